@@ -1,0 +1,35 @@
+import type { Diagnostics } from "./diagnostics/diagnostics.js";
+import type { Hooks } from "./hooks.js";
+import type { LinkSymbol } from "./ir/symbols.js";
+import type { InstructionSet } from "./isa/instruction-set.js";
+import type { Options } from "./options/options.js";
+import type { Settings } from "./options/settings.js";
+import type { Position } from "./source/source-file.js";
+import type { Sources } from "./source/sources.js";
+
+/** The program's global names, as plugins reach them. */
+export interface GlobalNames {
+  /** The symbol of a function, variable or label, which the program must define somewhere. Counts as a use. */
+  use(name: string, position?: Position): LinkSymbol;
+  /** The symbol, if the program has defined the name so far. */
+  find(name: string): LinkSymbol | undefined;
+  /** Compiles built-in C-- text at this point of the source. */
+  compile(name: string, text: string): void;
+}
+
+/** Everything about one program being compiled. */
+export interface Compilation {
+  readonly hooks: Hooks;
+  readonly options: Options;
+  readonly settings: Settings;
+  readonly diagnostics: Diagnostics;
+  readonly sources: Sources;
+  readonly instructions: InstructionSet;
+  readonly names: GlobalNames;
+}
+
+export interface Plugin {
+  readonly name: string;
+  /** Called afresh for each program, so a plugin keeps its state in this call's closure. */
+  apply(compilation: Compilation): void;
+}

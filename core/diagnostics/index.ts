@@ -1,0 +1,1 @@
+export { ExitCode, fail } from "./compile-error.js";

@@ -1,0 +1,44 @@
+import type { Bits, Chunk, Convention, Program } from "./ir/program.js";
+import type { Image } from "./link/image.js";
+
+/** A runtime block's share of the start-up code, as C-- text. */
+export interface StartupBlock {
+  readonly name: string;
+  /** Blocks start in rising order. */
+  readonly order: number;
+  /** Variables and dynamic functions. */
+  readonly declarations?: string;
+  /** Statements that run before `main`. */
+  readonly onStart?: string;
+  /** Statements that run when the program ends. They keep (E)AX, the exit code. */
+  readonly onExit?: string;
+}
+
+/** A run of addresses that the linker fills with chunks, in the program's order. */
+export interface SegmentPlan {
+  readonly name: string;
+  /** The first segment that accepts a chunk gets it. */
+  holds(chunk: Chunk): boolean;
+  /** Its first address, given where the segment before it ends. */
+  origin(previousEnd: number): number;
+}
+
+/** An output format. */
+export interface Format {
+  readonly name: string;
+  /** With its dot, or empty. */
+  readonly extension: string;
+  readonly bits: Bits;
+  /** What the program runs on, which tells runtime blocks and the library how to reach the system. */
+  readonly system: "dos" | "dpmi" | "windows" | "kolibri" | "linux" | "none";
+  /** Predefined names, besides `__MSDOS__` or `__FLAT__`. */
+  readonly defines: readonly string[];
+  /** For names with a lower-case letter; `pascal` by default. */
+  readonly convention?: Convention;
+  /** The C-- text that is compiled ahead of the program's first code or initialised data. */
+  startup?(blocks: readonly StartupBlock[]): string;
+  /** Runs when the source has been read, before unused dynamic items are dropped. Names the program's roots. */
+  finish?(program: Program): void;
+  segments(program: Program): readonly SegmentPlan[];
+  emit(image: Image): Uint8Array;
+}

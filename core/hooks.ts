@@ -1,0 +1,48 @@
+import { SyncBailHook, SyncHook, SyncWaterfallHook } from "tapable";
+import type { StartupBlock } from "./format.js";
+import type { PassList } from "./ir/passes.js";
+import type { Program } from "./ir/program.js";
+import type { Image } from "./link/image.js";
+import type { CheckedFunction, Expression } from "./semantics/checked.js";
+import type { Position, SourceFile } from "./source/source-file.js";
+import type { Declaration } from "./syntax/tree.js";
+
+export interface OutputFile {
+  readonly path: string;
+  readonly bytes: Uint8Array;
+}
+
+export interface IncludeRequest {
+  /** As written. */
+  readonly path: string;
+  /** Written `<path>`. */
+  readonly angled: boolean;
+  readonly position: Position;
+}
+
+/** The stages of a compilation, in the order they are reached. */
+export class Hooks {
+  /** Answers an `#include`, given the file that the usual search found. Empty text includes nothing. */
+  readonly source = new SyncBailHook<[IncludeRequest, SourceFile | undefined], SourceFile | undefined>([
+    "request",
+    "found",
+  ]);
+  /** Inspects or rewrites a declaration before it is checked. A dynamic function comes again with its body. */
+  readonly syntax = new SyncWaterfallHook<[Declaration]>(["declaration"]);
+  /** Gives C-- text that declares a name which the program uses undeclared. Its own definition wins. */
+  readonly supply = new SyncBailHook<[string, Position], string | undefined>(["name", "position"]);
+  /** Adds blocks to the start-up code. */
+  readonly startup = new SyncHook<[StartupBlock[]]>(["blocks"]);
+  /** Rewrites a typed expression. */
+  readonly expression = new SyncWaterfallHook<[Expression]>(["expression"]);
+  /** Inspects a function before it is lowered. */
+  readonly checked = new SyncHook<[CheckedFunction]>(["function"]);
+  /** Adds named passes over the machine instructions. */
+  readonly lowered = new SyncHook<[PassList]>(["passes"]);
+  /** Aligns, orders or merges chunks after the last pass. */
+  readonly layout = new SyncHook<[Program]>(["program"]);
+  /** Refines the bytes of the output file. */
+  readonly emit = new SyncWaterfallHook<[Uint8Array, Image]>(["bytes", "image"]);
+  /** Adds files or messages. The first file is the program. */
+  readonly done = new SyncHook<[OutputFile[], Image]>(["files", "image"]);
+}

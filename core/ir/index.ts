@@ -1,0 +1,22 @@
+export { instruction, internalSymbol, label } from "./nodes.js";
+export type { Alignment, CallSite, Data, Instruction, Label, Node, Reference, Space } from "./nodes.js";
+export { immediate, memory } from "./operands.js";
+export type { FarPointer, Immediate, Memory, Operand, Slot } from "./operands.js";
+export type { Bits, Block, Chunk, Convention, Frame, Goal, Procedure, Program, Section } from "./program.js";
+export {
+  AX,
+  BP,
+  BX,
+  CX,
+  DI,
+  DX,
+  generalRegister,
+  isHighByte,
+  registerNamed,
+  SI,
+  SP,
+  wholeNumber,
+} from "./registers.js";
+export type { Register, RegisterFamily } from "./registers.js";
+export { calculate } from "./symbols.js";
+export type { External, Formula, IntegerOperator, LinkSymbol, LinkValue } from "./symbols.js";

@@ -1,0 +1,59 @@
+import type { Alignment, Node } from "./nodes.js";
+import type { Slot } from "./operands.js";
+import type { LinkSymbol } from "./symbols.js";
+
+export type Bits = 16 | 32;
+export type Goal = "size" | "speed";
+export type Convention = "pascal" | "stdcall" | "cdecl" | "fastcall";
+
+/** `post` is the uninitialised area, which takes no room in the file. */
+export type Section = "code" | "data" | "post";
+
+/**
+ * What the last pass builds a procedure's entry and each `return` from:
+ * no slots, nothing; parameters only, `push bp; mov bp, sp` and `pop bp`; locals, also `sub sp, n`, and `leave`.
+ */
+export interface Frame {
+  /** In the order of the header, with `this` last. */
+  parameters: Slot[];
+  locals: Slot[];
+  /** The bytes of arguments that `return` removes. */
+  popBytes: number;
+  /** With `none` there is no frame and no return: control runs on into the next chunk. */
+  readonly exit: "ret" | "retf" | "iret" | "none";
+}
+
+interface ChunkBase {
+  /** Labels the first byte, after any alignment. */
+  readonly symbol: LinkSymbol;
+  section: Section;
+  nodes: Node[];
+  alignment?: Alignment | undefined;
+  readonly bits: Bits;
+  /** Marked `:` or `inline`, or made by the compiler: nothing relies on where it lies or on its neighbours. */
+  readonly dynamic: boolean;
+}
+
+export interface Procedure extends ChunkBase {
+  readonly kind: "procedure";
+  readonly frame: Frame;
+  readonly convention: Convention;
+  readonly goal: Goal;
+  /** The newest processor whose instructions the compiler may choose: 0 for the 8086 to 9 for the Pentium III. */
+  readonly cpu: number;
+}
+
+/** `raw` is what stands outside any function: a label, assembly or padding. A `constant` is never written to. */
+export interface Block extends ChunkBase {
+  readonly kind: "variable" | "string" | "constant" | "raw";
+}
+
+/** A piece of the image that stays together. */
+export type Chunk = Procedure | Block;
+
+export interface Program {
+  /** In the order of the image, within each section. */
+  chunks: Chunk[];
+  /** What is reached from outside the chunks: the entry point, exports, an object file's public names. */
+  readonly roots: Set<LinkSymbol>;
+}

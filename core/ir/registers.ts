@@ -1,0 +1,63 @@
+export type RegisterFamily = "general" | "segment" | "control" | "debug" | "test" | "x87" | "mmx" | "xmm";
+
+export interface Register {
+  readonly kind: "register";
+  /** In lower case: `eax`, `ds`, `cr0`, `st1`, `mm0`. */
+  readonly name: string;
+  readonly family: RegisterFamily;
+  /** As the processor encodes it, so AH is 4. */
+  readonly number: number;
+  readonly size: number;
+}
+
+/** The numbers of the general registers, at any width. */
+export const [AX, CX, DX, BX, SP, BP, SI, DI] = [0, 1, 2, 3, 4, 5, 6, 7] as const;
+
+function family(name: RegisterFamily, size: number, names: readonly string[]): readonly Register[] {
+  return names.map((each, number) => ({ kind: "register", name: each, family: name, number, size }));
+}
+
+function numbered(prefix: string): string[] {
+  return Array.from({ length: 8 }, (_, number) => prefix + number);
+}
+
+const WORD_NAMES = ["ax", "cx", "dx", "bx", "sp", "bp", "si", "di"];
+const BYTES = family("general", 1, ["al", "cl", "dl", "bl", "ah", "ch", "dh", "bh"]);
+const WORDS = family("general", 2, WORD_NAMES);
+const DWORDS = family(
+  "general",
+  4,
+  WORD_NAMES.map((name) => `e${name}`),
+);
+
+export const REGISTERS: readonly Register[] = [
+  ...BYTES,
+  ...WORDS,
+  ...DWORDS,
+  ...family("segment", 2, ["es", "cs", "ss", "ds", "fs", "gs"]),
+  ...family("control", 4, numbered("cr")),
+  ...family("debug", 4, numbered("dr")),
+  ...family("test", 4, numbered("tr")),
+  ...family("x87", 10, numbered("st")),
+  ...family("mmx", 8, numbered("mm")),
+  ...family("xmm", 16, numbered("xmm")),
+];
+
+const BY_NAME = new Map(REGISTERS.map((register) => [register.name, register]));
+
+export function registerNamed(name: string): Register | undefined {
+  return BY_NAME.get(name.toLowerCase());
+}
+
+export function generalRegister(number: number, size: number): Register {
+  return (size === 1 ? BYTES : size === 2 ? WORDS : DWORDS)[number]!;
+}
+
+export function isHighByte(register: Register): boolean {
+  return register.size === 1 && register.number >= 4;
+}
+
+/** The number of the general register that this one is all or part of: 0 for AL, AH, AX and EAX. */
+export function wholeNumber(register: Register): number {
+  return register.size === 1 ? register.number & 3 : register.number;
+}

@@ -1,0 +1,4 @@
+// Writes generated/, which the sources import and git ignores.
+import { generateTemplates } from "./generate-templates.js";
+
+generateTemplates();
