@@ -20,3 +20,6 @@ export {
 export type { Register, RegisterFamily } from "./registers.js";
 export { calculate } from "./symbols.js";
 export type { External, Formula, IntegerOperator, LinkSymbol, LinkValue } from "./symbols.js";
+export type { PassContext, ProcedureAnalysis, ProgramAnalysis } from "./analyses.js";
+export { proceduresOf } from "./passes.js";
+export type { Pass, PassGroup, PassList, PassObserver, ProcedurePass, ProgramPass } from "./passes.js";
