@@ -1,4 +1,5 @@
 import type { Bits, Chunk, Convention, Program } from "./ir/program.js";
+import type { LinkSymbol } from "./ir/symbols.js";
 import type { Image } from "./link/image.js";
 
 /** A runtime block's share of the start-up code, as C-- text. */
@@ -21,6 +22,13 @@ export interface SegmentPlan {
   holds(chunk: Chunk): boolean;
   /** Its first address, given where the segment before it ends. */
   origin(previousEnd: number): number;
+  /** Uninitialised bytes after its chunks, such as a stack. */
+  readonly reserve?: number;
+  /** Segments of one group keep their distances when they are loaded or linked. By default all are one group. */
+  readonly group?: string;
+  /** Symbols for the linker to put at its first address and just past its last. */
+  readonly start?: LinkSymbol;
+  readonly end?: LinkSymbol;
 }
 
 /** An output format. */
@@ -35,6 +43,8 @@ export interface Format {
   readonly defines: readonly string[];
   /** For names with a lower-case letter; `pascal` by default. */
   readonly convention?: Convention;
+  /** Whether `emit` deals with relocations to externals. Otherwise the linker refuses them. */
+  readonly linksExternals?: boolean;
   /** The C-- text that is compiled ahead of the program's first code or initialised data. */
   startup?(blocks: readonly StartupBlock[]): string;
   /** Runs when the source has been read, before unused dynamic items are dropped. Names the program's roots. */

@@ -1,1 +1,2 @@
-export {};
+export type { Anchor, Image, PlacedChunk, PlacedNode, Relocation, Segment } from "./image.js";
+export { alignUp } from "./layout.js";

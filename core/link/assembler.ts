@@ -1,0 +1,99 @@
+import { fail } from "../diagnostics/compile-error.js";
+import { instruction, type Instruction } from "../ir/nodes.js";
+import type { Memory } from "../ir/operands.js";
+import type { Bits } from "../ir/program.js";
+import type { LinkValue } from "../ir/symbols.js";
+import type { InstructionSet } from "../isa/instruction-set.js";
+
+export interface Field extends LinkValue {
+  readonly offset: number;
+  readonly size: number;
+  readonly relative: boolean;
+}
+
+/** The bytes of one node, and the fields in them that wait for addresses. */
+export interface Code {
+  readonly bytes: readonly number[];
+  readonly fields: readonly Field[];
+  readonly cpu: number;
+}
+
+const FIRST_CPU_WITH_NEAR_CONDITIONS = 3;
+
+/** These exist only with a one-byte distance, and have no inverse. */
+function testsCounter(op: string): boolean {
+  return op.startsWith("loop") || op.endsWith("cxz");
+}
+
+function inverse(op: string): string {
+  if (op === "jpe" || op === "jpo") return op === "jpe" ? "jpo" : "jpe";
+  return op.startsWith("jn") ? `j${op.slice(2)}` : `jn${op.slice(1)}`;
+}
+
+export function isDirectJump({ op, operands, reach }: Instruction): boolean {
+  return (op.startsWith("j") || op.startsWith("loop")) && operands[0]?.kind === "immediate" && reach !== "far";
+}
+
+function join(first: Code, second: Code): Code {
+  const moved = second.fields.map((field) => ({ ...field, offset: field.offset + first.bytes.length }));
+  return {
+    bytes: [...first.bytes, ...second.bytes],
+    fields: [...first.fields, ...moved],
+    cpu: Math.max(first.cpu, second.cpu),
+  };
+}
+
+/** Encodes the instructions of one chunk, in the short and long forms that the linker chooses between. */
+export class Assembler {
+  constructor(
+    private readonly instructions: InstructionSet,
+    private readonly bits: Bits,
+    private readonly cpu: number,
+  ) {}
+
+  encode(node: Instruction): Code {
+    return this.instructions.encode(node, this.bits) ?? fail(this.instructions.explain(node, this.bits), node.position);
+  }
+
+  shortJump(jump: Instruction): Code {
+    return this.jump(jump.op, jump, "short");
+  }
+
+  longJump(jump: Instruction): Code {
+    const { op } = jump;
+    if (op !== "jmp" && (testsCounter(op) || !this.hasNearCondition(jump))) {
+      const onward = this.jump("jmp", jump, "near");
+      if (!testsCounter(op)) return join(this.skip(inverse(op), jump, onward), onward);
+      const past = this.skip("jmp", jump, onward);
+      return join(join(this.skip(op, jump, past), past), onward);
+    }
+    return this.jump(op, jump, "near");
+  }
+
+  /** The form whose displacement takes one byte, if the instruction has one. */
+  shortDisplacement(node: Instruction, address: Memory, long: Code): Code | undefined {
+    const operands = node.operands.map((each) =>
+      each === address ? { ...address, symbol: undefined, value: 1 } : each,
+    );
+    const short = this.encode({ ...node, operands });
+    if (short.bytes.length >= long.bytes.length) return undefined;
+    // The displacement comes before any immediate, and starts at the same byte in both forms.
+    const offset = Math.min(...long.fields.map((field) => field.offset));
+    const field = { offset, size: 1, symbol: address.symbol, value: address.value, relative: false };
+    return { ...short, fields: [field, ...short.fields] };
+  }
+
+  private hasNearCondition({ written, reach }: Instruction): boolean {
+    return this.bits === 32 || this.cpu >= FIRST_CPU_WITH_NEAR_CONDITIONS || (written === true && reach === "near");
+  }
+
+  private jump(op: string, { operands, position, written }: Instruction, reach: "short" | "near"): Code {
+    return this.encode(instruction(op, operands, position, { written, reach }));
+  }
+
+  /** A short jump over the code that follows it. */
+  private skip(op: string, jump: Instruction, over: Code): Code {
+    const { bytes, fields, cpu } = this.jump(op, jump, "short");
+    return { bytes: bytes.with(fields[0]!.offset, over.bytes.length), fields: [], cpu };
+  }
+}

@@ -1,0 +1,146 @@
+import type { Compilation } from "../compilation.js";
+import type { Instruction } from "../ir/nodes.js";
+import type { Memory } from "../ir/operands.js";
+import type { LinkValue } from "../ir/symbols.js";
+import { Assembler, isDirectJump, type Code } from "./assembler.js";
+import { assignAddresses, type NodeLayout, type SegmentLayout } from "./layout.js";
+import type { Resolver } from "./resolver.js";
+
+/** No short jump spans a node that lies further from it than this. */
+const NEIGHBOURHOOD = 140;
+
+/** An instruction that has a one-byte field for as long as its value fits. */
+interface Candidate {
+  readonly placed: NodeLayout;
+  readonly target: LinkValue;
+  readonly isJump: boolean;
+  readonly longForm: () => Code;
+  /** What the field would hold. */
+  value: number;
+  /** Where the target's symbol lay when the round began. */
+  symbolAddress: number;
+  grown: boolean;
+}
+
+function fits({ value }: Candidate): boolean {
+  return value >= -128 && value <= 127;
+}
+
+/**
+ * Encodes every instruction and settles every address. All start in their short forms and only ever grow,
+ * so the search ends, and ends with the fewest long ones.
+ */
+export function relax(segments: readonly SegmentLayout[], resolver: Resolver, compilation: Compilation): void {
+  let candidates = encodeAll(segments, resolver, compilation);
+  for (;;) {
+    assignAddresses(segments);
+    resolver.forgetValues();
+    for (const each of candidates) {
+      const from = each.isJump ? each.placed.address + each.placed.size : 0;
+      const value = resolver.valueOf(each.target);
+      each.symbolAddress = value - each.target.value;
+      each.value = Number.isNaN(value) ? value : (value - from) | 0;
+    }
+    if (candidates.every(fits)) return;
+    growMisfits(candidates);
+    candidates = candidates.filter(({ grown }) => !grown);
+  }
+}
+
+function encodeAll(segments: readonly SegmentLayout[], resolver: Resolver, compilation: Compilation): Candidate[] {
+  const candidates: Candidate[] = [];
+  for (const { chunk, nodes } of segments.flatMap(({ chunks }) => chunks)) {
+    const cpu = chunk.kind === "procedure" ? chunk.cpu : compilation.settings.cpu;
+    const assembler = new Assembler(compilation.instructions, chunk.bits, cpu);
+    for (const placed of nodes) {
+      const { node } = placed;
+      if (node.kind !== "instruction") continue;
+      const candidate = (isDirectJump(node) ? encodeJump : encodeOther)(placed, node, assembler, resolver);
+      if (candidate) candidates.push(candidate);
+    }
+  }
+  return candidates;
+}
+
+function encodeJump(
+  placed: NodeLayout,
+  jump: Instruction,
+  assembler: Assembler,
+  resolver: Resolver,
+): Candidate | undefined {
+  const target = jump.operands[0] as LinkValue;
+  const anchor = resolver.anchorOf(target.symbol, jump.position);
+  const isLocal = anchor.kind === "segment" && anchor.segment === placed.segment;
+  const mayBeShort = isLocal ? jump.reach !== "near" : anchor.kind === "number" && jump.reach === "short";
+  placed.setCode(mayBeShort ? assembler.shortJump(jump) : assembler.longJump(jump));
+  if (!mayBeShort) return undefined;
+  return {
+    placed,
+    target,
+    isJump: true,
+    longForm: () => assembler.longJump(jump),
+    value: 0,
+    symbolAddress: 0,
+    grown: false,
+  };
+}
+
+function encodeOther(
+  placed: NodeLayout,
+  node: Instruction,
+  assembler: Assembler,
+  resolver: Resolver,
+): Candidate | undefined {
+  const long = assembler.encode(node);
+  placed.setCode(long);
+  const target = long.fields.length > 0 ? node.operands.find(isOffsetByFormula) : undefined;
+  if (!target || resolver.anchorOf(target.symbol, node.position).kind !== "number") return undefined;
+  const short = assembler.shortDisplacement(node, target, long);
+  if (!short) return undefined;
+  placed.setCode(short);
+  return { placed, target, isJump: false, longForm: () => long, value: 0, symbolAddress: 0, grown: false };
+}
+
+function isOffsetByFormula(operand: Instruction["operands"][number]): operand is Memory {
+  return (
+    operand.kind === "memory" && operand.symbol?.formula !== undefined && (operand.base ?? operand.index) !== undefined
+  );
+}
+
+/**
+ * Grows what does not fit, and at once the jumps that this pushes out of reach.
+ * Otherwise a chain of jumps that each push the next would cost a whole round apiece.
+ */
+function growMisfits(candidates: readonly Candidate[]): void {
+  const pending: number[] = [];
+  const check = (index: number): void => {
+    const candidate = candidates[index]!;
+    if (fits(candidate)) return;
+    candidate.grown = true;
+    pending.push(index);
+  };
+  for (let index = 0; index < candidates.length; index++) check(index);
+  for (let index = pending.pop(); index !== undefined; index = pending.pop()) {
+    const { placed, longForm } = candidates[index]!;
+    const shortSize = placed.size;
+    placed.setCode(longForm());
+    for (const step of [-1, 1]) {
+      for (let other = index + step; isNeighbour(candidates[other], placed); other += step) {
+        if (stretch(candidates[other]!, placed.address, placed.size - shortSize)) check(other);
+      }
+    }
+  }
+}
+
+function isNeighbour(candidate: Candidate | undefined, { segment, address }: NodeLayout): boolean {
+  return candidate?.placed.segment === segment && Math.abs(candidate.placed.address - address) <= NEIGHBOURHOOD;
+}
+
+/** Lengthens a short jump's distance if it passes over the instruction at `address`. */
+function stretch(jump: Candidate, address: number, growth: number): boolean {
+  if (jump.grown || !jump.isJump || !jump.target.symbol) return false;
+  const [from, to] = [jump.placed.address, jump.symbolAddress];
+  if (address < Math.min(from, to) || address >= Math.max(from, to)) return false;
+  jump.value += to > from ? growth : -growth;
+  return true;
+}
