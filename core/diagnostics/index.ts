@@ -1,1 +1,5 @@
 export { ExitCode, fail } from "./compile-error.js";
+export type { Diagnostic, Location, Origin } from "./diagnostic.js";
+export type { Diagnostics } from "./diagnostics.js";
+export { didYouMean } from "./suggest.js";
+export type { WarningKind } from "./warnings.js";

@@ -1,0 +1,83 @@
+import type { Options } from "../options/options.js";
+import type { Option, OptionUse } from "../options/spec.js";
+import { failOption } from "../options/values.js";
+import { didYouMean } from "./suggest.js";
+
+export interface WarningKind {
+  /** 1 to 15 are those of SPHINX C--. */
+  readonly number: number;
+  /** In lower case, with hyphens. */
+  readonly name: string;
+  /** One phrase, starting in lower case, with no full stop. */
+  readonly help: string;
+  /** `always` needs no /W. `on-request` needs `--warn=name` or /WE=. When absent, /W shows it. */
+  readonly shown?: "always" | "on-request";
+}
+
+type Treatment = "off" | "warning" | "error";
+
+/** An ini file may name these whichever plugins are loaded. */
+const LAST_ORIGINAL_NUMBER = 15;
+
+/** The kinds of warning, and the options that decide what becomes of each. */
+export class Warnings {
+  readonly kinds: WarningKind[] = [];
+  private readonly all: Option<boolean>;
+  private readonly fatal: Option<boolean>;
+  private readonly chosen: Option<ReadonlyMap<number, Treatment>>;
+
+  constructor(options: Options) {
+    const group = "messages";
+    this.chosen = options.variable<ReadonlyMap<number, Treatment>>(new Map());
+    this.all = options.declare({
+      type: "flag",
+      name: "W",
+      long: "warnings",
+      borrowed: ["Wall"],
+      directive: "warning",
+      group,
+      help: "show warnings",
+    });
+    this.fatal = options.declare({
+      type: "flag",
+      long: "fatal-warnings",
+      borrowed: ["w!", "Werror"],
+      group,
+      help: "show warnings and treat them as errors",
+    });
+    const choice = (treatment: Treatment, spec: { name?: string; long: string; help: string }): void =>
+      options.declare({ type: "action", argument: "kind", group, ...spec, run: (use) => this.choose(use, treatment) });
+    choice("off", { name: "NW", long: "silence", help: "turn off a kind of warning, given by number or name" });
+    choice("error", { name: "WE", long: "error", help: "treat a kind of warning as an error" });
+    choice("warning", { long: "warn", help: "show a kind of warning, with or without /W" });
+  }
+
+  declare(kind: WarningKind): WarningKind {
+    const clash = this.kinds.find(({ number, name }) => number === kind.number || name === kind.name);
+    if (clash) failOption(`warning ${kind.number} '${kind.name}' clashes with warning ${clash.number} '${clash.name}'`);
+    this.kinds.push(kind);
+    return kind;
+  }
+
+  treatment({ number, shown }: WarningKind): Treatment {
+    const chosen = this.chosen.value.get(number);
+    if (chosen === "off" || chosen === "error") return chosen;
+    const byDefault = this.all.given ? this.all.value : shown === "always" || this.fatal.value;
+    if (!chosen && (shown === "on-request" || !byDefault)) return "off";
+    return this.fatal.value ? "error" : "warning";
+  }
+
+  private choose({ value = "", position }: OptionUse, treatment: Treatment): void {
+    const chosen = new Map(this.chosen.value);
+    for (const word of value.split(",").map((each) => each.trim().toLowerCase())) {
+      const number = /^\d+$/.test(word) ? Number(word) : this.kinds.find(({ name }) => name === word)?.number;
+      const isOriginal = number !== undefined && number >= 1 && number <= LAST_ORIGINAL_NUMBER;
+      if (number === undefined || !(isOriginal || this.kinds.some((kind) => kind.number === number))) {
+        const names = this.kinds.map(({ name }) => name);
+        failOption(`there is no warning '${word}'${didYouMean(word, names)}`, position);
+      }
+      chosen.set(number, treatment);
+    }
+    this.chosen.set(chosen);
+  }
+}

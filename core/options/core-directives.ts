@@ -1,0 +1,103 @@
+import { fail } from "../diagnostics/compile-error.js";
+import type { Diagnostics } from "../diagnostics/diagnostics.js";
+import { readable } from "../source/encoding.js";
+import { locate, type Position } from "../source/source-file.js";
+import { applyPragma } from "./arguments.js";
+import type { CoreSettings } from "./core-settings.js";
+import type { DirectiveReader } from "./directive.js";
+import type { Options } from "./options.js";
+import { LANGUAGE_VERSION } from "./predefined.js";
+
+const LARGEST_BOUNDARY = 65536;
+
+function readBoundary(reader: DirectiveReader): number {
+  const boundary = reader.atEnd() || reader.accept(";") ? 2 : reader.number();
+  if (boundary >= 1 && boundary <= LARGEST_BOUNDARY) return boundary;
+  return fail(`an alignment must be from 1 to ${LARGEST_BOUNDARY}, not ${boundary}`, reader.position);
+}
+
+/** A hash of the position, so that a build can be repeated. */
+function arbitraryByte(position: Position): number {
+  const { line, column } = locate(position);
+  return Math.imul(line * 257 + column, 0x9e3779b1) >>> 24;
+}
+
+function declarePadding(options: Options, settings: CoreSettings): void {
+  options.directive("align", (reader) => {
+    reader.emit({ kind: "align", boundary: readBoundary(reader), fill: settings.alignerByte });
+  });
+  options.directive("aligncode", (reader) => {
+    reader.emit({ kind: "align", boundary: readBoundary(reader), fill: "nop" });
+  });
+  options.directive("randombyte", (reader) => {
+    const { position } = reader;
+    reader.emit({ kind: "data", bytes: Uint8Array.of(arbitraryByte(position)), references: [], position });
+  });
+}
+
+function readPacking(reader: DirectiveReader): number {
+  const boundary = reader.number();
+  if (boundary >= 1 && boundary <= 4096 && (boundary & (boundary - 1)) === 0) return boundary;
+  return fail(`#pragma pack takes a power of two up to 4096, not ${boundary}`, reader.position);
+}
+
+function declarePack(options: Options, { packing }: CoreSettings, diagnostics: Diagnostics): void {
+  const pushed = options.variable<readonly number[]>([]);
+  const unmatchedPop = diagnostics.declareWarning({
+    number: 14,
+    name: "pack-pop",
+    help: "#pragma pack(pop) has no matching push",
+  });
+  let outsideValue: number | undefined;
+  options.directive("pragma pack", (reader) => {
+    outsideValue ??= packing.value;
+    if (!reader.accept("(")) fail("expected '(' after #pragma pack", reader.position);
+    if (reader.accept(")")) return packing.set(outsideValue);
+    if (reader.accept("push")) {
+      pushed.set([...pushed.value, packing.value]);
+      if (reader.accept(",")) packing.set(readPacking(reader));
+    } else if (reader.accept("pop")) {
+      if (pushed.value.length === 0) diagnostics.warn(unmatchedPop, unmatchedPop.help, reader.position);
+      packing.set(pushed.value.at(-1) ?? packing.value);
+      pushed.set(pushed.value.slice(0, -1));
+    } else {
+      packing.set(readPacking(reader));
+    }
+    if (!reader.accept(")")) fail("expected ')' to end #pragma pack", reader.position);
+  });
+}
+
+function declareMessages(options: Options, diagnostics: Diagnostics): void {
+  options.directive("print", (reader) => {
+    const text = reader.atString() ? readable(reader.string(), reader.position.file) : String(reader.number());
+    diagnostics.note(text.replace(/[\r\n]+$/, ""), reader.position);
+  });
+  options.directive("printhex", (reader) => {
+    diagnostics.note(`0x${(reader.number() >>> 0).toString(16).toUpperCase()}`, reader.position);
+  });
+  options.directive("pragma line", (reader) => {
+    const text = readable(reader.restOfLine().trim(), reader.position.file);
+    diagnostics.note(text || `line ${locate(reader.position).line}`, reader.position);
+  });
+}
+
+function checkVersion(reader: DirectiveReader): void {
+  const text = reader.restOfLine().replace(/[\s;]/g, "");
+  const [, major, minor = "0"] = /^(\d+)(?:\.(\d+))?$/.exec(text) ?? [];
+  if (major === undefined) fail("#compilerversion takes a version, such as 0.239", reader.position);
+  const { major: ourMajor, minor: ourMinor } = LANGUAGE_VERSION;
+  if ((Number(major) - ourMajor || Number(minor) - ourMinor) > 0) {
+    fail(`this source needs C-- ${text}, and this compiler reads C-- ${ourMajor}.${ourMinor}`, reader.position);
+  }
+}
+
+/** Declares the core's directives that are not just another spelling of an option. */
+export function declareCoreDirectives(options: Options, settings: CoreSettings, diagnostics: Diagnostics): void {
+  declarePadding(options, settings);
+  declarePack(options, settings, diagnostics);
+  declareMessages(options, diagnostics);
+  options.directive("compilerversion", checkVersion);
+  options.directive("pragma option", (reader) => {
+    applyPragma(options, readable(reader.restOfLine(), reader.position.file), reader.position);
+  });
+}

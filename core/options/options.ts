@@ -1,0 +1,225 @@
+import { ExitCode, fail } from "../diagnostics/compile-error.js";
+import { didYouMean } from "../diagnostics/suggest.js";
+import type { Format } from "../format.js";
+import type { Position } from "../source/source-file.js";
+import type { DirectiveHandler } from "./directive.js";
+import { spelling } from "./spec.js";
+import type { ActionSpec, FlagSpec, ListSpec, NumberSpec, PrintSpec, TextSpec } from "./spec.js";
+import type { Option, OptionSpec, OptionUse } from "./spec.js";
+import { Store, type OptionState } from "./store.js";
+import { checkNumber, checkShape, failOption, numberOf, textOf } from "./values.js";
+
+export interface FormatChoice {
+  /** The C-- word that chooses the format. */
+  readonly option: string;
+  readonly long?: string;
+  readonly help: string;
+  readonly default?: boolean;
+  /** Names a value that the option needs, as in `/SYM host.com`. */
+  readonly argument?: string;
+  /** `before-code` when absent. */
+  readonly scope?: "command-line";
+}
+
+/** A number, or C-- text. `undefined` means that the name is not defined at present. */
+export type Predefined = number | string | undefined;
+
+interface Declared {
+  readonly spec: OptionSpec;
+  readonly stored: Option<unknown>;
+  readonly owner: string;
+}
+
+const NO_ITEMS: readonly string[] = [];
+
+/** The options, directives and predefined names of one compilation. */
+export class Options {
+  /** The plugin that is being applied, for messages about conflicts. */
+  owner = "the core";
+  /** The output format. It has no value when no format plugin is loaded. */
+  readonly format: Option<Format | undefined>;
+  /** The `print` options that have been given. */
+  readonly printers: (() => string)[] = [];
+  readonly specs: OptionSpec[] = [];
+
+  private readonly store = new Store();
+  private readonly byWord = new Map<string, Declared>();
+  private readonly directives = new Map<string, { handler: DirectiveHandler; owner: string }>();
+  private readonly names = new Map<string, () => Predefined>();
+  private readonly functionScoped: Option<unknown>[] = [];
+  private defaultFormat: Format | undefined;
+  private frozen = false;
+
+  constructor() {
+    this.format = this.variable(() => this.defaultFormat);
+  }
+
+  /** Makes an option known to the command line, ini and config files, `#pragma option` and the help. */
+  declare(spec: FlagSpec): Option<boolean>;
+  declare(spec: NumberSpec & Required<Pick<NumberSpec, "default">>): Option<number>;
+  declare(spec: NumberSpec): Option<number | undefined>;
+  declare(spec: TextSpec & Required<Pick<TextSpec, "default">>): Option<string>;
+  declare(spec: TextSpec): Option<string | undefined>;
+  declare(spec: ListSpec): Option<readonly string[]>;
+  declare(spec: ActionSpec | PrintSpec): void;
+  declare(spec: OptionSpec): Option<unknown> {
+    const declared = { spec, stored: this.variable(defaultOf(spec)), owner: this.owner };
+    const words = new Set([spec.name, spec.long].flatMap((word) => word?.toLowerCase() ?? []));
+    if (words.size === 0) failOption(`${this.owner} declares an option with neither a name nor a long form`);
+    for (const word of words) {
+      this.refuseTwoOwners(`option ${spelling(spec)}`, this.byWord.get(word));
+      this.byWord.set(word, declared);
+    }
+    this.specs.push(spec);
+    if ("directive" in spec && spec.directive) this.addDirectiveOf(spec, spec.directive, declared.stored);
+    return declared.stored;
+  }
+
+  /** A value with no spelling of its own, which is part of `state`. A `function` one is restored after each body. */
+  variable<Value>(initial: Value | (() => Value), scope?: "function"): Option<Value> {
+    const variable = this.store.add(initial);
+    if (scope) this.functionScoped.push(variable);
+    return variable;
+  }
+
+  /** Declares the option that chooses a format. The handle holds the option's value, if it takes one. */
+  addFormat(format: Format, { option, ...choice }: FormatChoice): Option<string | undefined> {
+    const argument = this.variable<string | undefined>(undefined);
+    if (choice.default) this.defaultFormat = format;
+    this.declare({
+      type: "action",
+      name: option,
+      group: "formats",
+      scope: "before-code",
+      separate: true,
+      ...choice,
+      holds: () => this.format.value === format,
+      run: ({ value }) => {
+        this.format.set(format);
+        argument.set(value);
+      },
+    });
+    return argument;
+  }
+
+  /** Finds an option by its name or long form, in any case. */
+  find(word: string): OptionSpec | undefined {
+    return this.byWord.get(word.toLowerCase())?.spec;
+  }
+
+  /** Empty, or a question that names the option nearest to a misspelt word. */
+  suggest(word: string): string {
+    const spellings = this.specs.flatMap(({ name, long }) => [name && `/${name}`, long && `--${long}`]);
+    const known = spellings.filter((each) => each !== undefined);
+    return didYouMean(`/${word}`, known) || didYouMean(`--${word}`, known);
+  }
+
+  apply(use: OptionUse): void {
+    const { spec, stored } =
+      this.byWord.get(use.option.toLowerCase()) ??
+      failOption(`unknown option '${use.option}'${this.suggest(use.option)}`, use.position);
+    checkShape(spec, use);
+    if (spec.type === "print") {
+      this.printers.push(() => spec.print(use.value));
+    } else if (spec.type === "action") {
+      if (spec.scope === "before-code" && !spec.holds?.(use)) this.requireBeforeCode(spelling(spec), use.position);
+      spec.run(use);
+    } else {
+      this.assign(spec, stored, valueOf(spec, stored, use), spelling(spec), use.position);
+    }
+  }
+
+  /** Adds a directive, named without its `#`: `align`, `pragma pack`. */
+  directive(name: string, handler: DirectiveHandler): void {
+    this.refuseTwoOwners(`directive #${name}`, this.directives.get(name.toLowerCase()));
+    this.directives.set(name.toLowerCase(), { handler, owner: this.owner });
+  }
+
+  findDirective(name: string): DirectiveHandler | undefined {
+    return this.directives.get(name.toLowerCase())?.handler;
+  }
+
+  /** In lower case. */
+  get directiveNames(): Iterable<string> {
+    return this.directives.keys();
+  }
+
+  define(name: string, value: () => Predefined): void {
+    this.names.set(name, value);
+  }
+
+  undefine(name: string): void {
+    this.names.set(name, () => undefined);
+  }
+
+  predefined(name: string): Predefined {
+    const value = this.names.get(name);
+    if (value) return value();
+    return this.format.value?.defines.includes(name) ? 1 : undefined;
+  }
+
+  /** A snapshot of every value. Getting and setting it cost nothing. */
+  get state(): OptionState {
+    return this.store.state;
+  }
+
+  set state(state: OptionState) {
+    this.store.state = state;
+  }
+
+  /** Undoes the directives that last only to the end of a body. */
+  leaveFunction(stateAtEntry: OptionState): void {
+    this.store.restore(this.functionScoped, stateAtEntry);
+  }
+
+  /** Says that the start-up code has been emitted, so the options that shape it can no longer change. */
+  freeze(): void {
+    this.frozen = true;
+  }
+
+  /** For a directive that shapes the start-up code. `label` names it in the message. */
+  requireBeforeCode(label: string, position: Position | undefined): void {
+    if (this.frozen) fail(`${label} must come before the program's first code or initialised data`, position);
+  }
+
+  private assign(spec: OptionSpec, stored: Option<unknown>, value: unknown, label: string, at?: Position): void {
+    if (spec.scope === "before-code" && value !== stored.value) this.requireBeforeCode(label, at);
+    stored.set(value);
+  }
+
+  private addDirectiveOf(spec: FlagSpec | NumberSpec | TextSpec, name: string, stored: Option<unknown>): void {
+    this.directive(name, (reader) => {
+      const { position } = reader;
+      let value: unknown;
+      if (spec.type === "flag") value = reader.flag();
+      else if (spec.type === "number") value = checkNumber(spec, reader.number(), `#${name}`, position);
+      else value = textOf(spec, { option: name, value: reader.string(), position });
+      this.assign(spec, stored, value, `#${name}`, position);
+    });
+  }
+
+  private refuseTwoOwners(what: string, earlier: { readonly owner: string } | undefined): void {
+    if (earlier) fail(`${earlier.owner} and ${this.owner} both declare the ${what}`, undefined, ExitCode.badOption);
+  }
+}
+
+function defaultOf(spec: OptionSpec): unknown {
+  if (spec.type === "flag") return spec.default ?? false;
+  if (spec.type === "list") return NO_ITEMS;
+  return spec.type === "number" || spec.type === "text" ? spec.default : undefined;
+}
+
+function valueOf(spec: FlagSpec | NumberSpec | TextSpec | ListSpec, stored: Option<unknown>, use: OptionUse): unknown {
+  switch (spec.type) {
+    case "flag":
+      return !use.inverted;
+    case "number":
+      return numberOf(spec, use);
+    case "text":
+      return textOf(spec, use);
+    case "list": {
+      const items = spec.separator ? use.value!.split(spec.separator) : [use.value!];
+      return (stored.value as readonly string[]).concat(items.map((item) => item.trim()).filter(Boolean));
+    }
+  }
+}

@@ -1,0 +1,24 @@
+import type { Compilation } from "./compilation.js";
+import { Diagnostics } from "./diagnostics/diagnostics.js";
+import { Hooks } from "./hooks.js";
+import { InstructionSet } from "./isa/instruction-set.js";
+import { declareCoreDirectives } from "./options/core-directives.js";
+import { CoreSettings } from "./options/core-settings.js";
+import { Options } from "./options/options.js";
+import { declarePredefined } from "./options/predefined.js";
+import type { Host } from "./source/host.js";
+import { Sources } from "./source/sources.js";
+
+export type Services = Omit<Compilation, "names">;
+
+/** What every stage of one compilation shares, with the core's own options declared. */
+export function createServices(host: Host): Services {
+  const hooks = new Hooks();
+  const options = new Options();
+  const settings = new CoreSettings(options);
+  const sources = new Sources(host, options, settings, hooks);
+  const diagnostics = new Diagnostics(options, (position) => sources.includeChain(position));
+  declarePredefined(options, settings, host);
+  declareCoreDirectives(options, settings, diagnostics);
+  return { hooks, options, settings, sources, diagnostics, instructions: new InstructionSet() };
+}
