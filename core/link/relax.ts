@@ -15,7 +15,7 @@ interface Candidate {
   readonly target: LinkValue;
   readonly isJump: boolean;
   readonly longForm: () => Code;
-  /** What the field would hold. */
+  /** What the field would hold; infinite when it must grow whatever the distance. */
   value: number;
   /** Where the target's symbol lay when the round began. */
   symbolAddress: number;
@@ -32,19 +32,39 @@ function fits({ value }: Candidate): boolean {
  */
 export function relax(segments: readonly SegmentLayout[], resolver: Resolver, compilation: Compilation): void {
   let candidates = encodeAll(segments, resolver, compilation);
-  for (;;) {
+  const measure = (): void => {
     assignAddresses(segments);
     resolver.forgetValues();
-    for (const each of candidates) {
-      const from = each.isJump ? each.placed.address + each.placed.size : 0;
-      const value = resolver.valueOf(each.target);
-      each.symbolAddress = value - each.target.value;
-      each.value = Number.isNaN(value) ? value : (value - from) | 0;
-    }
-    if (candidates.every(fits)) return;
+    for (const each of candidates) measureField(each, resolver);
+  };
+  measure();
+  keepCountedJumpsNear(candidates);
+  while (!candidates.every(fits)) {
     growMisfits(candidates);
     candidates = candidates.filter(({ grown }) => !grown);
+    measure();
   }
+}
+
+function measureField(candidate: Candidate, resolver: Resolver): void {
+  const { placed, target, isJump } = candidate;
+  const value = resolver.valueOf(target);
+  candidate.symbolAddress = value - target.value;
+  candidate.value = Number.isNaN(value) ? Infinity : (value - (isJump ? placed.address + placed.size : 0)) | 0;
+}
+
+/** In `$jz $+5 $jmp later` the programmer has counted bytes, and a plain forward `jmp` has always been near. */
+function keepCountedJumpsNear(candidates: readonly Candidate[]): void {
+  candidates.forEach(({ target, isJump, symbolAddress }, index) => {
+    if (!isJump || !target.symbol || target.value === 0) return;
+    const [low, high] = [symbolAddress + Math.min(target.value, 0), symbolAddress + Math.max(target.value, 0)];
+    forNeighbours(candidates, index, (other) => {
+      const { address, node } = other.placed;
+      const isPlainJump = node.kind === "instruction" && node.op === "jmp" && node.written && !node.reach;
+      const goesForward = other.target.value === 0 && other.symbolAddress > address;
+      if (isPlainJump && goesForward && address >= low && address < high) other.value = Infinity;
+    });
+  });
 }
 
 function encodeAll(segments: readonly SegmentLayout[], resolver: Resolver, compilation: Compilation): Candidate[] {
@@ -124,16 +144,25 @@ function growMisfits(candidates: readonly Candidate[]): void {
     const { placed, longForm } = candidates[index]!;
     const shortSize = placed.size;
     placed.setCode(longForm());
-    for (const step of [-1, 1]) {
-      for (let other = index + step; isNeighbour(candidates[other], placed); other += step) {
-        if (stretch(candidates[other]!, placed.address, placed.size - shortSize)) check(other);
-      }
-    }
+    forNeighbours(candidates, index, (other, otherIndex) => {
+      if (stretch(other, placed.address, placed.size - shortSize)) check(otherIndex);
+    });
   }
 }
 
-function isNeighbour(candidate: Candidate | undefined, { segment, address }: NodeLayout): boolean {
-  return candidate?.placed.segment === segment && Math.abs(candidate.placed.address - address) <= NEIGHBOURHOOD;
+function forNeighbours(
+  candidates: readonly Candidate[],
+  centre: number,
+  visit: (other: Candidate, index: number) => void,
+): void {
+  const { segment, address } = candidates[centre]!.placed;
+  for (const step of [-1, 1]) {
+    for (let index = centre + step; index >= 0 && index < candidates.length; index += step) {
+      const other = candidates[index]!;
+      if (other.placed.segment !== segment || Math.abs(other.placed.address - address) > NEIGHBOURHOOD) break;
+      visit(other, index);
+    }
+  }
 }
 
 /** Lengthens a short jump's distance if it passes over the instruction at `address`. */
