@@ -1,0 +1,111 @@
+import { builtInForms } from "#generated/isa/encoders.js";
+import type { Instruction } from "../ir/nodes.js";
+import type { Bits } from "../ir/program.js";
+import { encodeAddress, type Address } from "./address.js";
+import type { Effects } from "./effects.js";
+import { encodeForm, type Encoded } from "./encode.js";
+import { describeOperands, explainMismatch, operandCounts } from "./explain.js";
+import type { Form } from "./form.js";
+import { effectsOfForm, unknownEffects } from "./instruction-effects.js";
+import { isAmbiguous, matches } from "./match.js";
+import { unfoldTable } from "./unfold.js";
+
+/** One way to write an instruction. */
+export interface FormSummary {
+  /** In the notation of the tables: `rm16, imm16`. */
+  readonly operands: string;
+  /** The first processor to have it: an index into `PROCESSORS`. */
+  readonly cpu: number;
+  /** The name of the table that it comes from. */
+  readonly table: string;
+}
+
+function isBetter(candidate: Encoded, best: Encoded): boolean {
+  return candidate.cpu === best.cpu ? candidate.bytes.length < best.bytes.length : candidate.cpu < best.cpu;
+}
+
+/** The instructions that one compilation knows. Mnemonics are in lower case. */
+export class InstructionSet {
+  /** A built-in mnemonic's forms stay JSON text until they are first used. */
+  readonly #forms: Map<string, string | readonly Form[]> = builtInForms();
+
+  /** Adds a table in the format of isa/schema.json. A bad one adds nothing, and fails naming `fileName` and the row. */
+  add(table: unknown, fileName: string): void {
+    for (const [mnemonic, form] of unfoldTable(table, fileName)) {
+      this.#forms.set(mnemonic, [...this.#formsOf(mnemonic), form]);
+    }
+  }
+
+  has(mnemonic: string): boolean {
+    return this.#forms.has(mnemonic);
+  }
+
+  /** In alphabetical order. */
+  mnemonics(): string[] {
+    return [...this.#forms.keys()].toSorted();
+  }
+
+  forms(mnemonic: string): FormSummary[] {
+    return this.#formsOf(mnemonic).map((form) => ({
+      operands: describeOperands(form),
+      cpu: form.cpu,
+      table: form.table,
+    }));
+  }
+
+  /** In ascending order. */
+  operandCounts(mnemonic: string): readonly number[] {
+    return operandCounts(this.#formsOf(mnemonic));
+  }
+
+  /** Whether it has a form with a relative target. */
+  isBranch(mnemonic: string): boolean {
+    return this.#formsOf(mnemonic).some(({ operands }) => operands[0] === "rel8" || operands[0] === "rel");
+  }
+
+  isPrefix(mnemonic: string): boolean {
+    return this.#formsOf(mnemonic)[0]?.prefix ?? false;
+  }
+
+  /** The shortest encoding for the oldest processor that has one; undefined if no form suits the operands. */
+  encode(instruction: Instruction, bits: Bits): Encoded | undefined {
+    const forms = this.#formsOf(instruction.op);
+    let address: Address | undefined;
+    for (const operand of instruction.operands) {
+      if (operand.kind !== "memory") continue;
+      address = encodeAddress(operand, bits);
+      if (!address || (operand.size === 0 && isAmbiguous(forms, instruction, bits))) return undefined;
+    }
+    let best: Encoded | undefined;
+    for (const form of forms) {
+      if (!matches(form, instruction, bits)) continue;
+      const candidate = encodeForm(form, instruction.operands, address, bits);
+      if (!best || isBetter(candidate, best)) best = candidate;
+    }
+    return best;
+  }
+
+  /** A message that says why `encode` found no form. */
+  explain(instruction: Instruction, bits: Bits): string {
+    return explainMismatch(this.#formsOf(instruction.op), instruction, bits);
+  }
+
+  /**
+   * What the instruction does when no prefix instruction stands before it.
+   * One that no form suits is taken to read everything and possibly to change everything.
+   */
+  effects(instruction: Instruction, bits: Bits): Effects {
+    for (const form of this.#formsOf(instruction.op)) {
+      if (matches(form, instruction, bits)) return effectsOfForm(form, instruction.operands, bits);
+    }
+    return unknownEffects(instruction.operands);
+  }
+
+  #formsOf(mnemonic: string): readonly Form[] {
+    const known = this.#forms.get(mnemonic) ?? [];
+    if (typeof known !== "string") return known;
+    const forms = JSON.parse(known) as Form[];
+    this.#forms.set(mnemonic, forms);
+    return forms;
+  }
+}

@@ -1,0 +1,49 @@
+// The shape of an instruction table, which isa/schema.json checks and explains.
+import type { Flow } from "./effects.js";
+
+type Sized<Prefix extends string> = `${Prefix}${8 | 16 | 32}`;
+type SegmentName = "es" | "cs" | "ss" | "ds" | "fs" | "gs";
+type RegisterKind = "r" | Sized<"r"> | "sreg" | "datasreg" | "cr" | "dr" | "tr" | "st" | "mm" | "xmm";
+type FixedKind = "acc" | "ax" | "cl" | "dx" | "st0" | SegmentName | "1" | "3";
+type MemoryKind = "rm" | Sized<"rm"> | "m" | Sized<"m"> | "m64" | "m80" | "mfar" | "mm/m" | "xmm/m" | "r32/m";
+type TrailingKind = "imm" | "simm8" | "imm8" | "imm16" | "rel8" | "rel" | "ptr" | "moffs";
+
+export type OperandKind = RegisterKind | FixedKind | MemoryKind | TrailingKind;
+
+/** An operand by its index, an implicit register by its name, or `memory`. */
+export type Place = number | string;
+
+export interface InstructionRow {
+  /** A mnemonic, several spellings of one, or a family with each member's `n` in hexadecimal. */
+  readonly name: string | readonly string[] | Readonly<Record<string, string>>;
+  readonly operands?: readonly OperandKind[];
+  readonly sizes?: readonly number[];
+  readonly addressSize?: number;
+  readonly code: string;
+  readonly reads?: readonly Place[];
+  readonly writes?: readonly Place[];
+  readonly updates?: readonly Place[];
+  readonly mayWrite?: readonly Place[];
+  readonly ignores?: readonly number[];
+  readonly tests?: string;
+  readonly sets?: string;
+  readonly undefines?: string;
+  readonly count?: number;
+  readonly cancels?: boolean;
+  readonly bitArray?: boolean;
+  readonly stack?: number;
+  readonly flow?: Flow;
+  readonly other?: boolean;
+  readonly prefix?: boolean;
+  readonly wait?: boolean;
+}
+
+export interface InstructionTable {
+  readonly version: 1;
+  readonly name: string;
+  /** The first processor to have these instructions: an index into `PROCESSORS`. */
+  readonly cpu: number;
+  /** The default for each row's `other`. */
+  readonly other?: boolean;
+  readonly rows: readonly InstructionRow[];
+}
