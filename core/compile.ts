@@ -1,0 +1,186 @@
+import type { Compilation, Plugin } from "./compilation.js";
+import { Blame } from "./diagnostics/blame.js";
+import { ExitCode, fail, isCompileError } from "./diagnostics/compile-error.js";
+import type { Diagnostic } from "./diagnostics/diagnostic.js";
+import { TooManyErrors } from "./diagnostics/diagnostics.js";
+import { FrontEnd } from "./front-end.js";
+import type { OutputFile } from "./hooks.js";
+import { buildFrames } from "./ir/frames.js";
+import { PassList } from "./ir/passes.js";
+import type { Program, Section } from "./ir/program.js";
+import type { Image } from "./link/image.js";
+import { link } from "./link/link.js";
+import { isOptionUse, parseArguments } from "./options/arguments.js";
+import type { Option, OptionUse } from "./options/spec.js";
+import { failOption } from "./options/values.js";
+import { declareOutputPath } from "./output-path.js";
+import { createServices } from "./services.js";
+import type { Host } from "./source/host.js";
+import type { SourceFile } from "./source/source-file.js";
+
+export interface CompileRequest {
+  readonly host: Host;
+  readonly plugins: readonly Plugin[];
+  /** The main file. /MIF= names it when this is absent. */
+  readonly source?: string | undefined;
+  /** Words as on a command line, or options that have been parsed already. */
+  readonly options?: readonly string[] | readonly OptionUse[] | undefined;
+}
+
+/** In bytes. */
+export type Sizes = Readonly<Record<Section | "stack", number>>;
+
+export interface CompileResult {
+  /** 0 on success. */
+  readonly exitCode: number;
+  /** The program first, then any reports. Empty after an error. Nothing has been written yet. */
+  readonly files: readonly OutputFile[];
+  readonly diagnostics: readonly Diagnostic[];
+  /** Every file that was read, as the host names it. */
+  readonly inputs: readonly string[];
+  /** Set when a program was made. */
+  readonly summary?: { readonly format: string; readonly sizes: Sizes; readonly facts: readonly string[] };
+  /** What an option such as /LAI printed, in place of compiling. */
+  readonly printed?: string;
+  /** Where /WF= sends the warnings. */
+  readonly warningFile?: string | undefined;
+  /** The exception behind an internal error. */
+  readonly cause?: unknown;
+}
+
+type Outcome = Partial<Pick<CompileResult, "files" | "summary" | "printed" | "cause">>;
+
+/** Takes one program from its options to its files. */
+export class Compiler {
+  readonly compilation: Compilation;
+  private readonly frontEnd: FrontEnd;
+  private readonly blame = new Blame();
+  private readonly outputPath: ReturnType<typeof declareOutputPath>;
+  private readonly mainFile: Option<string | undefined>;
+  private readonly warningFile: Option<string | undefined>;
+  private setUpFailure: Outcome | undefined;
+
+  constructor(host: Host, plugins: readonly Plugin[]) {
+    const services = createServices(host);
+    const { options } = services;
+    this.blame.watch(services.hooks);
+    this.outputPath = declareOutputPath(options);
+    const file = { type: "text", argument: "file" } as const;
+    this.mainFile = options.declare({
+      ...file,
+      name: "MIF",
+      long: "main",
+      group: "source",
+      scope: "command-line",
+      help: "the source to compile when the command line names none",
+    });
+    this.warningFile = options.declare({
+      ...file,
+      name: "WF",
+      long: "warning-file",
+      group: "messages",
+      help: "write the warnings to this file",
+    });
+    this.frontEnd = new FrontEnd(services);
+    this.compilation = { ...services, names: this.frontEnd };
+    for (const plugin of plugins) this.setUpFailure ??= this.attempt(() => this.applyPlugin(plugin));
+  }
+
+  /** Whether every plugin was applied. If not, `run` says why. */
+  get isReady(): boolean {
+    return this.setUpFailure === undefined;
+  }
+
+  /** Can be called once. It never throws. */
+  run({ source, options = [] }: Pick<CompileRequest, "source" | "options">): CompileResult {
+    const outcome = this.setUpFailure ?? this.attempt(() => this.build(source, options));
+    const { diagnostics, sources } = this.compilation;
+    return {
+      exitCode: diagnostics.exitCode,
+      files: [],
+      diagnostics: diagnostics.list,
+      inputs: [...sources.filesRead.keys()],
+      warningFile: this.warningFile.value,
+      ...outcome,
+    };
+  }
+
+  private applyPlugin(plugin: Plugin): undefined {
+    this.blame.stage = `applying the plugin '${plugin.name}'`;
+    this.compilation.options.owner = `the plugin '${plugin.name}'`;
+    plugin.apply(this.compilation);
+  }
+
+  private build(source: string | undefined, words: NonNullable<CompileRequest["options"]>): Outcome {
+    const { options, sources, diagnostics } = this.compilation;
+    this.blame.stage = "reading the options";
+    this.applyOptions(words);
+    if (options.printers.length > 0) return { printed: options.printers.map((print) => print()).join("") };
+    const name = source ?? this.mainFile.value ?? fail("no source file is named", undefined, ExitCode.noSource);
+    const main = sources.openMain(name);
+    this.blame.stage = "reading the source";
+    const program = this.frontEnd.read(main);
+    diagnostics.current = undefined;
+    if (diagnostics.hasErrors) return {};
+    const image = this.linkProgram(program);
+    const outcome = image && !diagnostics.hasErrors ? this.emit(image, main) : {};
+    return diagnostics.hasErrors ? {} : outcome;
+  }
+
+  private applyOptions(words: readonly (string | OptionUse)[]): void {
+    const { options } = this.compilation;
+    const texts = words.filter((word) => typeof word === "string").map((text) => ({ text }));
+    for (const use of texts.length > 0 ? parseArguments(options, texts) : (words as OptionUse[])) {
+      options.apply(isOptionUse(use) ? use : failOption(`'${use.text}' is not an option`));
+    }
+  }
+
+  private linkProgram(program: Program): Image | undefined {
+    const { hooks, diagnostics } = this.compilation;
+    this.blame.stage = "running the passes";
+    const passes = new PassList(this.compilation);
+    hooks.lowered.call(passes);
+    passes.run(program);
+    if (diagnostics.hasErrors) return undefined;
+    this.blame.stage = "building the stack frames";
+    buildFrames(program);
+    this.blame.stage = "linking";
+    hooks.layout.call(program);
+    return link(program, this.compilation);
+  }
+
+  private emit(image: Image, main: SourceFile): Outcome {
+    const { hooks, settings, diagnostics } = this.compilation;
+    const { format } = settings;
+    this.blame.stage = `writing the format '${format.name}'`;
+    const files = [{ path: this.outputPath(main.name, format), bytes: hooks.emit.call(format.emit(image), image) }];
+    hooks.done.call(files, image);
+    const sizes = { code: 0, data: 0, post: 0, stack: settings.stackSize };
+    for (const { chunk, size } of image.chunks) sizes[chunk.section] += size;
+    return { files, summary: { format: format.name, sizes, facts: diagnostics.facts } };
+  }
+
+  /** Turns whatever a step throws into a message. */
+  private attempt(step: () => Outcome | undefined): Outcome | undefined {
+    const { diagnostics } = this.compilation;
+    try {
+      return step();
+    } catch (error) {
+      if (isCompileError(error)) {
+        diagnostics.fatal(error.message, error.position, error.exitCode);
+      } else if (error instanceof TooManyErrors) {
+        diagnostics.fatal(error.message, undefined, ExitCode.tooManyErrors);
+      } else {
+        const { message, position = diagnostics.current } = this.blame.describe(error);
+        diagnostics.fatal(message, position, ExitCode.internalError);
+        return { cause: error };
+      }
+      return {};
+    }
+  }
+}
+
+/** Compiles one program. Faults of any kind come back as diagnostics. */
+export function compile(request: CompileRequest): CompileResult {
+  return new Compiler(request.host, request.plugins).run(request);
+}
