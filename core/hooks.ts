@@ -5,7 +5,7 @@ import type { Program } from "./ir/program.js";
 import type { Image } from "./link/image.js";
 import type { CheckedFunction, Expression } from "./semantics/checked.js";
 import type { Position, SourceFile } from "./source/source-file.js";
-import type { Declaration } from "./syntax/tree.js";
+import type { Declaration, Expression as ParsedExpression } from "./syntax/tree.js";
 
 export interface OutputFile {
   readonly path: string;
@@ -27,6 +27,8 @@ export class Hooks {
     "request",
     "found",
   ]);
+  /** Inspects or regroups an expression or condition as soon as it is parsed, inner ones first. */
+  readonly parsed = new SyncWaterfallHook<[ParsedExpression]>(["expression"]);
   /** Inspects or rewrites a declaration before it is checked. A dynamic function comes again with its body. */
   readonly syntax = new SyncWaterfallHook<[Declaration]>(["declaration"]);
   /** Gives C-- text that declares a name which the program uses undeclared. Its own definition wins. */

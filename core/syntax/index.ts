@@ -1,1 +1,3 @@
-export {};
+export { reservedWords } from "./tokens.js";
+export type * as Syntax from "./tree.js";
+export { forEachStatement } from "./walk.js";

@@ -1,0 +1,12 @@
+import type { Compilation } from "../compilation.js";
+import type { Expression, NumberLiteral } from "./tree.js";
+
+/** What the parser and the preprocessor ask of the rest of the compiler, since macros share its symbol table. */
+export interface Environment extends Omit<Compilation, "names"> {
+  kindOf(name: string): "variable" | "function" | "label" | "tag" | undefined;
+  hasMember(tag: string, name: string): boolean;
+  /** The value of a constant expression; fails if it is not one. */
+  evaluate(expression: Expression): NumberLiteral;
+  /** These names stood in a declaration with a syntax error, so their being undeclared is not news. */
+  excuse(names: readonly string[]): void;
+}

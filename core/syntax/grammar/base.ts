@@ -1,0 +1,161 @@
+import {
+  EmbeddedActionsParser,
+  type IParserErrorMessageProvider,
+  type IToken,
+  tokenLabel,
+  type TokenType,
+} from "chevrotain";
+import { fail, isCompileError } from "../../diagnostics/compile-error.js";
+import type { Environment } from "../environment.js";
+import { LIMITS } from "../limits.js";
+import type { Macros } from "../preprocessor/macros.js";
+import type { TokenStream } from "../token-stream.js";
+import { T, type Token } from "../tokens.js";
+import type { Deferred, Name } from "../tree.js";
+
+/** The state of parsing one stretch of source. The grammar itself has none, so one instance serves every program. */
+export interface Session {
+  readonly stream: TokenStream;
+  readonly environment: Environment;
+  readonly macros: Macros;
+  /** Parameters and locals in scope, innermost block last. */
+  readonly scopes: Set<string>[];
+  /** The struct whose method is being read. */
+  owner: string | undefined;
+  inAssembly: boolean;
+  depth: number;
+  /** The names that the present declaration has declared so far. */
+  declared: string[];
+  /** Keeps tokens to be parsed later, in a session of their own. */
+  defer<Parsed>(tokens: readonly Token[], parse: () => Parsed): Deferred<Parsed>;
+}
+
+/** The sentences of the messages are built in `unexpected`, which throws, so nothing is returned to Chevrotain. */
+function messageProvider(unexpected: (wanted: string) => never): IParserErrorMessageProvider {
+  return {
+    buildMismatchTokenMessage: ({ expected }) => unexpected(tokenLabel(expected)),
+    buildNoViableAltMessage: ({ customUserDescription }) => unexpected(customUserDescription),
+    buildEarlyExitMessage: ({ customUserDescription }) => unexpected(customUserDescription),
+    buildNotAllInputParsedMessage: () => unexpected("the end"),
+  };
+}
+
+export function nameOf(token: Token): Name {
+  return { text: token.image, position: token };
+}
+
+/** Connects Chevrotain to the token stream, and holds what all the rules share. */
+export abstract class BaseGrammar extends EmbeddedActionsParser {
+  session!: Session;
+
+  constructor(validate: boolean) {
+    const errorMessageProvider = messageProvider((wanted) => this.unexpected(wanted));
+    super(Object.values(T), { maxLookahead: 1, skipValidations: !validate, errorMessageProvider });
+  }
+
+  protected override LA(distance: number): Token {
+    if (this.RECORDING_PHASE) return super.LA(distance) as Token;
+    const { stream } = this.session;
+    return distance === 0 ? stream.previous! : stream.peek(distance);
+  }
+
+  protected LA_FAST(distance: number): IToken {
+    return this.session.stream.peek(distance);
+  }
+
+  protected consumeToken(): void {
+    this.session.stream.take();
+  }
+
+  /** Chevrotain checks with this that a repetition advances. */
+  protected getLexerPosition(): number {
+    return this.session.stream.taken;
+  }
+
+  // A rule reads one declaration of many, so there is no input vector to pad and nothing is left over.
+  protected onBeforeParse(): void {}
+  protected onAfterParse(): void {}
+
+  protected token(occurrence: number, type: TokenType): Token {
+    return this.consume(occurrence, type) as Token;
+  }
+
+  protected at(type: TokenType, distance = 1): boolean {
+    return this.LA(distance).tokenType === type;
+  }
+
+  /** Takes the next token if it has this type. */
+  protected accept(occurrence: number, type: TokenType): Token | undefined {
+    return this.option(100 + occurrence, () => this.token(100 + occurrence, type));
+  }
+
+  protected unexpected(wanted: string): never {
+    const { stream, environment } = this.session;
+    const found = stream.peek(1);
+    if (found.tokenType === T.OpenComment) fail("this comment has no end", found);
+    if (found.tokenType === T.Stray && found.image === '"') fail("this string has no closing quote", found);
+    if (found.tokenType === T.Stray && found.image === "'") fail("this character constant has no closing quote", found);
+    if (found.tokenType === T.Stray)
+      fail(`${environment.sources.describeCharacter(found)} cannot stand in code`, found);
+    const { previous } = stream;
+    if (wanted === "';'" && previous) {
+      const written = previous.macro ? 0 : previous.image.length;
+      fail(`expected ';' before ${describe(found)}`, {
+        file: previous.file,
+        startOffset: previous.startOffset + written,
+      });
+    }
+    return fail(`expected ${wanted}, but found ${describe(found)}`, found);
+  }
+
+  /** Bounds the depth of the tree, and so of every recursion over it. */
+  protected nested<Result>(parse: () => Result): Result {
+    if (this.RECORDING_PHASE) return parse();
+    const { session } = this;
+    if (session.depth >= LIMITS.nesting) fail(`this is nested more than ${LIMITS.nesting} deep`, this.LA(1));
+    session.depth++;
+    try {
+      return parse();
+    } finally {
+      session.depth--;
+    }
+  }
+
+  /** Reports a syntax error in one statement, member or declaration, and moves on to the next. */
+  protected recovering<Result>(parse: () => Result): Result | undefined {
+    if (this.RECORDING_PHASE) return parse();
+    const { session } = this;
+    const { stream, environment } = session;
+    const [taken, openBraces] = [stream.taken, stream.openBraces];
+    session.declared = [];
+    try {
+      return parse();
+    } catch (error) {
+      if (!isCompileError(error) || (this.at(T.End) && session.depth > 0)) throw error;
+      environment.diagnostics.report(error);
+      session.inAssembly = false;
+      if (stream.previous?.tokenType !== T.Directive || stream.taken === taken)
+        this.skipRest(openBraces, stream.taken === taken);
+      environment.excuse(session.declared);
+      return undefined;
+    }
+  }
+
+  private skipRest(openBraces: number, mustAdvance: boolean): void {
+    const { stream, declared } = this.session;
+    for (let first = mustAdvance; !this.at(T.End); first = false) {
+      if (stream.openBraces <= openBraces && !first && (this.at(T.CloseBrace) || this.at(T.Dollar))) return;
+      const token = stream.take();
+      if (token.tokenType === T.Identifier) declared.push(token.image);
+      const ends = token.tokenType === T.Semicolon || token.tokenType === T.CloseBrace;
+      if (ends && stream.openBraces <= openBraces && !this.at(T.Else)) return;
+    }
+  }
+}
+
+function describe(token: Token): string {
+  if (token.tokenType === T.End) return "the end of the source";
+  if (token.tokenType === T.Directive) return `#${token.image}`;
+  if (token.tokenType === T.String) return "a string";
+  return token.expansion ? `the macro '${token.expansion.name.image}'` : `'${token.image}'`;
+}

@@ -1,0 +1,346 @@
+import type { IOrAlt } from "chevrotain";
+import { fail } from "../../diagnostics/compile-error.js";
+import type { Convention } from "../../ir/program.js";
+import { type Register, registerNamed } from "../../ir/registers.js";
+import { readNumber, readStrings } from "../literals.js";
+import { MEMORY_TYPES, T, type Token } from "../tokens.js";
+import type {
+  Call,
+  Expression,
+  Name,
+  NumberLiteral,
+  Operand,
+  Operator,
+  Path,
+  PathPart,
+  ScalarName,
+  Step,
+  StringLiteral,
+} from "../tree.js";
+import { BaseGrammar, nameOf } from "./base.js";
+
+const SPELLINGS = new Map<string, ScalarName>([
+  ["signed char", "char"],
+  ["unsigned char", "byte"],
+  ["signed short", "short"],
+  ["unsigned short", "word"],
+  ["signed long", "long"],
+  ["unsigned long", "dword"],
+  ["signed", "int"],
+  ["signed int", "int"],
+  ["unsigned int", "unsigned"],
+  ["unsigned byte", "byte"],
+  ["unsigned word", "word"],
+  ["unsigned dword", "dword"],
+]);
+
+function scalarNamed(words: readonly Token[]): ScalarName {
+  const spelling = words
+    .map((word) => word.image)
+    .join(" ")
+    .replace(/(short|long) int$/, "$1");
+  return (
+    SPELLINGS.get(spelling) ??
+    (spelling.includes(" ") ? fail(`'${spelling}' is not a type`, words[0]) : (spelling as ScalarName))
+  );
+}
+
+export function lone(operand: Operand): Expression {
+  return { first: operand, steps: [], position: operand.position };
+}
+
+export abstract class ExpressionGrammar extends BaseGrammar {
+  /** The `$test a, b` of a condition. */
+  protected abstract readonly assemblyTest: () => Operand;
+
+  /** scalarType = TypeWord { TypeWord } */
+  protected readonly scalarType = this.RULE("scalarType", (): ScalarName => {
+    const words = [this.token(0, T.TypeWord)];
+    this.MANY(() => words.push(this.token(1, T.TypeWord)));
+    return this.ACTION(() => scalarNamed(words));
+  });
+
+  protected readonly number = this.RULE("number", (): NumberLiteral => {
+    const token = this.token(0, T.Number);
+    return this.ACTION(() => readNumber(token, (text) => this.session.environment.sources.stringBytes(text, token)));
+  });
+
+  /** strings = String { String } */
+  protected readonly strings = this.RULE("strings", (): StringLiteral => {
+    const tokens = [this.token(0, T.String)];
+    this.MANY(() => tokens.push(this.token(1, T.String)));
+    return this.ACTION(() => readStrings(tokens));
+  });
+
+  /** expression = operand { operator operand } */
+  readonly expression = this.RULE("expression", (): Expression => {
+    const first = this.SUBRULE(this.operand);
+    const steps: Step[] = [];
+    let openQuestions = 0;
+    this.MANY({
+      GATE: () => openQuestions > 0 || !this.at(T.Colon),
+      DEF: () => {
+        const token = this.OR(
+          (this.operators ??= [
+            T.Arithmetic,
+            T.Minus,
+            T.Star,
+            T.Relation,
+            T.Logical,
+            T.Equals,
+            T.Update,
+            T.Question,
+            T.Colon,
+          ].map((type) => ({ ALT: () => this.token(0, type) }))),
+        );
+        if (token.image === "?") openQuestions++;
+        else if (token.image === ":") openQuestions--;
+        const operator = (token.image === "<>" ? "!=" : token.image) as Operator;
+        steps.push({ operator, operand: this.SUBRULE1(this.operand), position: token });
+      },
+    });
+    return this.ACTION(() => this.finished(first, steps));
+  });
+  // Alternatives that use no local are built once, as Chevrotain advises for speed.
+  private operators: IOrAlt<Token>[] | undefined;
+
+  protected finished(first: Operand, steps: Step[]): Expression {
+    const expression = { first, steps, position: first.position };
+    const { parsed } = this.session.environment.hooks;
+    return parsed.isUsed() ? parsed.call(expression) : expression;
+  }
+
+  /** operand = (type | "-" | "!" | "~" | "*" | "#") operand | primary [call] ["++" | "--"] */
+  protected readonly operand = this.RULE("operand", (): Operand =>
+    this.nested(() =>
+      this.OR(
+        (this.operands ??= {
+          ERR_MSG: "an operand",
+          DEF: [
+            { ALT: () => this.SUBRULE(this.suffixed) },
+            { ALT: () => this.SUBRULE(this.number) },
+            { ALT: () => this.SUBRULE(this.strings) },
+            { ALT: () => this.SUBRULE(this.unary) },
+            { ALT: () => this.SUBRULE(this.typed) },
+            { ALT: () => this.SUBRULE(this.parenthesised) },
+            { ALT: () => this.SUBRULE(this.sizeOf) },
+            { ALT: () => this.SUBRULE(this.allocation) },
+            { ALT: () => this.SUBRULE(this.assemblyTest) },
+            { ALT: () => flagOperand(this.token(0, T.Flag)) },
+          ],
+        }),
+      ),
+    ),
+  );
+  private operands: { ERR_MSG: string; DEF: IOrAlt<Operand>[] } | undefined;
+
+  private readonly unary = this.RULE("unary", (): Operand => {
+    const position = this.OR(
+      [T.Minus, T.Not, T.Tilde, T.Star, T.Hash].map((type) => ({ ALT: () => this.token(0, type) })),
+    );
+    const operator = position.image as "-" | "!" | "~" | "*" | "#";
+    const operand = this.SUBRULE(this.operand);
+    // `*p++` raises what p points to.
+    if (operator !== "*" || operand.kind !== "postfix") return { kind: "unary", operator, operand, position };
+    return { ...operand, operand: { kind: "unary", operator, operand: operand.operand, position } };
+  });
+
+  private readonly typed = this.RULE("typed", (): Operand => {
+    const position = this.LA(1);
+    return { kind: "typed", type: this.SUBRULE(this.scalarType), operand: this.SUBRULE(this.operand), position };
+  });
+
+  /** parenthesised = "(" type ")" operand | "(" expression ")" */
+  private readonly parenthesised = this.RULE("parenthesised", (): Operand => {
+    const position = this.token(0, T.OpenParen);
+    const cast = this.OPTION({
+      GATE: () => this.atCast(),
+      DEF: (): Operand => {
+        const type = this.SUBRULE(this.scalarType);
+        this.CONSUME(T.CloseParen);
+        return { kind: "typed", type, operand: this.SUBRULE(this.operand), position };
+      },
+    });
+    if (cast && !this.RECORDING_PHASE) return cast;
+    const expression = this.SUBRULE(this.expression);
+    this.CONSUME1(T.CloseParen);
+    return { kind: "group", expression, position };
+  });
+
+  private atCast(): boolean {
+    let distance = 1;
+    while (this.at(T.TypeWord, distance)) distance++;
+    return distance > 1 && this.at(T.CloseParen, distance);
+  }
+
+  /** sizeOf = "sizeof" ("(" sized ")" | sized); sized = type | "file" strings | operand */
+  private readonly sizeOf = this.RULE("sizeOf", (): Operand => {
+    const position = this.token(0, T.Sizeof);
+    const bracketed = this.accept(0, T.OpenParen);
+    this.accept(1, T.Aggregate);
+    const size = this.OR<Operand>({
+      IGNORE_AMBIGUITIES: true,
+      ERR_MSG: "a type or a variable",
+      DEF: [
+        { ALT: () => ({ kind: "sizeof-type", type: this.SUBRULE(this.scalarType), position }) },
+        {
+          GATE: () => this.LA(1).image === "file" && this.at(T.String, 2),
+          ALT: () => (this.CONSUME(T.Identifier), { kind: "sizeof-file", file: this.SUBRULE(this.strings), position }),
+        },
+        { ALT: () => ({ kind: "sizeof", of: this.SUBRULE(this.operand), position }) },
+      ],
+    });
+    if (bracketed) this.CONSUME(T.CloseParen);
+    return size;
+  });
+
+  /** allocation = "new" Identifier [arguments] */
+  private readonly allocation = this.RULE("allocation", (): Operand => {
+    const position = this.token(0, T.New);
+    const tag = nameOf(this.token(0, T.Identifier));
+    return { kind: "new", tag, arguments: this.OPTION(() => this.SUBRULE(this.argumentList)), position };
+  });
+
+  /** suffixed = ["@"] primary [[Convention] arguments] ["++" | "--"] */
+  protected readonly suffixed = this.RULE("suffixed", (): Operand => {
+    const expand = Boolean(this.accept(0, T.At));
+    let operand = this.SUBRULE(this.primary);
+    const { position } = operand;
+    this.OPTION({
+      GATE: () => !this.session.inAssembly,
+      DEF: () => {
+        const convention = this.accept(1, T.Convention)?.image as Convention | undefined;
+        operand = {
+          kind: "call",
+          callee: operand,
+          convention,
+          arguments: this.SUBRULE(this.argumentList),
+          expand,
+          position,
+        };
+      },
+    });
+    const increment = this.accept(2, T.Increment);
+    return increment ? { kind: "postfix", operator: increment.image as "++" | "--", operand, position } : operand;
+  });
+
+  /** argumentList = "(" [expression] { "," [expression] } ")" */
+  protected readonly argumentList = this.RULE("argumentList", (): Call["arguments"] => {
+    this.CONSUME(T.OpenParen);
+    const list = [this.OPTION(() => this.SUBRULE(this.expression))];
+    this.MANY(() => {
+      this.CONSUME(T.Comma);
+      list.push(this.OPTION1(() => this.SUBRULE1(this.expression)));
+    });
+    this.CONSUME(T.CloseParen);
+    return list.length === 1 && !list[0] ? [] : list;
+  });
+
+  /** primary = path | registerOperand | MemoryWord "[" expression "]" */
+  private readonly primary = this.RULE("primary", (): Operand => {
+    this.ACTION(() => this.session.inAssembly && this.session.stream.readNameAsRegister());
+    return this.OR(
+      (this.primaries ??= [
+        { ALT: () => this.SUBRULE(this.path) },
+        { ALT: () => this.SUBRULE(this.registerOperand) },
+        { ALT: () => this.SUBRULE(this.typedMemory) },
+      ]),
+    );
+  });
+  private primaries: IOrAlt<Operand>[] | undefined;
+
+  private readonly typedMemory = this.RULE("typedMemory", (): Operand => {
+    const position = this.token(0, T.MemoryWord);
+    const address = this.SUBRULE(this.index);
+    const [segment, type] = [position.image.slice(0, 2), position.image.slice(2)];
+    return { kind: "memory", segment: registerNamed(segment)!, type: MEMORY_TYPES.get(type)!, address, position };
+  });
+
+  /** register = Register | UniversalRegister | "st" ["(" number ")"] */
+  protected readonly register = this.RULE("register", (): Register => {
+    const name = this.OR<string>([
+      { ALT: () => this.CONSUME(T.Register).image },
+      {
+        ALT: () => {
+          const word = this.CONSUME(T.UniversalRegister).image.slice(3);
+          return this.ACTION(() => (this.session.environment.settings.bits === 32 ? `e${word}` : word));
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(T.FloatRegister);
+          if (!this.accept(0, T.OpenParen)) return "st0";
+          const { value } = this.SUBRULE(this.number);
+          this.CONSUME(T.CloseParen);
+          return `st${value}`;
+        },
+      },
+    ]);
+    return this.ACTION(() => registerNamed(name) ?? fail(`there is no register ${name}`, this.LA(0)));
+  });
+
+  /** registerOperand = register ["." path | ":" primary] */
+  private readonly registerOperand = this.RULE("registerOperand", (): Operand => {
+    const position = this.LA(1);
+    const register = this.SUBRULE(this.register);
+    const overlay = this.OPTION(
+      (): Path => (this.CONSUME(T.Dot), { ...this.SUBRULE(this.path), base: register, position }),
+    );
+    const overridden = this.OPTION1({
+      GATE: () => register.family === "segment",
+      DEF: () => (this.CONSUME(T.Colon), this.SUBRULE(this.primary)),
+    });
+    return this.ACTION(() => {
+      if (!overridden) return overlay ?? { kind: "register", register, position };
+      return overridden.kind === "path"
+        ? { ...overridden, segment: register }
+        : fail("a variable must follow a segment", overridden.position);
+    });
+  });
+
+  /** path = ["::"] part { "." part } */
+  private readonly path = this.RULE("path", (): Path => {
+    const position = this.LA(1);
+    const global = Boolean(this.accept(0, T.Scope));
+    const parts = [this.SUBRULE(this.pathPart)];
+    this.MANY(() => {
+      this.CONSUME(T.Dot);
+      parts.push(
+        this.OR([{ ALT: () => this.SUBRULE1(this.pathPart) }, { ALT: () => this.SUBRULE(this.destructorName) }]),
+      );
+    });
+    return { kind: "path", global, parts, position };
+  });
+
+  /** part = Identifier ["::" memberName] ["[" expression "]"] */
+  private readonly pathPart = this.RULE("pathPart", (): PathPart => {
+    const first = nameOf(this.token(0, T.Identifier));
+    const qualified = this.OPTION(() => (this.CONSUME(T.Scope), this.SUBRULE(this.memberName)));
+    const { text, position } = qualified ?? first;
+    return { text, position, qualifier: qualified && first, index: this.OPTION1(() => this.SUBRULE(this.index)) };
+  });
+
+  protected readonly memberName = this.RULE("memberName", (): Name => {
+    this.ACTION(() => this.session.stream.unexpand());
+    return this.OR({
+      ERR_MSG: "a name",
+      DEF: [{ ALT: () => nameOf(this.token(0, T.Identifier)) }, { ALT: () => this.SUBRULE(this.destructorName) }],
+    });
+  });
+
+  protected readonly destructorName = this.RULE("destructorName", (): Name => {
+    const position = this.token(0, T.Tilde);
+    return { text: `~${this.CONSUME(T.Identifier).image}`, position };
+  });
+
+  private readonly index = this.RULE("index", (): Expression => {
+    this.CONSUME(T.OpenBracket);
+    const expression = this.SUBRULE(this.expression);
+    this.CONSUME(T.CloseBracket);
+    return expression;
+  });
+}
+
+function flagOperand(token: Token): Operand {
+  return { kind: "flag", name: token.image, position: token };
+}

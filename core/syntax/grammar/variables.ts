@@ -1,0 +1,306 @@
+import { fail } from "../../diagnostics/compile-error.js";
+import type { Convention } from "../../ir/program.js";
+import { T, type Token } from "../tokens.js";
+import type {
+  Declarator,
+  Deferred,
+  Directive,
+  Initialiser,
+  InitialiserItem,
+  Name,
+  Parameter,
+  ParameterList,
+  ScalarName,
+  TypeSpecifier,
+  Variables,
+  Words,
+} from "../tree.js";
+import { nameOf } from "./base.js";
+import { StatementGrammar } from "./statements.js";
+
+export type Context = "global" | "member" | "local" | "import";
+
+/** Whether the next token ends a declarator's initialiser. */
+function endOfInitialiser(): (token: Token, following: Token | undefined) => boolean {
+  let [depth, commasInside] = [0, 0];
+  return ({ tokenType: type }, following) => {
+    if (type === T.OpenBrace || type === T.OpenParen) depth++;
+    else if (type === T.CloseBrace || type === T.CloseParen) depth--;
+    else if (depth === 0 && type === T.Extract) commasInside = 2;
+    if (depth > 0) return false;
+    return following?.tokenType === T.Semicolon || (following?.tokenType === T.Comma && commasInside-- === 0);
+  };
+}
+
+/** Declarations of variables, members, parameters and prototypes. */
+export abstract class VariableGrammar extends StatementGrammar {
+  /** words = { Modifier | Convention | Flag | type }, with one type at most */
+  protected readonly words = this.RULE("words", (dynamic: boolean): Words => {
+    const words: Words = { dynamic };
+    const modify = (word: string): void =>
+      void Object.assign(words, { [word === "_export" ? "exported" : word]: true });
+    this.MANY({
+      GATE: () =>
+        this.at(T.Identifier)
+          ? !words.type && this.atTag()
+          : !words.type || !(this.at(T.TypeWord) || this.at(T.Aggregate)),
+      DEF: () =>
+        this.OR([
+          { ALT: () => void (words.type = this.SUBRULE(this.typeSpecifier)) },
+          { ALT: () => modify(this.CONSUME(T.Modifier).image) },
+          { ALT: () => void (words.convention = this.CONSUME(T.Convention).image as Convention) },
+          { ALT: () => void (words.flag = this.CONSUME(T.Flag).image) },
+        ]),
+    });
+    return words;
+  });
+
+  private readonly typeSpecifier = this.RULE("typeSpecifier", (): TypeSpecifier =>
+    this.OR<TypeSpecifier>([
+      { ALT: () => ({ kind: "scalar", name: this.SUBRULE(this.scalarType) }) },
+      { ALT: () => ({ kind: "tag", name: nameOf(this.token(0, T.Identifier)) }) },
+      { ALT: () => this.SUBRULE(this.aggregate) },
+    ]),
+  );
+
+  /** aggregate = ("struct" | "class" | "union") (tag | [tag] [":" tag { "," tag }] "{" { member } "}") */
+  private readonly aggregate = this.RULE("aggregate", (): TypeSpecifier => {
+    const position = this.token(0, T.Aggregate);
+    const tagToken = this.accept(0, T.Identifier);
+    const tag = tagToken && nameOf(tagToken);
+    if (tag && !this.RECORDING_PHASE && !this.at(T.Colon) && !this.at(T.OpenBrace)) return { kind: "tag", name: tag };
+    const bases: Name[] = [];
+    if (this.accept(1, T.Colon))
+      this.AT_LEAST_ONE_SEP({
+        SEP: T.Comma,
+        ERR_MSG: "a struct",
+        DEF: () => bases.push(nameOf(this.token(0, T.Identifier))),
+      });
+    const members: (Variables | Directive)[] = [];
+    this.CONSUME(T.OpenBrace);
+    this.untilClosingBrace(() => this.SUBRULE(this.member), members);
+    return { kind: "aggregate", union: position.image === "union", tag, bases, members, position };
+  });
+
+  private readonly member = this.RULE("member", (): Variables | Directive | undefined =>
+    this.OR<Variables | Directive | undefined>({
+      IGNORE_AMBIGUITIES: true,
+      ERR_MSG: "a member",
+      DEF: [
+        { ALT: () => this.SUBRULE(this.directive) },
+        { ALT: () => void this.CONSUME(T.Semicolon) },
+        { ALT: () => this.SUBRULE(this.variables, { ARGS: ["member"] }) },
+      ],
+    }),
+  );
+
+  protected readonly localDeclaration = this.RULE("localDeclaration", (): Variables => {
+    const declaration = this.SUBRULE(this.variables, { ARGS: ["local"] });
+    this.ACTION(() => this.hideUnionMembers(declaration));
+    return declaration;
+  });
+
+  private hideUnionMembers({ words: { type }, declarators }: Variables): void {
+    if (type?.kind !== "aggregate" || declarators.length) return;
+    for (const member of type.members) {
+      if (member.kind === "variables")
+        for (const { name } of member.declarators) if (name) this.session.scopes.at(-1)!.add(name.text);
+    }
+  }
+
+  /** variables = words [declarator { "," declarator }] ";" */
+  protected readonly variables = this.RULE("variables", (context: Context): Variables => {
+    const position = this.LA(1);
+    const words = this.SUBRULE(this.words, { ARGS: [false] });
+    const declarators = this.SUBRULE(this.declarators, { ARGS: [words, context] });
+    this.CONSUME(T.Semicolon);
+    return { kind: "variables", words, declarators, position };
+  });
+
+  protected readonly declarators = this.RULE("declarators", (words: Words, context: Context): Declarator[] => {
+    const declarators: Declarator[] = [];
+    const next = (occurrence: number): void => {
+      this.ACTION(() => context !== "global" && this.keepMacroAsName());
+      declarators.push(this.subrule(occurrence, this.declarator, { ARGS: [words, context] }));
+    };
+    const onlyType = this.ACTION(() => words.type && words.type.kind !== "scalar" && this.at(T.Semicolon));
+    if (onlyType && !this.RECORDING_PHASE) return declarators;
+    next(0);
+    this.MANY(() => (this.CONSUME(T.Comma), next(1)));
+    return declarators;
+  });
+
+  /** A parameter, local or member may be named like a macro, unless the macro spells more of the declaration. */
+  private keepMacroAsName(): void {
+    const spellsDeclaration = this.at(T.TypeWord) || this.at(T.Register) || this.at(T.Star) || this.at(T.Convention);
+    if (!spellsDeclaration) this.session.stream.unexpand();
+  }
+
+  /** declarator = ":" bits | { "*" } ("(" "*" name ")" parameters | name suffixes) ["=" initialiser] */
+  private readonly declarator = this.RULE("declarator", (words: Words, context: Context): Declarator => {
+    const declarator: Declarator = { stars: 0, position: this.LA(1) };
+    this.MANY(() => (this.CONSUME(T.Star), declarator.stars++));
+    this.ACTION(() => context !== "global" && this.keepMacroAsName());
+    this.OR({
+      ERR_MSG: "a name",
+      DEF: [
+        { ALT: () => this.SUBRULE(this.namedDeclarator, { ARGS: [declarator, context] }) },
+        { ALT: () => this.SUBRULE(this.functionPointer, { ARGS: [declarator] }) },
+        {
+          GATE: () => context === "member",
+          ALT: () => void (this.CONSUME(T.Colon), (declarator.bits = this.SUBRULE(this.expression))),
+        },
+      ],
+    });
+    this.ACTION(() => this.noteDeclared(declarator, context));
+    this.OPTION(() => {
+      const equals = this.token(0, T.Equals);
+      const deferred = this.ACTION(() => context === "global" && words.dynamic && this.deferInitialiser(equals));
+      declarator.initialiser = deferred && !this.RECORDING_PHASE ? deferred : this.SUBRULE(this.initialiser);
+    });
+    return declarator;
+  });
+
+  private noteDeclared({ name }: Declarator, context: Context): void {
+    if (!name) return;
+    this.session.declared.push(name.text);
+    if (context === "local") this.session.scopes.at(-1)!.add(name.text);
+  }
+
+  private deferInitialiser(equals: Token): Deferred<Initialiser> {
+    const tokens = this.session.stream.takeUnexpanded(endOfInitialiser(), equals, "this initialiser");
+    return this.session.defer(tokens, () => this.initialiser());
+  }
+
+  /** namedDeclarator = [tag "::"] name ["@" bytes] ["." ordinal] (parameters | ["[" [count] "]"] [":" bits]) */
+  private readonly namedDeclarator = this.RULE("namedDeclarator", (declarator: Declarator, context: Context): void => {
+    const first = this.OR([
+      { ALT: () => nameOf(this.token(0, T.Identifier)) },
+      { ALT: () => this.SUBRULE(this.destructorName) },
+    ]);
+    const method = this.OPTION(() => (this.CONSUME(T.Scope), this.SUBRULE(this.memberName)));
+    const suffix = (occurrence: number, mark: typeof T.At): number | undefined =>
+      this.option(10 + occurrence, {
+        GATE: () => context === "import",
+        DEF: () => (this.consume(occurrence, mark), this.subrule(occurrence, this.number).value),
+      });
+    const [argumentBytes, ordinal] = [suffix(0, T.At), suffix(1, T.Dot)];
+    const parameterList = this.OPTION1(() => this.SUBRULE(this.parameterList));
+    const count = this.OPTION2(() => {
+      this.CONSUME(T.OpenBracket);
+      const given = this.OPTION3(() => this.SUBRULE(this.expression));
+      this.CONSUME(T.CloseBracket);
+      return given ?? "open";
+    });
+    const bits = this.OPTION4({
+      GATE: () => context === "member",
+      DEF: () => (this.CONSUME(T.Colon), this.SUBRULE1(this.expression)),
+    });
+    this.ACTION(() => {
+      if (this.at(T.OpenBracket)) fail("an array has only one dimension", this.LA(1));
+      Object.assign(declarator, {
+        name: method ?? first,
+        owner: method && first,
+        argumentBytes,
+        ordinal,
+        parameterList,
+        count,
+        bits,
+      });
+    });
+  });
+
+  private readonly functionPointer = this.RULE("functionPointer", (declarator: Declarator): void => {
+    this.CONSUME(T.OpenParen);
+    this.CONSUME(T.Star);
+    const name = this.SUBRULE(this.memberName);
+    this.CONSUME(T.CloseParen);
+    const parameterList = this.SUBRULE(this.parameterList);
+    this.ACTION(() => Object.assign(declarator, { name, parameterList, pointsToFunction: true }));
+  });
+
+  /** parameterList = "(" { parameter | "," | ";" } ["..."] ")" */
+  private readonly parameterList = this.RULE("parameterList", (): ParameterList => {
+    const parameters: Parameter[] = [];
+    this.CONSUME(T.OpenParen);
+    const next = (occurrence: number): void => {
+      this.ACTION(() => this.keepMacroAsName());
+      const parameter = this.subrule(occurrence, this.parameter, { ARGS: [parameters.at(-1)?.type] });
+      if (parameter) parameters.push(parameter);
+    };
+    next(0);
+    this.MANY(
+      () => (this.OR([{ ALT: () => this.CONSUME(T.Comma) }, { ALT: () => this.CONSUME(T.Semicolon) }]), next(1)),
+    );
+    const variadic = this.accept(0, T.Ellipsis);
+    this.CONSUME(T.CloseParen);
+    const listed = parameters.filter(({ type, stars, name, register }) => type !== "void" || stars || name || register);
+    return { parameters: listed, form: variadic ? "variadic" : parameters.length ? "fixed" : "open" };
+  });
+
+  /** parameter = [type | tag] ["far"] { "*" } [name | register], which may be nothing at all */
+  private readonly parameter = this.RULE("parameter", (lastType: ScalarName | undefined): Parameter | undefined => {
+    const position = this.LA(1);
+    const { type, far = false } = this.SUBRULE(this.words, { ARGS: [false] });
+    let stars = 0;
+    this.MANY(() => (this.CONSUME(T.Star), stars++));
+    this.ACTION(() => this.keepMacroAsName());
+    const register = this.OPTION(() => this.SUBRULE(this.register));
+    const name = this.OPTION1({ GATE: () => !register, DEF: () => nameOf(this.token(0, T.Identifier)) });
+    return this.ACTION(() => {
+      if (!type && !stars && !register && !name) return undefined;
+      if (type && type.kind !== "scalar" && !stars) fail("a struct cannot be passed; pass its address", position);
+      return {
+        type: type ? (type.kind === "scalar" ? type.name : "void") : lastType,
+        stars,
+        far,
+        name,
+        register,
+        position,
+      };
+    });
+  });
+
+  /** initialiser = item | "{" [item] { "," [item] } "}" */
+  private readonly initialiser = this.RULE("initialiser", (): Initialiser => {
+    const position = this.accept(0, T.OpenBrace);
+    if (!position) return this.SUBRULE2(this.initialiserItem);
+    const items: (InitialiserItem | undefined)[] = [];
+    const next = (occurrence: number): void => {
+      this.many(10 + occurrence, () => this.subrule(occurrence, this.directive));
+      items.push(this.option(occurrence, () => this.subrule(occurrence, this.initialiserItem)));
+      this.many(20 + occurrence, () => this.subrule(10 + occurrence, this.directive));
+    };
+    next(0);
+    this.MANY(() => (this.CONSUME(T.Comma), next(1)));
+    this.CONSUME(T.CloseBrace);
+    if (!items.at(-1)) items.pop();
+    return { kind: "list", items, position };
+  });
+
+  /** item = expression | "FROM" strings | "EXTRACT" strings "," start "," length */
+  private readonly initialiserItem = this.RULE("initialiserItem", (): InitialiserItem => {
+    const position = this.LA(1);
+    return this.OR<InitialiserItem>({
+      ERR_MSG: "a value",
+      DEF: [
+        { ALT: () => ({ kind: "value", value: this.SUBRULE(this.expression), position }) },
+        {
+          ALT: () => (
+            this.CONSUME(T.From),
+            { kind: "file", file: this.SUBRULE(this.strings), slice: undefined, position }
+          ),
+        },
+        {
+          ALT: () => {
+            this.CONSUME(T.Extract);
+            const file = this.SUBRULE1(this.strings);
+            const start = (this.CONSUME(T.Comma), this.SUBRULE1(this.expression));
+            const length = (this.CONSUME1(T.Comma), this.SUBRULE2(this.expression));
+            return { kind: "file", file, slice: [start, length], position };
+          },
+        },
+      ],
+    });
+  });
+}

@@ -1,0 +1,82 @@
+import type { SourceFile } from "../source/source-file.js";
+import type { Environment } from "./environment.js";
+import type { Session } from "./grammar/base.js";
+import { Grammar } from "./grammar/grammar.js";
+import { tokenize } from "./lexer.js";
+import { Macros } from "./preprocessor/macros.js";
+import { Preprocessor } from "./preprocessor/preprocessor.js";
+import { RawTokens } from "./preprocessor/raw-tokens.js";
+import { TokenStream } from "./token-stream.js";
+import { T, type Token } from "./tokens.js";
+import type { Declaration, NumberLiteral } from "./tree.js";
+
+// Analysing the grammar is costly and its result never changes.
+let sharedGrammar: Grammar | undefined;
+
+/** Parses one program's files, a declaration at a time, so that each is checked before the next is read. */
+export class Parser {
+  private readonly grammar = (sharedGrammar ??= new Grammar());
+  private readonly macros: Macros;
+
+  constructor(private readonly environment: Environment) {
+    this.macros = new Macros(environment.options);
+  }
+
+  macroNames(): Iterable<string> {
+    return this.macros.names();
+  }
+
+  *declarations(file: SourceFile): Generator<Declaration> {
+    const start: Token = { file, startOffset: 0, image: "", tokenType: T.End, tokenTypeIdx: T.End.tokenTypeIdx! };
+    const session = this.open(tokenize(file), start);
+    while (session.stream.peek(1).tokenType !== T.End) {
+      const declaration = this.within(session, () => this.grammar.nextDeclaration());
+      if (declaration) yield declaration;
+    }
+  }
+
+  private open(tokens: readonly Token[], start: Token): Session {
+    const { environment, macros } = this;
+    const stream = new TokenStream(
+      new Preprocessor(new RawTokens(tokens, start), macros, environment, (line) => this.evaluate(line)),
+    );
+    const session: Session = {
+      stream,
+      environment,
+      macros,
+      scopes: [],
+      owner: undefined,
+      inAssembly: false,
+      depth: 0,
+      declared: [],
+      defer: (kept, parse) => ({ kind: "deferred", parse: () => this.parseAll(kept, parse) }),
+    };
+    stream.isHidden = (name): boolean =>
+      session.scopes.some((scope) => scope.has(name)) ||
+      (session.owner !== undefined && environment.hasMember(session.owner, name));
+    return session;
+  }
+
+  /** Sessions nest: a `#define` met while looking ahead parses its value. */
+  private within<Result>(session: Session, parse: () => Result): Result {
+    const outer = this.grammar.session;
+    this.grammar.session = session;
+    try {
+      return parse();
+    } finally {
+      this.grammar.session = outer;
+    }
+  }
+
+  private parseAll<Result>(tokens: readonly Token[], parse: () => Result): Result {
+    return this.within(this.open(tokens, tokens[0]!), () => {
+      const result = parse();
+      this.grammar.expectEnd();
+      return result;
+    });
+  }
+
+  private evaluate(tokens: readonly Token[]): NumberLiteral {
+    return this.environment.evaluate(this.parseAll(tokens, () => this.grammar.expression()));
+  }
+}

@@ -1,0 +1,129 @@
+import { fail } from "../../diagnostics/compile-error.js";
+import type { Options } from "../../options/options.js";
+import { locate, type MacroUse, type Position } from "../../source/source-file.js";
+import { tokenize } from "../lexer.js";
+import { LIMITS } from "../limits.js";
+import { T, type Token, tokenAt } from "../tokens.js";
+import type { RawTokens } from "./raw-tokens.js";
+
+export interface Macro {
+  /** Undefined for a predefined name. */
+  readonly definition: Position | undefined;
+  readonly parameters?: readonly string[] | undefined;
+  readonly body: readonly Token[];
+}
+
+export function numberToken(at: Token, constant: NonNullable<Token["constant"]>): Token {
+  return tokenAt(at, T.Number, String(constant.exact ?? constant.value), at.macro, constant);
+}
+
+function nesting(token: Token): number {
+  const type = token.tokenType;
+  if (type === T.OpenParen || type === T.OpenBracket || type === T.OpenBrace) return 1;
+  return type === T.CloseParen || type === T.CloseBracket || type === T.CloseBrace ? -1 : 0;
+}
+
+/** Reads from the opening parenthesis to its match. */
+function readArguments(name: Token, take: () => Token | undefined): Token[][] {
+  const list: Token[][] = [[]];
+  take();
+  for (let depth = 0; ;) {
+    const token = take();
+    if (!token || token.tokenType === T.End)
+      fail(`the arguments of the macro '${name.image}' have no closing ')'`, name);
+    depth += nesting(token);
+    if (depth < 0) return list;
+    if (depth === 0 && token.tokenType === T.Comma) list.push([]);
+    else list.at(-1)!.push(token);
+  }
+}
+
+/** Macros and enumerators, which are constant macros in all but spelling. */
+export class Macros {
+  private readonly defined = new Map<string, Macro>();
+  private expandedTokens = 0;
+
+  constructor(private readonly options: Options) {}
+
+  define(name: string, macro: Macro): void {
+    this.defined.set(name, macro);
+  }
+
+  undefine(name: string): void {
+    this.defined.delete(name);
+    this.options.undefine(name);
+  }
+
+  names(): Iterable<string> {
+    return this.defined.keys();
+  }
+
+  /** Whether it is defined, wherever the name stands. */
+  lookUp(name: Token): Macro | undefined {
+    return this.defined.get(name.image) ?? this.predefined(name);
+  }
+
+  private predefined(name: Token): Macro | undefined {
+    let value = this.options.predefined(name.image);
+    if (name.image === "__LINE__") value = locate(name).line;
+    else if (name.image === "__FILE__") value = `"${name.file.name.replace(/["\\]/g, "\\$&")}"`;
+    if (value === undefined) return undefined;
+    if (typeof value === "number") return { definition: undefined, body: [numberToken(name, { value })] };
+    return {
+      definition: undefined,
+      body: tokenize({ path: name.image, name: name.image, text: value, builtIn: true }),
+    };
+  }
+
+  /** The macro that a token would expand to where it stands. */
+  macroFor(name: Token): Macro | undefined {
+    const macro = this.lookUp(name);
+    if (!macro || (name.file.builtIn && macro.definition && !macro.definition.file.builtIn)) return undefined;
+    let depth = 0;
+    for (let use = name.macro; use; use = use.outer, depth++) if (use.name === name.image) return undefined;
+    if (depth > LIMITS.macroDepth)
+      fail(`macros are nested more than ${LIMITS.macroDepth} deep`, { file: name.file, startOffset: name.startOffset });
+    return macro;
+  }
+
+  /** Expands every macro among `tokens`. Arguments that are not among them are read from `rest`. */
+  expand(tokens: readonly Token[], isHidden: (name: string) => boolean, rest?: RawTokens): Token[] {
+    const pending = tokens.toReversed();
+    const expanded: Token[] = [];
+    let budget = LIMITS.expansionTokens;
+    for (let token = pending.pop(); token; token = pending.pop()) {
+      const isName = token.tokenType === T.Identifier && expanded.at(-1)?.tokenType !== T.Dot;
+      const macro = isName && !isHidden(token.image) ? this.macroFor(token) : undefined;
+      if (!macro || (macro.parameters && (pending.at(-1) ?? rest?.peek())?.tokenType !== T.OpenParen)) {
+        expanded.push(token);
+        continue;
+      }
+      const given = macro.parameters ? readArguments(token, () => pending.pop() ?? rest?.take()) : [];
+      const before = pending.length;
+      substitute(token, macro, given, pending, before + budget);
+      const cost = pending.length - before + 1;
+      budget -= cost;
+      this.expandedTokens += cost;
+      if (budget < 0) fail(`this macro expands to more than ${LIMITS.expansionTokens} tokens`, tokens[0]);
+      if (this.expandedTokens > LIMITS.allExpansionTokens) {
+        fail(`the program's macros expand to more than ${LIMITS.allExpansionTokens} tokens`, tokens[0]);
+      }
+    }
+    return expanded;
+  }
+}
+
+/** Pushes the macro's text in reverse, and stops early once `pending` is longer than `most`. */
+function substitute(name: Token, macro: Macro, given: Token[][], pending: Token[], most: number): void {
+  const { parameters = [], body, definition } = macro;
+  const count = given.length === 1 && !given[0]!.length && !parameters.length ? 0 : given.length;
+  if (count !== parameters.length)
+    fail(`the macro '${name.image}' takes ${parameters.length} arguments, not ${count}`, name);
+  const use: MacroUse = { name: name.image, definition, outer: name.macro };
+  for (let at = body.length - 1; at >= 0 && pending.length <= most; at--) {
+    const token = body[at]!;
+    const argument = given[parameters.indexOf(token.image)];
+    if (argument) for (const each of argument.toReversed()) pending.push(each);
+    else pending.push(tokenAt(name, token.tokenType, token.image, use, token.constant));
+  }
+}

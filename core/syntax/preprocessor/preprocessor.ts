@@ -1,0 +1,132 @@
+import { fail } from "../../diagnostics/compile-error.js";
+import type { Environment } from "../environment.js";
+import { tokenize } from "../lexer.js";
+import { LIMITS } from "../limits.js";
+import { T, type Token } from "../tokens.js";
+import type { Directive, NumberLiteral } from "../tree.js";
+import { DirectiveCondition } from "./condition.js";
+import { defineDirective } from "./define.js";
+import { LineReader } from "./directive-reader.js";
+import type { Macros } from "./macros.js";
+import type { RawTokens } from "./raw-tokens.js";
+
+const OPENERS = new Set(["if", "ifdef", "ifndef"]);
+const TEXT_DIRECTIVES = new Set([...OPENERS, "elif", "else", "endif", "define", "undef", "include"]);
+
+export const isDirectiveMark = ({ tokenType }: Token): boolean => tokenType === T.Hash || tokenType === T.Question;
+
+/** Whether a directive only shapes the text, so that the grammar never sees it. `name` is in lower case. */
+export const shapesText = (name: string): boolean => TEXT_DIRECTIVES.has(name);
+
+interface Conditional {
+  readonly opener: Token;
+  taken: boolean;
+  seenElse: boolean;
+}
+
+/** Runs the directives of one stretch of source: a file with its includes, or a deferred body. */
+export class Preprocessor {
+  private readonly conditionals: Conditional[] = [];
+  private includedTokens = 0;
+
+  constructor(
+    readonly raw: RawTokens,
+    readonly macros: Macros,
+    readonly environment: Environment,
+    /** Expands, parses and folds a constant expression. */
+    readonly evaluate: (tokens: readonly Token[]) => NumberLiteral,
+  ) {}
+
+  /** `directive` is the name, which has been taken. */
+  runTextDirective(directive: Token): void {
+    const name = directive.image.toLowerCase();
+    if (name === "define") defineDirective(directive, this);
+    else if (name === "undef") this.macros.undefine(new LineReader(directive, this).word());
+    else if (name === "include") this.include(directive);
+    else if (!this.enters(directive)) this.skipArms();
+  }
+
+  /** Runs a directive that an option or a plugin declared. */
+  runDirective(directive: Token): Directive {
+    const { options } = this.environment;
+    const reader = new LineReader(directive, this);
+    const name = directive.image.toLowerCase();
+    const key = name === "pragma" ? `pragma ${reader.word().toLowerCase()}` : name;
+    try {
+      (options.findDirective(key) ?? fail(`there is no #${key}`, directive))(reader);
+    } catch (error) {
+      reader.restOfLine();
+      throw error;
+    }
+    return { kind: "directive", state: options.state, nodes: reader.nodes, position: directive };
+  }
+
+  /** Reports a conditional that is still open at the end. */
+  finish(): void {
+    const [open] = this.conditionals.splice(0);
+    if (open) fail(`this #${open.opener.image} has no #endif`, open.opener);
+  }
+
+  private condition(directive: Token): boolean {
+    const line = this.raw.peekLine();
+    const condition = new DirectiveCondition(directive, line, this);
+    let length = line.length;
+    try {
+      const value = condition.read();
+      length = condition.length;
+      return value;
+    } finally {
+      this.raw.skip(length);
+    }
+  }
+
+  /** Whether the text after a conditional directive is compiled. */
+  private enters(directive: Token): boolean {
+    const name = directive.image.toLowerCase();
+    if (OPENERS.has(name)) this.conditionals.push({ opener: directive, taken: false, seenElse: false });
+    const conditional = this.conditionals.at(-1) ?? fail(`#${name} has no #if before it`, directive);
+    if (name === "endif") return Boolean(this.conditionals.pop());
+    if (conditional.seenElse) fail(`#${name} cannot follow #else`, directive);
+    conditional.seenElse = name === "else";
+    if (conditional.taken) return false;
+    // Taken meanwhile, so that a condition with an error keeps out the later arms.
+    conditional.taken = true;
+    return (conditional.taken = name === "else" || this.condition(directive) !== (name === "ifndef"));
+  }
+
+  private skipArms(): void {
+    for (let depth = 0; this.raw.peek();) {
+      if (!isDirectiveMark(this.raw.take())) continue;
+      const name = directiveName(this.raw.peek());
+      if (OPENERS.has(name)) depth++;
+      else if (depth > 0) depth -= name === "endif" ? 1 : 0;
+      else if ((name === "endif" || name === "else" || name === "elif") && this.enters(this.raw.take())) return;
+    }
+  }
+
+  private include(directive: Token): void {
+    const reader = new LineReader(directive, this);
+    const position = this.raw.peek() ?? directive;
+    const angled = reader.accept("<");
+    const path = angled ? reader.textUntil(/>|(?=[\r\n])|$/).text : reader.path();
+    reader.accept(";");
+    if (this.raw.depth >= LIMITS.includeDepth) {
+      fail(
+        `includes are nested more than ${LIMITS.includeDepth} deep; does '${path}' include itself with no guard?`,
+        position,
+      );
+    }
+    const file = this.environment.sources.include({ path, angled, position });
+    if (!file) return;
+    const tokens = tokenize(file);
+    this.includedTokens += tokens.length + 1;
+    if (this.includedTokens > LIMITS.includedTokens)
+      fail(`the included files add up to more than ${LIMITS.includedTokens} tokens`, position);
+    this.raw.open(tokens);
+  }
+}
+
+/** The token as a directive's name, in lower case. One in capitals is never a directive: `#IF` is an address. */
+export function directiveName(token: Token | undefined): string {
+  return token && /[a-z]/.test(token.image) ? token.image.toLowerCase() : "";
+}

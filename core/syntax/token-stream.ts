@@ -1,0 +1,143 @@
+import { fail, isCompileError } from "../diagnostics/compile-error.js";
+import { registerNamed } from "../ir/registers.js";
+import { onOneLine } from "./lexer.js";
+import { directiveName, isDirectiveMark, type Preprocessor, shapesText } from "./preprocessor/preprocessor.js";
+import { isWord, T, type Token, tokenAt } from "./tokens.js";
+import type { Directive } from "./tree.js";
+
+function endsItem(token: Token | undefined): boolean {
+  const type = token?.tokenType;
+  return !token || type === T.Semicolon || type === T.OpenBrace || type === T.CloseBrace || type === T.Directive;
+}
+
+/** What the grammar reads: tokens made on demand, so that a macro means what it does at that point. */
+export class TokenStream {
+  /** The last token taken. */
+  previous: Token | undefined;
+  /** Parameters, locals and members hide macros. */
+  isHidden: (name: string) => boolean = () => false;
+  /** How many tokens have been taken, and how many braces among them are still open. */
+  taken = 0;
+  openBraces = 0;
+  private ahead: Token[] = [];
+  private next = 0;
+
+  constructor(private readonly preprocessor: Preprocessor) {}
+
+  /** Counts from 1. It never looks past a directive, whose arguments have not been read yet. */
+  peek(distance: number): Token {
+    while (this.ahead.length - this.next < distance) {
+      const last = this.ahead.length > this.next ? this.ahead.at(-1)! : undefined;
+      if (last?.tokenType === T.Directive || last?.tokenType === T.End) return last;
+      this.produce();
+    }
+    return this.ahead[this.next + distance - 1]!;
+  }
+
+  take(): Token {
+    const token = this.peek(1);
+    if (token.tokenType === T.End) return token;
+    this.taken++;
+    if (token.tokenType === T.OpenBrace) this.openBraces++;
+    else if (token.tokenType === T.CloseBrace) this.openBraces--;
+    if (++this.next === this.ahead.length) this.ahead.length = this.next = 0;
+    return (this.previous = token);
+  }
+
+  /** Runs the directive whose token has just been taken. */
+  runDirective(directive: Token): Directive {
+    return this.preprocessor.runDirective(directive);
+  }
+
+  /** If the next token starts a macro's expansion, puts the macro's name back in its place. */
+  unexpand(): void {
+    const { expansion } = this.peek(1);
+    if (expansion) this.ahead.splice(this.next, expansion.length, expansion.name);
+  }
+
+  /** Inside an instruction a register may be written in any case, and wins over a variable. */
+  readNameAsRegister(): void {
+    const token = this.peek(1);
+    const family = token.tokenType === T.Identifier ? registerNamed(token.image)?.family : undefined;
+    if (family && family !== "x87") this.ahead[this.next] = tokenAt(token, T.Register, token.image);
+  }
+
+  /** Lets a reserved word such as `int` or `loop` serve as a name. */
+  readWordAsName(): void {
+    const token = this.peek(1);
+    if (isWord(token)) this.ahead[this.next] = tokenAt(token, T.Identifier, token.image);
+  }
+
+  /** Drops a line that starts with `#` and is no directive, and gives what stands for its name. */
+  skipLine(): Token {
+    const { raw } = this.preprocessor;
+    const mark = this.take();
+    const line = this.ahead.length > this.next ? [this.take()] : [];
+    const rest = raw.peekLine();
+    raw.skip(rest.length);
+    const name = line[0] ?? rest[0] ?? mark;
+    return (this.previous = tokenAt(name, T.Directive, name === mark ? "" : name.image));
+  }
+
+  /** Takes tokens as written, up to and including the one that `isLast` accepts. */
+  takeUnexpanded(isLast: (token: Token, following: Token | undefined) => boolean, start: Token, what: string): Token[] {
+    const { raw } = this.preprocessor;
+    const tokens: Token[] = [];
+    const { openBraces } = this;
+    for (;;) {
+      const buffered = this.ahead.length > this.next;
+      if (buffered) this.unexpand();
+      const token = buffered ? this.take() : (this.previous = raw.take());
+      if (token.tokenType === T.End) fail(`${what} has no end`, start);
+      if (token.tokenType === T.Directive)
+        tokens.push(tokenAt(token, T.Hash, "#"), tokenAt(token, T.Identifier, token.image));
+      else tokens.push(token);
+      this.openBraces = openBraces;
+      if (isLast(token, this.ahead[this.next] ?? raw.peek())) return tokens;
+    }
+  }
+
+  private produce(): void {
+    const { raw, macros, environment } = this.preprocessor;
+    const token = raw.take();
+    const before = this.ahead.at(-1) ?? this.previous;
+    try {
+      if (token.tokenType === T.Identifier && before?.tokenType !== T.Dot && macros.macroFor(token)) this.expand(token);
+      else if (!isDirectiveMark(token) || !this.readDirective(token, before)) this.ahead.push(token);
+      if (token.tokenType === T.End) this.preprocessor.finish();
+    } catch (error) {
+      if (!isCompileError(error)) throw error;
+      environment.diagnostics.report(error);
+    }
+  }
+
+  private expand(name: Token): void {
+    const { macros, raw } = this.preprocessor;
+    let tokens = [tokenAt(name, T.Number, "0")];
+    try {
+      tokens = macros.expand([name], this.isHidden, raw);
+      const [first] = tokens;
+      if (first?.macro && first !== name && !macros.macroFor(name)?.parameters)
+        first.expansion = { name, length: tokens.length };
+    } finally {
+      // After an error the macro reads as a number, which spares a second message in most places.
+      for (const token of tokens) this.ahead.push(token);
+    }
+  }
+
+  private readDirective(mark: Token, before: Token | undefined): boolean {
+    const { raw, environment } = this.preprocessor;
+    const word = raw.peek();
+    const name = directiveName(word);
+    if (!word || !name) return false;
+    const changesText = shapesText(name);
+    if (!changesText && name !== "pragma" && !environment.options.findDirective(name)) return false;
+    // In mid-statement `#stack` is the address of a variable called stack, if there is one.
+    const isDeclared = this.isHidden(word.image) || environment.kindOf(word.image);
+    if (isDeclared && !endsItem(before) && onOneLine(before!, mark)) return false;
+    raw.take();
+    if (changesText) this.preprocessor.runTextDirective(word);
+    else this.ahead.push(tokenAt(word, T.Directive, word.image));
+    return true;
+  }
+}
