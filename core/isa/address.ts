@@ -71,10 +71,17 @@ function addressLength(address: Address): number {
   return address.displacementSize + (address.sib === undefined ? 0 : 1) + (address.override ? 1 : 0);
 }
 
-function address32(memory: Memory, displacement: number, base?: number, index?: number): Address | undefined {
+function address32(
+  memory: Memory,
+  displacement: number,
+  segmented: boolean,
+  base?: number,
+  index?: number,
+): Address | undefined {
   const isStack = (number?: number): boolean => number === SP || number === BP;
   const { scale } = memory;
-  const segment = memory.segment?.name ?? (isStack(base) || (index === SP && scale === 1) ? "ss" : "ds");
+  const segment =
+    memory.segment?.name ?? (isStack(scale === 1 && (base === undefined || index === SP) ? index : base) ? "ss" : "ds");
   const arranged = (first: number | undefined, second: number | undefined, factor: number): Address | undefined => {
     if (second === SP || !SCALES.includes(factor)) return undefined;
     const bytes = first === undefined ? 4 : displacementSize(memory, displacement, 4, first === BP);
@@ -85,7 +92,7 @@ function address32(memory: Memory, displacement: number, base?: number, index?: 
       sib: hasSib ? (SCALES.indexOf(factor) << 6) | ((second ?? NO_INDEX) << 3) | (first ?? DIRECT_32) : undefined,
       displacement,
       displacementSize: bytes,
-      override: override(segment, isStack(first)),
+      override: segmented ? override(segment, isStack(first)) : undefined,
     };
   };
   if (index === undefined) return arranged(base, undefined, 1);
@@ -96,8 +103,9 @@ function address32(memory: Memory, displacement: number, base?: number, index?: 
   return !written || (rearranged && addressLength(rearranged) < addressLength(written)) ? rearranged : written;
 }
 
-/** Undefined if the processor cannot add up these registers. */
-export function encodeAddress(memory: Memory, bits: Bits): Address | undefined {
+/** Undefined if the processor cannot add up these registers. Only the offset matters unless `segmented`. */
+export function encodeAddress(operand: Memory, bits: Bits, segmented = true): Address | undefined {
+  const memory = segmented ? operand : { ...operand, segment: undefined };
   const { slot } = memory;
   if (slot && memory.base && memory.index) return undefined;
   const base = slot ? generalRegister(BP, bits / 8) : memory.base;
@@ -107,6 +115,6 @@ export function encodeAddress(memory: Memory, bits: Bits): Address | undefined {
   const last = index ?? first;
   if (first.family !== "general" || last.family !== "general" || first.size !== last.size) return undefined;
   const displacement = memory.value + (slot?.offset ?? 0);
-  if (first.size === 4) return address32(memory, displacement, base?.number, index?.number);
+  if (first.size === 4) return address32(memory, displacement, segmented, base?.number, index?.number);
   return first.size === 2 ? address16(memory, displacement, base, index) : undefined;
 }

@@ -73,7 +73,7 @@ export class InstructionSet {
     let address: Address | undefined;
     for (const operand of instruction.operands) {
       if (operand.kind !== "memory") continue;
-      address = encodeAddress(operand, bits);
+      address = encodeAddress(operand, bits, forms[0]?.operands[1] !== "offset");
       if (!address || (operand.size === 0 && isAmbiguous(forms, instruction, bits))) return undefined;
     }
     let best: Encoded | undefined;

@@ -48,7 +48,7 @@ function takesRegister(kind: OperandKind, register: Register, size: number): boo
 export function memorySize(kind: OperandKind, size: number): number | undefined {
   switch (kind) {
     case "rm": case "moffs": return size;
-    case "m": case "mfar": case "mm/m": case "xmm/m": case "r32/m": return 0;
+    case "m": case "mfar": case "offset": case "mm/m": case "xmm/m": case "r32/m": return 0;
     case "rm8": case "m8": return 1;
     case "rm16": case "m16": return 2;
     case "rm32": case "m32": return 4;

@@ -5,7 +5,8 @@ type Sized<Prefix extends string> = `${Prefix}${8 | 16 | 32}`;
 type SegmentName = "es" | "cs" | "ss" | "ds" | "fs" | "gs";
 type RegisterKind = "r" | Sized<"r"> | "sreg" | "datasreg" | "cr" | "dr" | "tr" | "st" | "mm" | "xmm";
 type FixedKind = "acc" | "ax" | "cl" | "dx" | "st0" | SegmentName | "1" | "3";
-type MemoryKind = "rm" | Sized<"rm"> | "m" | Sized<"m"> | "m64" | "m80" | "mfar" | "mm/m" | "xmm/m" | "r32/m";
+type MemoryKind =
+  "rm" | Sized<"rm"> | "m" | Sized<"m"> | "m64" | "m80" | "mfar" | "offset" | "mm/m" | "xmm/m" | "r32/m";
 type TrailingKind = "imm" | "simm8" | "imm8" | "imm16" | "rel8" | "rel" | "ptr" | "moffs";
 
 export type OperandKind = RegisterKind | FixedKind | MemoryKind | TrailingKind;

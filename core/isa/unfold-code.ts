@@ -5,7 +5,7 @@ import type { InstructionRow, OperandKind } from "./table.js";
 
 type Code = Pick<Form, "opcode" | "added" | "rm" | "reg" | "digit" | "suffix">;
 
-const MAY_BE_MEMORY = /^(rm\d*|m\d*|mfar|.*\/m)$/;
+const MAY_BE_MEMORY = /^(rm\d*|m\d*|mfar|offset|.*\/m)$/;
 const ANY_REGISTER = /^(r\d*|st|mm|xmm)$/;
 const ONLY_IN_REG_FIELD = /^(sreg|datasreg|cr|dr|tr)$/;
 
