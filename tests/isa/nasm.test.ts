@@ -36,7 +36,9 @@ function nasmLacks({ op, operands: [first, second] }) {
 function nasmOperand(operand, { op, reach }) {
   if (operand.kind === "far") return `${operand.value > 0xffff ? "dword " : ""}${printOperand(operand)}`;
   if (operand.kind === "immediate" && reach) return { loopw: "$, cx", loopd: "$, ecx" }[op] ?? "$";
+  // Left to itself NASM makes [ebp*2] into [ebp+ebp], which is in another segment.
   return printOperand(operand)
+    .replace(" [ebp*2", " ds:[ebp*2")
     .replace("tbyte", "tword")
     .replace(/(\w\w:)\[/, "[$1");
 }
