@@ -1,4 +1,5 @@
 import type { Compilation } from "../compilation.js";
+import type { CompileError } from "../diagnostics/compile-error.js";
 import type { Expression, NumberLiteral } from "./tree.js";
 
 /** What the parser and the preprocessor ask of the rest of the compiler, since macros share its symbol table. */
@@ -9,4 +10,6 @@ export interface Environment extends Omit<Compilation, "names"> {
   evaluate(expression: Expression): NumberLiteral;
   /** These names stood in a declaration with a syntax error, so their being undeclared is not news. */
   excuse(names: readonly string[]): void;
+  /** Reports a fault after which nothing more is worth reading. */
+  stop(error: CompileError): never;
 }

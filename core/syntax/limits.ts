@@ -9,6 +9,7 @@ export const LIMITS = {
   /** Tokens that one use of a macro turns into, and that all uses do. */
   expansionTokens: 200_000,
   allExpansionTokens: 3_000_000,
+  expansionDepth: 32,
   /** Statements that all `@` and `inline` expansions add up to. */
   expandedStatements: 200_000,
   /** Bytes in one variable, struct or data list, and in all initialised data. */

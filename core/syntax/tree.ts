@@ -3,7 +3,7 @@ import type { Node } from "../ir/nodes.js";
 import type { Convention } from "../ir/program.js";
 import type { Register } from "../ir/registers.js";
 import type { IntegerOperator } from "../ir/symbols.js";
-import type { OptionState } from "../options/options.js";
+import type { OptionState } from "../options/store.js";
 import type { Position } from "../source/source-file.js";
 
 interface Located {

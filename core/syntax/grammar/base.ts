@@ -34,8 +34,8 @@ export interface Session {
 function messageProvider(unexpected: (wanted: string) => never): IParserErrorMessageProvider {
   return {
     buildMismatchTokenMessage: ({ expected }) => unexpected(tokenLabel(expected)),
-    buildNoViableAltMessage: ({ customUserDescription }) => unexpected(customUserDescription),
-    buildEarlyExitMessage: ({ customUserDescription }) => unexpected(customUserDescription),
+    buildNoViableAltMessage: ({ customUserDescription }) => unexpected(customUserDescription ?? "something else"),
+    buildEarlyExitMessage: ({ customUserDescription }) => unexpected(customUserDescription ?? "something else"),
     buildNotAllInputParsedMessage: () => unexpected("the end"),
   };
 }
@@ -59,7 +59,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     return distance === 0 ? stream.previous! : stream.peek(distance);
   }
 
-  protected LA_FAST(distance: number): IToken {
+  protected override LA_FAST(distance: number): IToken {
     return this.session.stream.peek(distance);
   }
 
@@ -95,8 +95,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     if (found.tokenType === T.OpenComment) fail("this comment has no end", found);
     if (found.tokenType === T.Stray && found.image === '"') fail("this string has no closing quote", found);
     if (found.tokenType === T.Stray && found.image === "'") fail("this character constant has no closing quote", found);
-    if (found.tokenType === T.Stray)
-      fail(`${environment.sources.describeCharacter(found)} cannot stand in code`, found);
+    if (found.tokenType === T.Stray) fail(`the code has ${environment.sources.describeCharacter(found)}`, found);
     const { previous } = stream;
     if (wanted === "';'" && previous) {
       const written = previous.macro ? 0 : previous.image.length;

@@ -1,4 +1,4 @@
-import { fail } from "../../diagnostics/compile-error.js";
+import { fail, isCompileError } from "../../diagnostics/compile-error.js";
 import type { Environment } from "../environment.js";
 import { tokenize } from "../lexer.js";
 import { LIMITS } from "../limits.js";
@@ -42,7 +42,7 @@ export class Preprocessor {
     const name = directive.image.toLowerCase();
     if (name === "define") defineDirective(directive, this);
     else if (name === "undef") this.macros.undefine(new LineReader(directive, this).word());
-    else if (name === "include") this.include(directive);
+    else if (name === "include") this.includeOrStop(directive);
     else if (!this.enters(directive)) this.skipArms();
   }
 
@@ -101,6 +101,15 @@ export class Preprocessor {
       if (OPENERS.has(name)) depth++;
       else if (depth > 0) depth -= name === "endif" ? 1 : 0;
       else if ((name === "endif" || name === "else" || name === "elif") && this.enters(this.raw.take())) return;
+    }
+  }
+
+  /** Without the file, every later message would be noise. */
+  private includeOrStop(directive: Token): void {
+    try {
+      this.include(directive);
+    } catch (error) {
+      throw isCompileError(error) ? this.environment.stop(error) : error;
     }
   }
 

@@ -1,0 +1,245 @@
+import type { Compilation, GlobalNames } from "./compilation.js";
+import { fail } from "./diagnostics/compile-error.js";
+import { didYouMean } from "./diagnostics/suggest.js";
+import type { StartupBlock } from "./format.js";
+import { instruction, internalSymbol, type Node } from "./ir/nodes.js";
+import { immediate } from "./ir/operands.js";
+import type { Program } from "./ir/program.js";
+import type { LinkSymbol } from "./ir/symbols.js";
+import { lowerFunction, lowerStatements } from "./lower/procedure.js";
+import type { Callee } from "./semantics/entities.js";
+import { evaluateUntyped } from "./semantics/expressions.js";
+import { checkFunction, declarePrototype, defineFunction, isDynamic } from "./semantics/functions.js";
+import { Globals, symbolOf } from "./semantics/globals.js";
+import { ImageBuilder } from "./semantics/image-builder.js";
+import { Scope, Stopped, type Unit } from "./semantics/scope.js";
+import { checkStatement, defineGlobalLabel } from "./semantics/statements.js";
+import { declareGlobals } from "./semantics/variables.js";
+import type { Position, SourceFile } from "./source/source-file.js";
+import { pathOf } from "./syntax/literals.js";
+import { Parser } from "./syntax/parser.js";
+import type * as Syntax from "./syntax/tree.js";
+
+/** Reads a program one declaration at a time: parse, check, lower, and add to the image. */
+export class FrontEnd implements GlobalNames {
+  private readonly unit: Unit;
+  private readonly parser: Parser;
+  private readonly beforeMain: LinkSymbol[] = [];
+  private readonly supplied = new Set<string>();
+  private started = false;
+
+  constructor(services: Omit<Compilation, "names">) {
+    const globals = new Globals();
+    const unit: Unit = (this.unit = {
+      ...services,
+      globals,
+      image: new ImageBuilder(services.settings, () => this.start()),
+      excused: new Set(),
+      expansions: { open: [], statements: 0 },
+      macroNames: () => this.parser.macroNames(),
+      supply: (name) => this.supply(name),
+      stop: (error) => {
+        throw new Stopped(error);
+      },
+    });
+    this.parser = new Parser({
+      ...services,
+      kindOf: (name) => globals.find(name)?.kind ?? (globals.tags.has(name) ? "tag" : undefined),
+      hasMember: (tag, name) => globals.tags.get(tag)?.members.has(name) ?? false,
+      excuse: (names) => names.forEach((name) => unit.excused.add(name)),
+      stop: unit.stop,
+      evaluate: (expression) => {
+        const { value, exact, type, position } = evaluateUntyped(
+          new Scope({ ...unit, excused: new Set() }),
+          expression,
+        );
+        return { kind: "number", value, exact, float: type.float, position };
+      },
+    });
+    services.options.directive("setdinproc", () => this.emitDynamic());
+    services.options.directive(
+      "pragma startup",
+      (reader) => void this.beforeMain.push(this.use(reader.word(), reader.position)),
+    );
+  }
+
+  read(main: SourceFile): Program {
+    const { image, settings, diagnostics } = this.unit;
+    try {
+      this.declareAll(main);
+      this.start();
+      if (!diagnostics.hasErrors) settings.format.finish?.(image.program);
+      for (const root of image.program.roots) image.use(root);
+      this.emitDynamic();
+    } catch (error) {
+      throw error instanceof Stopped ? error.reason : error;
+    }
+    image.finish();
+    this.callBeforeMain();
+    this.reportUndefined();
+    return image.program;
+  }
+
+  use(name: string, position?: Position): LinkSymbol {
+    const { globals, image } = this.unit;
+    const entity = globals.find(name, position?.file);
+    return image.use(entity ? symbolOf(entity) : globals.forward(name, position).symbol);
+  }
+
+  find(name: string): LinkSymbol | undefined {
+    const entity = this.unit.globals.find(name);
+    const isPromise = entity?.kind === "function" && !entity.definition && !entity.symbol.external;
+    return entity && !isPromise ? symbolOf(entity) : undefined;
+  }
+
+  compile(name: string, text: string): void {
+    this.declareAll(this.unit.sources.builtIn(name, text));
+  }
+
+  private declareAll(file: SourceFile): void {
+    for (const declaration of this.parser.declarations(file)) {
+      const scope = new Scope(this.unit);
+      scope.attempt(declaration.position, () => this.declare(scope, this.unit.hooks.syntax.call(declaration)));
+    }
+  }
+
+  private declare(scope: Scope, declaration: Syntax.Declaration): void {
+    const { image } = this.unit;
+    switch (declaration.kind) {
+      case "variables":
+        return declareGlobals(scope, declaration);
+      case "function":
+        return scope.excusing([declaration.declarator], () => this.define(declaration));
+      case "directive":
+        return declaration.nodes.length
+          ? this.addRaw(internalSymbol("padding"), [...declaration.nodes], "data")
+          : undefined;
+      case "label":
+        return this.addRaw(defineGlobalLabel(scope, declaration.name), []);
+      case "instructions":
+        this.start();
+        checkStatement(scope, declaration.statement);
+        return this.addRaw(internalSymbol("assembly"), lowerStatements(this.unit, scope.statements));
+      case "imports":
+        return this.declareImports(declaration);
+      case "placement":
+        this.start();
+        if (!image.emitNow(this.use(declaration.name.text, declaration.position))) {
+          fail(
+            `'${declaration.name.text}' is not a dynamic function that is still to be placed`,
+            declaration.name.position,
+          );
+        }
+    }
+  }
+
+  private addRaw(symbol: LinkSymbol, nodes: Node[], section: "code" | "data" = "code"): void {
+    const { image } = this.unit;
+    this.start();
+    const isNop = nodes.some((node) => node.kind === "align" && node.fill === "nop");
+    image.add(image.block("raw", symbol, isNop ? "code" : section, nodes, false));
+  }
+
+  private define(definition: Syntax.FunctionDefinition): void {
+    const { unit } = this;
+    if (!isDynamic(definition.words)) this.start();
+    const callee = defineFunction(unit, definition);
+    if (definition.words.exported) unit.image.program.roots.add(callee.symbol);
+    if (isDynamic(definition.words)) unit.image.postpone(callee.symbol, () => this.emitPostponed(callee));
+    else this.emitFunction(callee);
+  }
+
+  private emitFunction(callee: Callee): void {
+    const { unit } = this;
+    const checked = checkFunction(unit, callee);
+    unit.hooks.checked.call(checked);
+    unit.image.add(lowerFunction(unit, checked));
+  }
+
+  /** A dynamic body sees the options of the end of the source, unless the mode has changed since its header. */
+  private emitPostponed(callee: Callee): void {
+    const { options, settings } = this.unit;
+    const [{ state }, { bits }] = [options, settings];
+    options.state = callee.state!;
+    const keepsMode = settings.bits === bits;
+    if (keepsMode) options.state = state;
+    new Scope(this.unit).attempt(callee.symbol.position!, () => this.emitFunction(callee));
+    if (!keepsMode) options.state = state;
+  }
+
+  private declareImports({ library, declarations }: Syntax.Declaration & { kind: "imports" }): void {
+    for (const { words, declarators } of declarations) {
+      for (const declarator of declarators) {
+        const { name, argumentBytes, ordinal, parameterList = { parameters: [], form: "open" } } = declarator;
+        const header: Syntax.Words = {
+          type: { kind: "scalar", name: "dword" },
+          convention: "stdcall",
+          ...words,
+          extern: true,
+        };
+        const { symbol } = declarePrototype(this.unit, header, { ...declarator, parameterList });
+        const suffix = argumentBytes === undefined ? "" : `@${argumentBytes}`;
+        if (symbol.external) symbol.external = { library: pathOf(library), name: name!.text + suffix, ordinal };
+      }
+    }
+  }
+
+  private emitDynamic(): void {
+    this.start();
+    this.unit.image.emitWanted();
+  }
+
+  /** Emits the start-up code, which fixes the options that shape it. */
+  private start(): void {
+    if (this.started) return;
+    this.started = true;
+    const { options, hooks, settings } = this.unit;
+    const blocks: StartupBlock[] = [];
+    options.freeze();
+    hooks.startup.call(blocks);
+    const text = settings.format.startup?.(blocks.toSorted((a, b) => a.order - b.order));
+    if (text) this.compile("<start-up>", text);
+  }
+
+  private supply({ text, position }: Syntax.Name): void {
+    if (this.supplied.has(text)) return;
+    const source = this.unit.hooks.supply.call(text, position);
+    if (source === undefined) return;
+    this.supplied.add(text);
+    const { options } = this.unit;
+    const { state } = options;
+    this.compile(`<${text}>`, source);
+    options.state = state;
+  }
+
+  private callBeforeMain(): void {
+    const [first] = this.beforeMain;
+    if (!first) return;
+    const symbol = this.find("main");
+    const main =
+      this.unit.image.program.chunks.find((chunk) => chunk.symbol === symbol) ??
+      fail("#pragma startup needs a main", first.position);
+    main.nodes = [
+      ...this.beforeMain.map((each) =>
+        instruction("call", [immediate(0, each)], symbol!.position, { site: { stackBytes: 0, callerPops: false } }),
+      ),
+      ...main.nodes,
+    ];
+  }
+
+  private reportUndefined(): void {
+    const { globals, image, diagnostics, excused } = this.unit;
+    const placed = new Set(image.program.chunks.map((chunk) => chunk.symbol));
+    const isMissing = (symbol: LinkSymbol): boolean =>
+      image.isUsed(symbol) && !placed.has(symbol) && !symbol.formula && !symbol.external && !excused.has(symbol.name);
+    for (const { symbol } of globals.forwards.values()) {
+      // After an error the format has not finished, so the names that it defines for the start-up code are missing.
+      if (!isMissing(symbol) || (diagnostics.hasErrors && (symbol.position?.file.builtIn ?? true))) continue;
+      diagnostics.error(`'${symbol.name}' is not defined${didYouMean(symbol.name, globals.names())}`, symbol.position);
+    }
+    for (const { symbol, definition, firstCall } of globals.prototypes) {
+      if (!definition && isMissing(symbol))
+        diagnostics.error(`'${symbol.name}' is declared but never defined`, firstCall ?? symbol.position);
+    }
+  }
+}

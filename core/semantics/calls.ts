@@ -1,0 +1,239 @@
+import { fail } from "../diagnostics/compile-error.js";
+import type { Position } from "../source/source-file.js";
+import type * as Syntax from "../syntax/tree.js";
+import { checkBuiltIn, isBuiltIn } from "./built-ins.js";
+import type { Address, Argument, Call, Expression, Value } from "./checked.js";
+import type { Callee } from "./entities.js";
+import { expansionOf } from "./expansion.js";
+import { checkAs, checkExpression, simplified } from "./expressions.js";
+import { fitConstant } from "./folding.js";
+import { checkOperand, scalarPlace } from "./operands.js";
+import { codeSymbol, resolvePath, tagNamed } from "./paths.js";
+import type { Scope } from "./scope.js";
+import { conventionByName, fastcallRegister, openSignature, stackConvention } from "./signatures.js";
+import { FLOAT, integerType, type ScalarType, type Signature } from "./types.js";
+import { addressValue, computation, constant, converted } from "./values.js";
+
+type Arguments = Syntax.Call["arguments"];
+
+/** The type of an argument that no parameter describes. */
+function undeclaredType(scope: Scope, first: Value): ScalarType {
+  const { type } = first;
+  if (type.float) return first.kind === "constant" ? FLOAT : type;
+  if (type.size > scope.word.size) return type;
+  return integerType(scope.word.size, type.signed && scope.word.size === 4);
+}
+
+function fitted(expression: Expression, type: ScalarType): Expression {
+  const value = simplified(expression, type);
+  return converted(value.kind === "constant" ? fitConstant(value, type) : value, type);
+}
+
+/**
+ * The original never read the header of a dynamic function that has no prototype, and programs pass signed
+ * arithmetic to its unsigned parameters. So there an integer is a machine word, signed if either side says so.
+ */
+function looseArgument(scope: Scope, syntax: Syntax.Expression, declared: ScalarType): Expression {
+  const rule = (first: Value): ScalarType =>
+    integerType(scope.word.size, declared.signed || (undeclaredType(scope, first).signed && !first.type.float));
+  const value = checkExpression(scope, syntax, rule);
+  return fitted(value, integerType(scope.word.size, value.type.signed));
+}
+
+function checkArgument(
+  scope: Scope,
+  syntax: Syntax.Expression,
+  number: number,
+  signature: Signature,
+  strict: boolean,
+): Argument {
+  const parameter = signature.parameters[number];
+  if (parameter) {
+    const { type, register } = parameter;
+    const isLoose = !strict && !register && !type.float && type.size <= scope.word.size;
+    return { value: isLoose ? looseArgument(scope, syntax, type) : checkAs(scope, syntax, type), register };
+  }
+  if (signature.convention === "fastcall") {
+    const value = checkExpression(scope, syntax, scope.word);
+    return { value, register: fastcallRegister(number, value.type.size, syntax.position) };
+  }
+  const value = checkExpression(scope, syntax, (first) => undeclaredType(scope, first));
+  return { value: value.type.size < scope.word.size ? fitted(value, scope.word) : value, register: undefined };
+}
+
+function checkArguments(
+  scope: Scope,
+  given: Arguments,
+  signature: Signature,
+  strict: boolean,
+  position: Position,
+): Argument[] {
+  const { parameters, form, convention } = signature;
+  if (form === "fixed" && given.length > parameters.length && (strict || convention === "fastcall")) {
+    fail(
+      `this function takes ${parameters.length} arguments, not ${given.length}`,
+      given[parameters.length]?.position ?? position,
+    );
+  }
+  const checked = given.flatMap((syntax, number) => {
+    if (syntax) return checkArgument(scope, syntax, number, signature, strict);
+    return convention === "fastcall" || parameters[number]?.register
+      ? []
+      : fail(`argument ${number + 1} is missing`, position);
+  });
+  return convention === "cdecl" || convention === "stdcall" ? checked.reverse() : checked;
+}
+
+function callOf(
+  target: Call["target"],
+  signature: Signature,
+  list: Argument[],
+  position: Position,
+  self?: Expression,
+): Call {
+  const { result: type, exit, flag, convention } = signature;
+  return {
+    kind: "call",
+    target,
+    arguments: list,
+    self,
+    callerPops: convention === "cdecl",
+    exit,
+    flag,
+    type,
+    position,
+  };
+}
+
+function callWith(
+  scope: Scope,
+  callee: Callee,
+  list: Argument[],
+  position: Position,
+  self: Expression | undefined,
+): Call {
+  const { signature, symbol } = callee;
+  if (signature.takesThis && !self) fail(`the method '${symbol.name}' needs an object`, position);
+  callee.firstCall ??= position;
+  const target = constant(0, scope.word, position, scope.unit.image.use(symbol));
+  return callOf(target, signature, list, position, signature.takesThis ? self : undefined);
+}
+
+/** A call of a declared function or method. */
+export function callFunction(
+  scope: Scope,
+  callee: Callee,
+  given: Arguments,
+  position: Position,
+  object?: Address,
+  expand = false,
+): Call {
+  const list = checkArguments(scope, given, callee.signature, callee.strict, position);
+  const body = list.every((argument) => argument.register) ? expansionOf(scope, callee, expand, position) : undefined;
+  if (body) return callOf({ kind: "expansion", body }, callee.signature, list, position);
+  return callWith(
+    scope,
+    callee,
+    list,
+    position,
+    object && computation(scope.word, addressValue(object, scope.word, position)),
+  );
+}
+
+function callUndeclared(
+  scope: Scope,
+  name: Syntax.Name,
+  syntax: Pick<Syntax.Call, "arguments" | "convention" | "position">,
+): Call {
+  const { position } = syntax;
+  const convention = syntax.convention ?? conventionByName(scope.unit, name.text);
+  const signature = openSignature(scope.unit, convention);
+  const symbol = scope.forward(name);
+  if (syntax.arguments.length) scope.unit.globals.forward(name.text, position).call ??= { convention, position };
+  return callOf(
+    constant(0, scope.word, position, symbol),
+    signature,
+    checkArguments(scope, syntax.arguments, signature, true, position),
+    position,
+  );
+}
+
+function callIndirect(scope: Scope, target: Value, syntax: Syntax.Call): Call {
+  const { position, convention } = syntax;
+  const isFar = target.kind === "place" && target.type.size === 4 && scope.word.size === 2;
+  const isAddress =
+    target.kind === "constant" ||
+    target.kind === "place" ||
+    (target.kind === "register" && target.register.family === "general");
+  if (!isAddress || target.type.float || (target.type.size !== scope.word.size && !isFar)) {
+    fail("only a function, or a variable or register of the machine word's size, can be called", position);
+  }
+  const declared = target.type.signature ?? {
+    ...openSignature(scope.unit, stackConvention(scope.unit)),
+    exit: isFar ? "retf" : "ret",
+  };
+  const signature = convention ? { ...declared, convention } : declared;
+  return callOf(target, signature, checkArguments(scope, syntax.arguments, signature, true, position), position);
+}
+
+/** A call, or the value of a built-in function. */
+export function checkCall(scope: Scope, syntax: Syntax.Call): Value {
+  const { callee, position } = syntax;
+  if (callee.kind !== "path") return callIndirect(scope, checkOperand(scope, callee, scope.word), syntax);
+  const found = resolvePath(scope, callee);
+  switch (found.kind) {
+    case "function":
+      return callFunction(scope, found.callee, syntax.arguments, position, found.self, syntax.expand);
+    case "stored":
+      if (found.abstract || found.bits) fail("this member cannot be called", position);
+      return callIndirect(scope, scalarPlace(found, position), syntax);
+    case "label": {
+      const convention = syntax.convention ?? conventionByName(scope.unit, found.symbol.name);
+      return callIndirect(scope, constant(0, scope.word, position, codeSymbol(scope, found)), {
+        ...syntax,
+        convention,
+      });
+    }
+    case "unknown":
+      return isBuiltIn(found.name.text)
+        ? checkBuiltIn(scope, found.name.text, syntax)
+        : callUndeclared(scope, found.name, syntax);
+  }
+}
+
+/** Calls one of the program's own functions for `new` or `delete`. */
+export function callByName(scope: Scope, text: string, argument: Syntax.Expression): Call {
+  const { position } = argument;
+  const callee: Syntax.Path = { kind: "path", global: true, parts: [{ text, position }], position };
+  return checkCall(scope, {
+    kind: "call",
+    callee,
+    convention: undefined,
+    arguments: [argument],
+    expand: false,
+    position,
+  }) as Call;
+}
+
+export function checkAllocation(
+  scope: Scope,
+  { tag, arguments: given, position }: Syntax.Operand & { kind: "new" },
+): Call {
+  const type = tagNamed(scope, tag);
+  const memory = callByName(scope, "__new", {
+    first: { kind: "number", value: type.size, position },
+    steps: [],
+    position,
+  });
+  const constructor = type.members.get(type.name);
+  if (!given || (!given.length && !constructor)) return memory;
+  if (constructor?.kind !== "method") fail(`'${type.name}' has no constructor`, position);
+  const { callee } = constructor;
+  return callWith(
+    scope,
+    callee,
+    checkArguments(scope, given, callee.signature, callee.strict, position),
+    position,
+    computation(scope.word, memory),
+  );
+}

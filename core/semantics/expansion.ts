@@ -1,0 +1,64 @@
+import { CompileError, fail } from "../diagnostics/compile-error.js";
+import { internalSymbol } from "../ir/nodes.js";
+import type { Position } from "../source/source-file.js";
+import { LIMITS } from "../syntax/limits.js";
+import type { Statement } from "./checked.js";
+import type { Callee } from "./entities.js";
+import { checkBody, parsedBody } from "./functions.js";
+import { NotExpandable, Scope } from "./scope.js";
+
+function canExpand({ definition, signature, owner, mustBeCalled }: Callee): boolean {
+  if (definition?.body?.kind !== "deferred" || owner || mustBeCalled) return false;
+  return signature.exit === "ret" && signature.parameters.every((parameter) => parameter.register);
+}
+
+/**
+ * The statements that run in place of a call, if it is to be expanded. A function with stack parameters or locals
+ * is called even after `@`: its frame would change the caller's, and the optimiser can still merge the two.
+ */
+export function expansionOf(
+  { unit }: Scope,
+  callee: Callee,
+  asked: boolean,
+  position: Position,
+): Statement[] | undefined {
+  const { expansions, settings, options } = unit;
+  const isOffered = callee.definition?.words.inline && settings.expandInline && !callee.definition.frameless;
+  const { name } = callee.symbol;
+  if (asked && expansions.open.includes(callee)) fail(`'${name}' cannot be expanded inside itself`, position);
+  if (!(asked || isOffered) || !canExpand(callee) || expansions.open.includes(callee)) return undefined;
+  if (expansions.open.length >= LIMITS.expansionDepth || expansions.statements > LIMITS.expandedStatements) {
+    if (!asked) return undefined;
+    unit.stop(
+      new CompileError(
+        `expansions are limited to ${LIMITS.expansionDepth} levels and ${LIMITS.expandedStatements} statements in all`,
+        position,
+      ),
+    );
+  }
+  const exit = internalSymbol("end");
+  const scope = new Scope(unit, {
+    callee,
+    frame: undefined,
+    expansion: asked ? "asked" : "offered",
+    exit,
+    self: undefined,
+    destructors: [],
+  });
+  const { state } = options;
+  expansions.open.push(callee);
+  try {
+    const body = parsedBody(unit, callee.definition!);
+    checkBody(scope, body);
+    scope.emit({ kind: "label", symbol: exit, position });
+    expansions.statements += scope.statements.length;
+    return scope.statements;
+  } catch (error) {
+    if (!(error instanceof NotExpandable)) throw error;
+    callee.mustBeCalled = callee.mustBeCalled || error.always;
+    return undefined;
+  } finally {
+    expansions.open.pop();
+    options.state = state;
+  }
+}

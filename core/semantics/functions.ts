@@ -1,0 +1,180 @@
+import { fail } from "../diagnostics/compile-error.js";
+import { internalSymbol } from "../ir/nodes.js";
+import type { Slot } from "../ir/operands.js";
+import type { Frame } from "../ir/program.js";
+import type * as Syntax from "../syntax/tree.js";
+import { forEachStatement } from "../syntax/walk.js";
+import type { CheckedFunction } from "./checked.js";
+import type { Callee } from "./entities.js";
+import { givesWay, placeOf } from "./globals.js";
+import { addLocal, variableIn } from "./locals.js";
+import { tagNamed } from "./paths.js";
+import { Scope, type Unit } from "./scope.js";
+import { conventionByName, mismatch, signatureOf } from "./signatures.js";
+import { checkStatement } from "./statements.js";
+import { machineWord, roundUp, type Signature } from "./types.js";
+
+export const isDynamic = ({ dynamic, inline }: Syntax.Words): boolean => Boolean(dynamic || inline);
+
+/** A name in capitals means fastcall, unless the header names stack parameters. */
+function ownSignature(unit: Unit, words: Syntax.Words, declarator: Syntax.Declarator): Signature {
+  const hasNames = declarator.parameterList!.parameters.some((parameter) => parameter.name);
+  return signatureOf(unit, words, declarator, conventionByName(unit, hasNames ? "name" : declarator.name!.text));
+}
+
+/** Arguments that an earlier call passed by default must be where the function will look for them. */
+function refuseEarlierCall(unit: Unit, { text, position }: Syntax.Name, signature: Signature): void {
+  const call = unit.globals.forwards.get(text)?.call;
+  if (!call || call.convention === signature.convention) return;
+  fail(
+    `'${text}' is ${signature.convention}, but was called as ${call.convention} before it was declared${placeOf(call.position)}; declare it earlier`,
+    position,
+  );
+}
+
+function declareFunction(unit: Unit, words: Syntax.Words, declarator: Syntax.Declarator, strict: boolean): Callee {
+  const name = declarator.name!;
+  const signature = ownSignature(unit, words, declarator);
+  refuseEarlierCall(unit, name, signature);
+  const symbol = unit.globals.claim(name, "function", Boolean(words.static));
+  unit.image.postpone(symbol, undefined);
+  const callee: Callee = { kind: "function", symbol, signature, strict, owner: undefined };
+  unit.globals.add(name, callee, Boolean(words.static));
+  return callee;
+}
+
+function ownFunction({ globals }: Unit, { text, position }: Syntax.Name): Callee | undefined {
+  const earlier = globals.find(text, position.file);
+  return earlier?.kind === "function" && !givesWay(earlier) ? earlier : undefined;
+}
+
+export function declarePrototype(unit: Unit, words: Syntax.Words, declarator: Syntax.Declarator): Callee {
+  const name = declarator.name!;
+  if (declarator.owner) fail("a method is declared inside its struct", name.position);
+  const earlier = ownFunction(unit, name);
+  if (earlier) {
+    const reason = mismatch(signatureOf(unit, words, declarator, earlier.signature.convention), earlier.signature);
+    return reason
+      ? fail(`this prototype does not suit '${name.text}'${placeOf(earlier.symbol.position)}: ${reason}`, name.position)
+      : earlier;
+  }
+  const callee = declareFunction(unit, words, declarator, true);
+  if (words.extern) callee.symbol.external = { name: name.text };
+  else unit.globals.prototypes.push(callee);
+  return callee;
+}
+
+function methodOf(unit: Unit, { owner, name }: Syntax.Declarator): Callee {
+  const type = tagNamed(new Scope(unit), owner!);
+  const member = type.members.get(name!.text.startsWith("~") ? "~" : name!.text);
+  if (member?.kind === "method" && member.callee.owner === type) return member.callee;
+  return fail(`'${type.name}' does not declare a method '${name!.text}'`, name!.position);
+}
+
+/** Records a definition, against its prototype if it has one. */
+export function defineFunction(unit: Unit, definition: Syntax.FunctionDefinition): Callee {
+  const { words, declarator, position } = definition;
+  let callee = declarator.owner ? methodOf(unit, declarator) : ownFunction(unit, declarator.name!);
+  if (callee?.definition && words.static && callee.symbol.global) callee = undefined;
+  if (callee) {
+    const { symbol, signature: prototype } = callee;
+    if (callee.definition) fail(`'${symbol.name}' is already defined${placeOf(symbol.position)}`, position);
+    const signature = signatureOf(unit, words, declarator, prototype.convention, prototype.takesThis);
+    const reason = mismatch(prototype, signature);
+    if (reason) fail(`'${symbol.name}' does not match its prototype${placeOf(symbol.position)}: ${reason}`, position);
+    callee.strict = prototype.form === "fixed" || !isDynamic(words);
+    callee.signature = { ...signature, flag: signature.flag ?? prototype.flag };
+  } else callee = declareFunction(unit, words, declarator, !isDynamic(words));
+  Object.assign(callee.symbol, { position, typeName: callee.signature.result.name, exported: words.exported });
+  return Object.assign(callee, { definition, state: unit.options.state });
+}
+
+/** Parameters lie above the return address in the reverse of the order they are pushed, so `this` is lowest. */
+function frameOf(unit: Unit, { signature, definition }: Callee): Frame {
+  const word = machineWord(unit.settings.bits);
+  const slotOf = (name: string, { name: typeName, size }: typeof word): Slot => ({ name, typeName, size, offset: 0 });
+  const named = signature.parameters
+    .filter(({ register }) => !register)
+    .map(({ name, type }) => slotOf(name?.text ?? "", type));
+  const self = signature.takesThis ? [slotOf("this", word)] : [];
+  const start = word.size * { ret: 2, retf: 3, iret: 4 }[signature.exit];
+  const pushedInOrder = signature.convention === "pascal" || signature.convention === "fastcall";
+  let offset = start;
+  for (const slot of [...self, ...(pushedInOrder ? named.toReversed() : named)]) {
+    slot.offset = offset;
+    offset += roundUp(slot.size, word.size);
+  }
+  const popBytes = signature.convention === "cdecl" ? 0 : offset - start;
+  return {
+    parameters: [...named, ...self],
+    locals: [],
+    popBytes,
+    exit: definition!.frameless ? "none" : signature.exit,
+  };
+}
+
+export function parsedBody(unit: Unit, definition: Syntax.FunctionDefinition): Syntax.Body {
+  const { body } = definition;
+  if (body!.kind === "body") return body!;
+  return (unit.hooks.syntax.call({ ...definition, body: body!.parse() }) as Syntax.FunctionDefinition)
+    .body as Syntax.Body;
+}
+
+function declareLabels(scope: Scope, statements: readonly Syntax.Statement[]): void {
+  forEachStatement(statements, (statement) => {
+    if (statement.kind !== "label") return;
+    const {
+      name: { text, position },
+      local,
+    } = statement;
+    if (!local) scope.needsOwnCall();
+    else if (scope.labels.has(text))
+      scope.unit.diagnostics.error(`the label '${text}' is already defined in this function`, position);
+    else scope.labels.set(text, { name: text, kind: "label", position });
+  });
+}
+
+/** Replays the options as the parser met them, and leaves them as they are at the end of the body. */
+export function checkBody(scope: Scope, { state, statements }: Syntax.Body): void {
+  scope.unit.options.state = state;
+  declareLabels(scope, statements);
+  for (const statement of statements) checkStatement(scope, statement);
+}
+
+export function checkFunction(unit: Unit, callee: Callee): CheckedFunction {
+  const { settings, options } = unit;
+  const { signature, symbol, definition } = callee;
+  const body = parsedBody(unit, definition!);
+  const afterBody = options.state;
+  options.state = body.state;
+  try {
+    const { bits } = settings;
+    const frame = frameOf(unit, callee);
+    const self = signature.takesThis ? frame.parameters.at(-1) : undefined;
+    const routine = { callee, frame, expansion: undefined, exit: internalSymbol("return"), self, destructors: [] };
+    const scope = new Scope(unit, routine);
+    for (const [number, { name, type }] of signature.parameters.filter(({ register }) => !register).entries()) {
+      if (name) scope.attempt(name.position, () => addLocal(scope, name, variableIn(frame.parameters[number]!, type)));
+    }
+    if (self) scope.blocks[0]!.set("this", variableIn(self, scope.word));
+    checkBody(scope, body);
+    const { convention, result, flag } = signature;
+    scope.emit({ kind: "label", symbol: routine.exit, position: body.end });
+    scope.emit({ kind: "leave", destructors: routine.destructors, result, position: body.end });
+    const { cpu, goal } = settings;
+    return {
+      symbol,
+      body: scope.statements,
+      frame,
+      convention,
+      result,
+      flag,
+      dynamic: isDynamic(definition!.words),
+      bits,
+      cpu,
+      goal,
+    };
+  } finally {
+    options.state = afterBody;
+  }
+}

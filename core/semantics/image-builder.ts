@@ -1,0 +1,111 @@
+import { fail } from "../diagnostics/compile-error.js";
+import { label, type Node } from "../ir/nodes.js";
+import type { Block, Chunk, Program, Section } from "../ir/program.js";
+import type { LinkSymbol } from "../ir/symbols.js";
+import type { Settings } from "../options/settings.js";
+import type { Position } from "../source/source-file.js";
+import { LIMITS } from "../syntax/limits.js";
+
+/** Collects the program's chunks in the order of the image, and knows which dynamic items are wanted. */
+export class ImageBuilder {
+  readonly program: Program = { chunks: [], roots: new Set() };
+  private readonly used = new Set<LinkSymbol>();
+  private readonly waiting = new Map<LinkSymbol, () => void>();
+  private readonly wanted: LinkSymbol[] = [];
+  private readonly ends = new Map<LinkSymbol, LinkSymbol>();
+  private held: Chunk[] = [];
+  private dataBytes = 0;
+
+  /** `start` runs before the first chunk that takes room in the file. */
+  constructor(
+    private readonly settings: Settings,
+    readonly start: () => void,
+  ) {}
+
+  block(kind: Block["kind"], symbol: LinkSymbol, section: Section, nodes: Node[], dynamic: boolean): Block {
+    return { kind, symbol, section, nodes, alignment: undefined, bits: this.settings.bits, dynamic };
+  }
+
+  /** Adds a chunk, and after it the strings and constants that it holds. */
+  add(chunk: Chunk): void {
+    this.program.chunks.push(chunk);
+    if (chunk.section !== "post") for (const held of this.held.splice(0)) this.program.chunks.push(held);
+  }
+
+  /** Keeps a chunk until the function or declaration that needs it has been added. */
+  hold(chunk: Chunk): void {
+    this.held.push(chunk);
+  }
+
+  /** Runs `build` apart from what is being held now, and gives its chunk followed by those that it held. */
+  apart(build: () => Chunk): Chunk[] {
+    const outer = this.held;
+    this.held = [];
+    try {
+      return [build(), ...this.held];
+    } finally {
+      this.held = outer;
+    }
+  }
+
+  /** Gives room for initialised data, within the limit for the whole program. */
+  allocate(size: number, position: Position): Uint8Array {
+    if (this.dataBytes + size > LIMITS.dataBytes)
+      fail(`this makes more than ${LIMITS.dataBytes >> 20} MB of initialised data`, position);
+    this.dataBytes += size;
+    return new Uint8Array(size);
+  }
+
+  use(symbol: LinkSymbol): LinkSymbol {
+    if (!this.used.has(symbol)) this.wanted.push(symbol);
+    this.used.add(symbol);
+    return symbol;
+  }
+
+  isUsed(symbol: LinkSymbol): boolean {
+    return this.used.has(symbol);
+  }
+
+  /** Leaves a dynamic item to be emitted if it is used. With no `emit`, forgets one. */
+  postpone(symbol: LinkSymbol, emit: (() => void) | undefined): void {
+    if (!emit) return void this.waiting.delete(symbol);
+    this.waiting.set(symbol, emit);
+    if (this.used.has(symbol)) this.wanted.push(symbol);
+  }
+
+  /** Whether it had been waiting. */
+  emitNow(symbol: LinkSymbol): boolean {
+    const emit = this.waiting.get(symbol);
+    this.waiting.delete(symbol);
+    emit?.();
+    return emit !== undefined;
+  }
+
+  /** Emits the dynamic functions used so far, then the variables, and whatever those use in turn. */
+  emitWanted(): void {
+    while (this.wanted.length) {
+      const variables: LinkSymbol[] = [];
+      for (const symbol of this.wanted) {
+        if (symbol.kind === "variable") variables.push(symbol);
+        else this.emitNow(symbol);
+      }
+      this.wanted.length = 0;
+      for (const symbol of variables) this.emitNow(symbol);
+    }
+  }
+
+  /** Asks for a label after a function's last instruction. */
+  endAt(symbol: LinkSymbol, end: LinkSymbol): void {
+    this.ends.set(symbol, end);
+  }
+
+  /** Completes the chunks. A dynamic uninitialised variable keeps its place among the others until it proves unused. */
+  finish(): void {
+    const { program } = this;
+    for (const { symbol, nodes } of program.chunks)
+      if (this.ends.has(symbol)) nodes.push(label(this.ends.get(symbol)!));
+    program.chunks = program.chunks.filter(
+      (chunk) => chunk.section !== "post" || !chunk.dynamic || this.used.has(chunk.symbol),
+    );
+  }
+}

@@ -1,0 +1,169 @@
+import type { Compilation } from "../compilation.js";
+import { type CompileError, fail, isCompileError } from "../diagnostics/compile-error.js";
+import { didYouMean } from "../diagnostics/suggest.js";
+import type { Slot } from "../ir/operands.js";
+import type { Frame } from "../ir/program.js";
+import type { LinkSymbol } from "../ir/symbols.js";
+import type { Position } from "../source/source-file.js";
+import type { Declarator, Name } from "../syntax/tree.js";
+import type { Call, CaseRange, Statement } from "./checked.js";
+import type { Callee, Entity, Variable } from "./entities.js";
+import type { Globals } from "./globals.js";
+import type { ImageBuilder } from "./image-builder.js";
+import { machineWord, type ScalarType } from "./types.js";
+
+/** What checking one program shares. */
+export interface Unit extends Omit<Compilation, "names"> {
+  readonly globals: Globals;
+  readonly image: ImageBuilder;
+  /** Names whose declaration had an error, or that have been reported as undeclared. */
+  readonly excused: Set<string>;
+  /** The functions being expanded, outermost first, and how many statements expansions have made. */
+  readonly expansions: { readonly open: Callee[]; statements: number };
+  macroNames(): Iterable<string>;
+  /** Asks the plugins to declare a name. */
+  supply(name: Name): void;
+  /** Reports a fault after which nothing more is worth checking. */
+  stop(error: CompileError): never;
+}
+
+/** A loop or a switch, as `break`, `continue` and `case` see it. */
+export interface Breakable {
+  readonly exit: LinkSymbol;
+  readonly next?: LinkSymbol;
+  readonly arms?: { readonly type: ScalarType; readonly cases: CaseRange[]; otherwise?: LinkSymbol };
+}
+
+/** The function, or the expansion, whose body is being checked. */
+export interface Routine {
+  readonly callee: Callee;
+  /** An expansion has none. */
+  readonly frame: Frame | undefined;
+  /** `asked` with `@`, or `offered` by `inline`, which gives way to a call at the least difficulty. */
+  readonly expansion: "asked" | "offered" | undefined;
+  readonly exit: LinkSymbol;
+  readonly self: Slot | undefined;
+  readonly destructors: Call[];
+}
+
+/** Thrown to give up an expansion in favour of a call. */
+export class NotExpandable extends Error {
+  /** `always` says that no other place could expand it either. */
+  constructor(readonly always = false) {
+    super();
+  }
+}
+
+/** Thrown for a fault that follows from one already reported. */
+export class AlreadyReported extends Error {}
+
+/** Carries an error past every recovery. */
+export class Stopped extends Error {
+  constructor(readonly reason: CompileError) {
+    super();
+  }
+}
+
+/** The names in sight at one point of the source, and the statements checked so far. */
+export class Scope {
+  readonly statements: Statement[] = [];
+  readonly blocks: Map<string, Variable>[] = [new Map()];
+  readonly labels = new Map<string, LinkSymbol>();
+  readonly breakables: Breakable[] = [];
+  /** What `$` stands for; set by the instruction or initialiser being checked. */
+  here: (() => LinkSymbol) | undefined;
+  /** Whether the expression being checked must be constant, so that any arithmetic on addresses is left to the linker. */
+  isStatic = false;
+  /** Whether anything but declarations has been met. */
+  hasRunStatement = false;
+
+  constructor(
+    readonly unit: Unit,
+    readonly routine?: Routine,
+  ) {}
+
+  get word(): ScalarType {
+    return machineWord(this.unit.settings.bits);
+  }
+
+  emit(statement: Statement): void {
+    this.statements.push(statement);
+  }
+
+  statically<Result>(check: () => Result): Result {
+    const outer = this.isStatic;
+    this.isStatic = true;
+    try {
+      return check();
+    } finally {
+      this.isStatic = outer;
+    }
+  }
+
+  local(name: string): Variable | undefined {
+    for (let at = this.blocks.length - 1; at >= 0; at--) {
+      const variable = this.blocks[at]!.get(name);
+      if (variable) return variable;
+    }
+    return undefined;
+  }
+
+  global(name: Name): Entity | undefined {
+    const { globals } = this.unit;
+    const known = globals.find(name.text, name.position.file);
+    if (known || globals.forwards.has(name.text) || globals.tags.has(name.text)) return known;
+    this.unit.supply(name);
+    return globals.find(name.text, name.position.file);
+  }
+
+  /** The symbol of something that may be declared later. */
+  forward({ text, position }: Name): LinkSymbol {
+    return this.unit.image.use(this.unit.globals.forward(text, position).symbol);
+  }
+
+  undeclared({ text, position }: Name): never {
+    const { excused, globals, sources } = this.unit;
+    if (this.routine?.expansion === "offered") throw new NotExpandable();
+    if (excused.has(text)) throw new AlreadyReported();
+    excused.add(text);
+    const locals = this.blocks.flatMap((block) => [...block.keys()]);
+    const members = this.routine?.callee.owner?.members.keys() ?? [];
+    const national = text.search(/[\x80-\xff]/);
+    const hint = didYouMean(text, [...locals, ...members, ...globals.names(), ...this.unit.macroNames()]);
+    const oddity =
+      national < 0
+        ? ""
+        : `; it has ${sources.describeCharacter({ ...position, startOffset: position.startOffset + national })}`;
+    return fail(`'${text}' is not declared${hint || oddity}`, position);
+  }
+
+  /** If a declaration fails, later uses of its names are not reported. */
+  excusing(declarators: readonly Declarator[], declare: () => void): void {
+    try {
+      declare();
+    } catch (error) {
+      if (!(error instanceof NotExpandable))
+        for (const { name } of declarators) if (name) this.unit.excused.add(name.text);
+      throw error;
+    }
+  }
+
+  /** Notes something that would not mean the same in an expansion that nobody asked for. */
+  needsOwnCall(): void {
+    if (this.routine?.expansion === "offered") throw new NotExpandable();
+  }
+
+  /** Reports a fault in one statement or declaration, so that the next can be checked. */
+  attempt(position: Position, check: () => void): void {
+    const { diagnostics } = this.unit;
+    diagnostics.current = position;
+    try {
+      check();
+    } catch (error) {
+      if (error instanceof AlreadyReported) return;
+      if (!isCompileError(error)) throw error;
+      this.needsOwnCall();
+      diagnostics.report(error);
+    }
+  }
+}

@@ -1,0 +1,101 @@
+import { fail } from "../diagnostics/compile-error.js";
+import type { Convention } from "../ir/program.js";
+import { AX, BX, CX, DI, DX, generalRegister, type Register, SI } from "../ir/registers.js";
+import type { Position } from "../source/source-file.js";
+import { FLAG_CODES } from "../syntax/tokens.js";
+import type * as Syntax from "../syntax/tree.js";
+import type { Unit } from "./scope.js";
+import { integerType, machineWord, type ParameterType, pointerTo, scalarNamed, type Signature } from "./types.js";
+
+const FASTCALL_ORDER = [AX, BX, CX, DX, DI, SI];
+
+export function stackConvention({ settings }: Unit): Convention {
+  return settings.format.convention ?? "pascal";
+}
+
+export function conventionByName(unit: Unit, name: string): Convention {
+  return /[a-z]/.test(name) ? stackConvention(unit) : "fastcall";
+}
+
+/** Where fastcall puts an argument whose register is not named. */
+export function fastcallRegister(number: number, size: number, position: Position): Register {
+  const whole =
+    FASTCALL_ORDER[number] ?? fail(`fastcall has registers for only ${FASTCALL_ORDER.length} arguments`, position);
+  if (size === 8) fail("an argument of 8 bytes does not fit in a register", position);
+  return generalRegister(whole, size === 1 && whole >= SI ? 2 : size);
+}
+
+/** For a call with nothing declared. */
+export function openSignature(unit: Unit, convention: Convention): Signature {
+  return {
+    convention,
+    result: machineWord(unit.settings.bits),
+    flag: undefined,
+    exit: "ret",
+    parameters: [],
+    form: "open",
+    takesThis: false,
+  };
+}
+
+function parameterOf(unit: Unit, parameter: Syntax.Parameter, number: number, convention: Convention): ParameterType {
+  const { bits } = unit.settings;
+  const { name, register, stars, far, position } = parameter;
+  if (register) {
+    if (register.family !== "general" && register.family !== "segment")
+      fail("a parameter can only be in a general or segment register", position);
+    return { type: integerType(register.size), name, register };
+  }
+  const type = pointerTo(scalarNamed(parameter.type ?? "unsigned", bits), stars, far, bits);
+  if (!type.size) fail("a parameter cannot be void", position);
+  return {
+    type,
+    name,
+    register: convention === "fastcall" && !name ? fastcallRegister(number, type.size, position) : undefined,
+  };
+}
+
+/** `convention` applies unless the words name one. */
+export function signatureOf(
+  unit: Unit,
+  words: Syntax.Words,
+  declarator: Syntax.Declarator,
+  fallback: Convention,
+  takesThis = false,
+): Signature {
+  const { bits } = unit.settings;
+  const { parameters, form } = declarator.parameterList!;
+  const { type, flag, far, interrupt } = words;
+  if (type && type.kind !== "scalar" && !declarator.stars)
+    fail("a function cannot return a struct; return its address", declarator.position);
+  const declared = type ? scalarNamed(type.kind === "scalar" ? type.name : "void", bits) : machineWord(bits);
+  const convention = words.convention ?? fallback;
+  return {
+    convention,
+    result: pointerTo(declared, declarator.stars, false, bits),
+    flag: flag && FLAG_CODES.get(flag),
+    exit: interrupt ? "iret" : far ? "retf" : "ret",
+    parameters: parameters.map((parameter, number) => parameterOf(unit, parameter, number, convention)),
+    form,
+    takesThis,
+  };
+}
+
+/** Why a definition cannot serve the calls that were compiled against its prototype. */
+export function mismatch(prototype: Signature, definition: Signature): string | undefined {
+  if (prototype.convention !== definition.convention)
+    return `it is ${definition.convention}, not ${prototype.convention}`;
+  if (prototype.exit !== definition.exit) return "it returns in another way (near, far or interrupt)";
+  if (prototype.result.float !== definition.result.float || prototype.result.size !== definition.result.size) {
+    return `it returns ${definition.result.name}, not ${prototype.result.name}`;
+  }
+  const [listed, given] = [prototype.parameters, definition.parameters];
+  if (prototype.form === "fixed" ? listed.length !== given.length : listed.length > given.length) {
+    return `it has ${given.length} parameters, not ${listed.length}`;
+  }
+  const differs = listed.findIndex(
+    ({ type, register }, at) =>
+      type.size !== given[at]!.type.size || type.float !== given[at]!.type.float || register !== given[at]!.register,
+  );
+  return differs < 0 ? undefined : `its parameter ${differs + 1} has another type or register`;
+}
