@@ -2,12 +2,15 @@ import type { Bits, Chunk, Convention, Program } from "./ir/program.js";
 import type { LinkSymbol } from "./ir/symbols.js";
 import type { Image } from "./link/image.js";
 
-/** A runtime block's share of the start-up code, as C-- text. */
+/**
+ * A runtime block's share of the start-up code, as C-- text. Its statements may change the general registers
+ * but (E)SP. They find DS at the program's data and, under DOS, ES at the PSP, and must leave both so.
+ */
 export interface StartupBlock {
   readonly name: string;
   /** Blocks start in rising order. */
   readonly order: number;
-  /** Variables and dynamic functions. */
+  /** Dynamic variables and functions only, since anything else would lie in the path of the start-up code. */
   readonly declarations?: string;
   /** Statements that run before `main`. */
   readonly onStart?: string;
@@ -47,6 +50,8 @@ export interface Format {
   readonly linksExternals?: boolean;
   /** The C-- text that is compiled ahead of the program's first code or initialised data. */
   startup?(blocks: readonly StartupBlock[]): string;
+  /** Whether `startup` would run the block of this name. By default it runs all, unless /J0 is given. */
+  runsBlock?(name: string): boolean;
   /** Runs when the source has been read, before unused dynamic items are dropped. Names the program's roots. */
   finish?(program: Program): void;
   segments(program: Program): readonly SegmentPlan[];

@@ -2,8 +2,7 @@ import type { Compilation, GlobalNames } from "./compilation.js";
 import { fail } from "./diagnostics/compile-error.js";
 import { didYouMean } from "./diagnostics/suggest.js";
 import type { StartupBlock } from "./format.js";
-import { instruction, internalSymbol, type Node } from "./ir/nodes.js";
-import { immediate } from "./ir/operands.js";
+import { internalSymbol, type Node } from "./ir/nodes.js";
 import type { Program } from "./ir/program.js";
 import type { LinkSymbol } from "./ir/symbols.js";
 import { lowerFunction, lowerStatements } from "./lower/procedure.js";
@@ -24,7 +23,6 @@ import type * as Syntax from "./syntax/tree.js";
 export class FrontEnd implements GlobalNames {
   private readonly unit: Unit;
   private readonly parser: Parser;
-  private readonly beforeMain: LinkSymbol[] = [];
   private readonly supplied = new Set<string>();
   private started = false;
 
@@ -57,10 +55,6 @@ export class FrontEnd implements GlobalNames {
       },
     });
     services.options.directive("setdinproc", () => this.emitDynamic());
-    services.options.directive(
-      "pragma startup",
-      (reader) => void this.beforeMain.push(this.use(reader.word(), reader.position)),
-    );
   }
 
   read(main: SourceFile): Program {
@@ -75,7 +69,6 @@ export class FrontEnd implements GlobalNames {
       throw error instanceof Stopped ? error.reason : error;
     }
     image.finish();
-    this.callBeforeMain();
     this.reportUndefined();
     return image.program;
   }
@@ -210,21 +203,6 @@ export class FrontEnd implements GlobalNames {
     const { state } = options;
     this.compile(`<${text}>`, source);
     options.state = state;
-  }
-
-  private callBeforeMain(): void {
-    const [first] = this.beforeMain;
-    if (!first) return;
-    const symbol = this.find("main");
-    const main =
-      this.unit.image.program.chunks.find((chunk) => chunk.symbol === symbol) ??
-      fail("#pragma startup needs a main", first.position);
-    main.nodes = [
-      ...this.beforeMain.map((each) =>
-        instruction("call", [immediate(0, each)], symbol!.position, { site: { stackBytes: 0, callerPops: false } }),
-      ),
-      ...main.nodes,
-    ];
   }
 
   private reportUndefined(): void {

@@ -1,2 +1,3 @@
 export type { Anchor, Image, PlacedChunk, PlacedNode, Relocation, Segment } from "./image.js";
 export { alignUp } from "./layout.js";
+export { link } from "./link.js";

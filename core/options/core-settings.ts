@@ -216,6 +216,10 @@ export class CoreSettings implements Settings {
   get dollarStrings(): boolean {
     return this.dosString.value;
   }
+  get stackChosen(): boolean {
+    return this.stack.given;
+  }
+
   get stackSize(): number {
     return Math.ceil(this.stack.value / 4) * 4;
   }

@@ -33,6 +33,8 @@ export interface Settings {
   readonly dollarStrings: boolean;
   /** /S= and `#stack` */
   readonly stackSize: number;
+  /** Whether an option or directive chose the size of the stack. */
+  readonly stackChosen: boolean;
   /** /J0, /J1, /J2 and `#jumptomain` */
   readonly jumpToMain: "none" | "short" | "near";
   /** Off with /X or /J0. */

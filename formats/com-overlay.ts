@@ -1,0 +1,75 @@
+// /UST and /SUV=: uninitialised variables over the start-up code of a COM file, which has run by then.
+import { alignUp, link } from "../core/index.js";
+import type { Chunk, Compilation, Image, Program, SegmentPlan, StartupBlock } from "../core/index.js";
+import { warnerOfNoEffect } from "../plugins/runtime/block.js";
+import { isInFile, segmentNamed } from "./support/memory.js";
+
+export interface Overlay {
+  readonly wanted: boolean;
+  /** Whether variables will lie over the start-up code, which must then mark its end as `__reusable_end`. */
+  begin(blocks: readonly StartupBlock[]): boolean;
+  /** The usual plans, with the overlay added. */
+  plan(program: Program, usual: readonly SegmentPlan[]): readonly SegmentPlan[];
+}
+
+/** The program's first post variables. Those of the start-up code are in use while it runs, and stay clear of it. */
+function variablesThatFit(image: Image, start: number, end: number): Set<Chunk> {
+  const fitting = new Set<Chunk>();
+  let address = start;
+  for (const { chunk, size } of image.chunks) {
+    if (isInFile(chunk) || chunk.symbol.position?.file.builtIn) continue;
+    address = alignUp(address, chunk.alignment?.boundary ?? 1) + size;
+    if (address > end) break;
+    fitting.add(chunk);
+  }
+  return fitting;
+}
+
+export function declareOverlay(compilation: Compilation): Overlay {
+  const { options, names } = compilation;
+  const shared = { group: "start-up", scope: "before-code" } as const;
+  const wanted = options.declare({
+    ...shared,
+    type: "flag",
+    name: "UST",
+    long: "reuse-startup",
+    directive: "usestartup",
+    help: "in a COM file, put uninitialised variables over the start-up code while they fit",
+  });
+  const start = options.declare({
+    ...shared,
+    type: "number",
+    name: "SUV",
+    long: "reuse-from",
+    directive: "startusevar",
+    help: "the first address that /UST reuses, such as one in the PSP",
+    max: 0xffff,
+  });
+  const warn = warnerOfNoEffect(compilation);
+  let active = false;
+
+  return {
+    get wanted() {
+      return wanted.value;
+    },
+    begin(blocks) {
+      const clears = blocks.some(({ name }) => name === "clear-post");
+      if (wanted.value && clears) warn("/UST", "/CPA cannot clear variables that lie over its own code");
+      return (active = wanted.value && !clears);
+    },
+    plan(program, usual) {
+      if (!active) return usual;
+      // A trial without the overlay tells how long the start-up code is.
+      active = false;
+      const trial = link(program, compilation);
+      active = true;
+      const { origin } = segmentNamed(trial, "image");
+      const from = start.value ?? origin;
+      const end = names.find("__reusable_end");
+      const fitting = variablesThatFit(trial, from, end && trial.has(end) ? trial.addressOf(end) : origin);
+      const [image, post, ...rest] = usual as [SegmentPlan, SegmentPlan, ...SegmentPlan[]];
+      const overlay: SegmentPlan = { name: "overlay", holds: (chunk) => fitting.has(chunk), origin: () => from };
+      return [image, { ...post, holds: (chunk) => !fitting.has(chunk) }, ...rest, overlay];
+    },
+  };
+}

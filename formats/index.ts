@@ -1,0 +1,13 @@
+import type { Plugin } from "../core/index.js";
+import { b32 } from "./b32.js";
+import { com } from "./com.js";
+import { d32 } from "./d32.js";
+import { elf } from "./elf.js";
+import { exe } from "./exe.js";
+import { meos } from "./meos.js";
+import { rom } from "./rom.js";
+import { sym } from "./sym.js";
+import { sys } from "./sys.js";
+import { texe } from "./texe.js";
+
+export const formatPlugins: readonly Plugin[] = [com, texe, exe, sym, sys, rom, d32, meos, elf, b32];

@@ -1,0 +1,88 @@
+import type { Compilation, Format, Settings, StartupBlock } from "../../core/index.js";
+
+/** A template in codegen-templates/runtime. Each part of it stands under `{{#if part}}`. */
+export type Template = (values: object) => string;
+
+/** What every runtime template may ask about the output. */
+export function targetOf({ format, bits }: Settings): object {
+  const { system, defines } = format;
+  const hasPsp = system === "dos" || system === "dpmi";
+  return {
+    [system]: true,
+    hasPsp,
+    flat: bits === 32,
+    /** Makes `{{e}}AX` the machine-word register. */
+    e: bits === 32 ? "E" : "",
+    wordSize: bits / 8,
+    esIsData: hasPsp ? defines.includes("__TINY__") : system !== "none",
+  };
+}
+
+export function renderBlock(name: string, order: number, template: Template, values: object): StartupBlock {
+  const part = (section: string): string => template({ ...values, [section]: true });
+  return { name, order, declarations: part("declarations"), onStart: part("onStart"), onExit: part("onExit") };
+}
+
+/** Tells the user that an option they gave does nothing in this build. */
+export function warnerOfNoEffect({ diagnostics }: Compilation): (option: string, reason: string) => void {
+  const name = "option-without-effect";
+  const kind =
+    diagnostics.warningKinds.find((each) => each.name === name) ??
+    diagnostics.declareWarning({
+      number: 40,
+      name,
+      help: "a start-up option means nothing in this output",
+      shown: "always",
+    });
+  return (option, reason) => diagnostics.warn(kind, `${option} has no effect: ${reason}`);
+}
+
+export interface BlockNeeds {
+  readonly name: string;
+  /** Where it means something; everywhere when absent. */
+  readonly systems?: readonly Format["system"][];
+}
+
+/** Why the output cannot have the block, or nothing if it can. */
+export function obstacleTo({ name, systems }: BlockNeeds, { format, jumpToMain }: Settings): string | undefined {
+  const runs = format.runsBlock?.(name) ?? (format.startup !== undefined && jumpToMain !== "none");
+  if (systems && !systems.includes(format.system)) return `it means nothing in ${format.name} output`;
+  if (runs) return undefined;
+  return `${format.name} output ${jumpToMain === "none" ? "with /J0 " : ""}has no start-up code for it`;
+}
+
+export interface BlockOption extends BlockNeeds {
+  /** As messages spell it. */
+  readonly spelling: string;
+  readonly option: { readonly value: unknown; readonly given: boolean };
+  render(target: object): StartupBlock;
+}
+
+/**
+ * Adds a block to the start-up code while its option is on, or says why it cannot.
+ * The result gives the block's target once the block has been added.
+ */
+export function addBlock(compilation: Compilation, block: BlockOption): () => object | undefined {
+  const { hooks, settings } = compilation;
+  const warn = warnerOfNoEffect(compilation);
+  let target: object | undefined;
+  hooks.startup.tap(block.name, (blocks) => {
+    if (!block.option.value) return;
+    const obstacle = obstacleTo(block, settings);
+    if (obstacle) {
+      if (block.option.given) warn(block.spelling, obstacle);
+      return;
+    }
+    target = targetOf(settings);
+    // A later block replaces one of the same name, as /ARGC does /P.
+    const earlier = blocks.findIndex(({ name }) => name === block.name);
+    blocks[earlier < 0 ? blocks.length : earlier] = block.render(target);
+  });
+  return () => target;
+}
+
+/** The systems that start a program with a command line and let it exit. */
+export const HOSTED = ["dos", "dpmi", "windows", "kolibri", "linux"] as const;
+
+/** What all the blocks' options have in common. */
+export const BLOCK_FLAG = { type: "flag", group: "start-up", scope: "before-code" } as const;

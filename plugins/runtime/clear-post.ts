@@ -1,0 +1,18 @@
+import template from "#generated/templates/runtime/clear-post.js";
+import type { Plugin } from "../../core/index.js";
+import { addBlock, BLOCK_FLAG, renderBlock } from "./block.js";
+
+const name = "clear-post";
+
+export const clearPost: Plugin = {
+  name,
+  apply(compilation): void {
+    const help = "zero the uninitialised variables at the start";
+    addBlock(compilation, {
+      name,
+      spelling: "/CPA",
+      option: compilation.options.declare({ ...BLOCK_FLAG, name: "CPA", long: name, help }),
+      render: (target) => renderBlock(name, 100, template, target),
+    });
+  },
+};
