@@ -27,7 +27,7 @@ function opcodeByte(word: string, n: number | undefined, size: number | undefine
 /** The operands that need a field, with the one for r/m last. */
 function variableOperands(operands: readonly OperandKind[]): number[] {
   const matching = (pattern: RegExp): number[] => operands.flatMap((kind, index) => (pattern.test(kind) ? index : []));
-  if (matching(MAY_BE_MEMORY).length > 1) fail("only one operand can be memory");
+  if (matching(MAY_BE_MEMORY).length + matching(/^moffs$/).length > 1) fail("only one operand can be memory");
   return [...matching(ONLY_IN_REG_FIELD), ...matching(ANY_REGISTER), ...matching(MAY_BE_MEMORY)];
 }
 

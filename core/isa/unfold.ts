@@ -48,6 +48,7 @@ function unfoldRow(row: InstructionRow, table: InstructionTable): [string, Form]
   const operands = row.operands ?? [];
   const sized = operands.find((kind) => SIZED_KINDS.has(kind));
   if (sized && !row.sizes) fail(`the operand "${sized}" needs "sizes"`);
+  if (!row.flow && operands.some((kind) => kind.startsWith("rel"))) fail('a row with a jump target needs "flow"');
   const sizes = row.sizes?.map((bits) => bits / 8) ?? [undefined];
   const addressSize = row.addressSize && row.addressSize / 8;
   return members(row).flatMap(({ mnemonic, n, tests = row.tests }) =>

@@ -1,0 +1,6 @@
+import type { Plugin } from "../../core/index.js";
+import { instructionList } from "./instruction-list.js";
+import { listing } from "./listing.js";
+import { processorCheck } from "./processor-check.js";
+
+export const reports: readonly Plugin[] = [instructionList, listing, processorCheck];

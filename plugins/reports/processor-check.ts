@@ -1,0 +1,59 @@
+import { locate, printInstruction, PROCESSORS } from "../../core/index.js";
+import type { Chunk, Image, Instruction, Plugin } from "../../core/index.js";
+
+/** An instruction that is too new for the processor in force where it stands. */
+interface Excess {
+  readonly instruction: Instruction;
+  readonly chunk: Chunk;
+  readonly needed: number;
+  readonly allowed: number;
+}
+
+function withArticle(cpu: number): string {
+  const name = PROCESSORS[cpu]!;
+  return `${name.startsWith("8") ? "an" : "a"} ${name}`;
+}
+
+function leastProcessor(image: Image): number {
+  let least = 0;
+  for (const { nodes } of image.chunks) for (const { cpu } of nodes) least = Math.max(least, cpu);
+  return least;
+}
+
+/** The worst excess of each source line. Code that has no line of the user's counts as one line for each chunk. */
+function findExcesses(image: Image, outsideFunctions: number): Excess[] {
+  const worst = new Map<string | Chunk, Excess>();
+  for (const { chunk, nodes } of image.chunks) {
+    const allowed = chunk.kind === "procedure" ? chunk.cpu : outsideFunctions;
+    for (const { node, cpu } of nodes) {
+      if (cpu <= allowed || node.kind !== "instruction") continue;
+      const { position } = node;
+      const key = position && !position.file.builtIn ? `${position.file.path}:${locate(position).line}` : chunk;
+      if (cpu > (worst.get(key)?.needed ?? 0)) worst.set(key, { instruction: node, chunk, needed: cpu, allowed });
+    }
+  }
+  return [...worst.values()];
+}
+
+/** Names the least processor in the summary, and warns where the source needs more than the chosen one. */
+export const processorCheck: Plugin = {
+  name: "processor-check",
+  apply({ hooks, diagnostics, settings }) {
+    const tooNew = diagnostics.declareWarning({
+      number: 30,
+      name: "processor",
+      help: "a line needs a newer processor than the chosen one",
+      shown: "always",
+    });
+    const warn = ({ instruction, chunk, needed, allowed }: Excess): void => {
+      const position = instruction.position?.file.builtIn ? undefined : instruction.position;
+      const subject = `'${printInstruction(instruction)}'${position ? "" : ` in '${chunk.symbol.name}'`}`;
+      const message = `${subject} needs ${withArticle(needed)}, but the chosen processor is the ${PROCESSORS[allowed]}`;
+      diagnostics.warn(tooNew, message, position);
+    };
+    hooks.done.tap("processor-check", (_files, image) => {
+      diagnostics.addFact(`needs ${withArticle(leastProcessor(image))}`);
+      if (settings.cpuChosen) findExcesses(image, settings.cpu).forEach(warn);
+    });
+  },
+};
