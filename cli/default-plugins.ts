@@ -1,0 +1,7 @@
+import type { Plugin } from "../core/index.js";
+import { formatPlugins } from "../formats/index.js";
+import { reports } from "../plugins/reports/index.js";
+import { runtimePlugins } from "../plugins/runtime/index.js";
+
+/** What `c--` is made of, in the order they are applied. */
+export const defaultPlugins: readonly Plugin[] = [...formatPlugins, ...runtimePlugins, ...reports];

@@ -1,0 +1,57 @@
+import fs from "node:fs";
+import path from "node:path";
+import { ExitCode, fail } from "../core/diagnostics/compile-error.js";
+import type { OutputFile } from "../core/index.js";
+import { reasonOf, statOf, withSlashes } from "./file-host.js";
+
+interface Pending {
+  readonly file: OutputFile;
+  readonly target: string;
+  /** Absent for a device or a pipe, which is written in place. */
+  readonly temporary: string | undefined;
+}
+
+function refuse({ path: name }: OutputFile, reason: string): never {
+  return fail(`cannot write '${name}': ${reason}`, undefined, ExitCode.cannotWrite);
+}
+
+function attempt(file: OutputFile, write: () => void): void {
+  try {
+    write();
+  } catch (error) {
+    refuse(file, reasonOf(error));
+  }
+}
+
+function plan(file: OutputFile, folder: string, inputs: readonly string[]): Pending {
+  const named = path.resolve(folder, file.path);
+  const stats = statOf(named);
+  if (stats?.isDirectory()) refuse(file, "it is a folder");
+  if (stats && !stats.isFile()) return { file, target: named, temporary: undefined };
+  const target = stats ? fs.realpathSync.native(named) : named;
+  if (inputs.includes(withSlashes(target))) refuse(file, "the program is compiled from it");
+  return { file, target, temporary: `${target}.${process.pid}.tmp` };
+}
+
+function modeOf({ bytes }: OutputFile): number {
+  const isLinuxProgram = Buffer.from(bytes.subarray(0, 4)).toString("latin1") === "\x7fELF";
+  return isLinuxProgram ? 0o777 : 0o666;
+}
+
+/** Replaces no file until all have been written, and never one of the `inputs`. */
+export function writeFiles(files: readonly OutputFile[], folder: string, inputs: readonly string[]): void {
+  const pending = files.map((file) => plan(file, folder, inputs));
+  const twice = pending.find((each, index) => pending.findIndex(({ target }) => target === each.target) < index);
+  if (twice?.temporary) refuse(twice.file, "two outputs have this name");
+  try {
+    for (const { file, target, temporary = target } of pending) {
+      attempt(file, () => fs.writeFileSync(temporary, file.bytes, { mode: modeOf(file) }));
+    }
+    for (const { file, target, temporary } of pending) {
+      if (temporary) attempt(file, () => fs.renameSync(temporary, target));
+    }
+  } catch (error) {
+    for (const { temporary } of pending) if (temporary && statOf(temporary)) fs.rmSync(temporary);
+    throw error;
+  }
+}
