@@ -19,5 +19,7 @@ const SHARED: BuildOptions = {
 };
 
 fs.rmSync(DIST, { recursive: true, force: true });
-await build({ ...SHARED, entryPoints: { bin: "cli/bin.ts" } }).catch(() => process.exit(1));
+await build({ ...SHARED, entryPoints: { bin: "cli/bin.ts", "dos-worker": "cli/run/dos-worker.ts" } }).catch(() =>
+  process.exit(1),
+);
 fs.chmodSync(path.join(DIST, "bin.cjs"), 0o755);

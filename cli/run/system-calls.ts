@@ -1,0 +1,67 @@
+import { RETURNED } from "./flat-kernel.js";
+import { RUN_FAILED } from "./run-result.js";
+
+/** A stopped program and its streams. */
+export interface Guest {
+  /** In the processor's order: EAX, ECX, EDX, EBX and so on. */
+  readonly registers: readonly number[];
+  /** A dword of what the processor pushed for the interrupt. */
+  pushed(index: number): number;
+  /** Gives `undefined` if the memory is not there. */
+  load(address: number, length: number): Uint8Array | undefined;
+  store(address: number, bytes: Uint8Array): boolean;
+  write(stream: 1 | 2, bytes: Uint8Array): void;
+  read(length: number): Uint8Array;
+}
+
+/** A new value for EAX, or the end of the program. */
+export type Answer = number | { readonly exitCode: number; readonly fault?: string };
+
+const LINUX = { interrupt: 0x80, exit: 1, read: 3, write: 4, exitGroup: 252, badFile: -9, badAddress: -14 };
+const MEOS = { interrupt: 0x40, exit: 0xffffffff, debugBoard: 63 };
+
+/** Each with the number of dwords that the processor pushes below the address. */
+const EXCEPTIONS = new Map<number, readonly [string, number]>([
+  [0, ["divided by zero or overflowed a division", 0]],
+  [3, ["reached a breakpoint", 0]],
+  [6, ["reached an invalid instruction", 0]],
+  [13, ["broke a protection rule", 1]],
+  [14, ["touched memory that it does not have", 1]],
+]);
+
+function stop(fault: string): Answer {
+  return { exitCode: RUN_FAILED, fault: `the program ${fault}` };
+}
+
+function serveLinux(guest: Guest): Answer {
+  const [call, buffer = 0, length = 0, first = 0] = guest.registers;
+  if (call === LINUX.exit || call === LINUX.exitGroup) return { exitCode: first & 0xff };
+  if (call === LINUX.read) {
+    if (first !== 0) return LINUX.badFile;
+    const bytes = guest.read(length);
+    return guest.store(buffer, bytes) ? bytes.length : LINUX.badAddress;
+  }
+  if (call !== LINUX.write) return stop(`made Linux system call ${call}; the emulator has only read, write and exit`);
+  if (first !== 1 && first !== 2) return LINUX.badFile;
+  const bytes = guest.load(buffer, length);
+  if (bytes) guest.write(first, bytes);
+  return bytes ? length : LINUX.badAddress;
+}
+
+function serveMeos(guest: Guest): Answer {
+  const [call, character = 0, , subfunction] = guest.registers;
+  if (call === MEOS.exit) return { exitCode: 0 };
+  if (call !== MEOS.debugBoard || subfunction !== 1) {
+    return stop(`made KolibriOS system call ${call}; the emulator has only the debug board (63) and exit (-1)`);
+  }
+  guest.write(1, Uint8Array.of(character));
+  return call;
+}
+
+export function serveInterrupt(number: number, guest: Guest): Answer {
+  if (number === LINUX.interrupt) return serveLinux(guest);
+  if (number === MEOS.interrupt) return serveMeos(guest);
+  if (number === RETURNED) return { exitCode: guest.registers[0]! & 0xff };
+  const [what, errorCodes] = EXCEPTIONS.get(number) ?? [`raised interrupt 0x${number.toString(16)}`, 0];
+  return stop(`${what} at 0x${guest.pushed(errorCodes).toString(16)}`);
+}

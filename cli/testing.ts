@@ -1,0 +1,109 @@
+// `cmmc/testing`: compile a snippet, look at its instructions, run it.
+import type { CompileResult } from "../core/compile.js";
+import { printInstruction, type Image, type Plugin } from "../core/index.js";
+import { compile, type CompileOptions } from "./compile.js";
+import { formatDiagnostic } from "./messages.js";
+import { runPrograms, watchTarget, type Runnable, type Target } from "./run/index.js";
+
+export interface SnippetOptions extends Omit<CompileOptions, "source"> {
+  /** The snippet's file name; `test.c--` by default. */
+  readonly name?: string | undefined;
+}
+
+/** A snippet that has compiled. */
+export interface Snippet extends CompileResult {
+  /** The program's file. */
+  readonly bytes: Uint8Array;
+  readonly image: Image;
+  /** A function's instructions as they are in the file, such as `xor ax, ax`. */
+  instructions(name?: string): string[];
+}
+
+export interface RunOptions {
+  readonly args?: readonly string[] | undefined;
+  /** Standard input. */
+  readonly input?: string | Uint8Array | undefined;
+  /** Put in a DOS program's folder, by 8.3 path. */
+  readonly files?: Readonly<Record<string, string | Uint8Array>> | undefined;
+}
+
+export interface Run {
+  /** Standard output, with one character for each byte. */
+  readonly output: string;
+  readonly errorOutput: string;
+  readonly exitCode: number;
+  /** A DOS program's folder afterwards, by path in capitals. */
+  readonly files: ReadonlyMap<string, Uint8Array>;
+  /** Set if the program crashed or ran out of time. */
+  readonly fault?: string;
+}
+
+const DEFAULT_TIMEOUT = 30_000;
+
+const targets = new WeakMap<Snippet, Target>();
+
+function instructionsOf({ chunks }: Image, name: string): string[] {
+  const placed = chunks.find(({ chunk }) => chunk.symbol.name === name);
+  if (!placed) throw new Error(`the program has no function '${name}'; a pass may have inlined or dropped it`);
+  return placed.nodes.flatMap(({ node }) => (node.kind === "instruction" ? printInstruction(node) : []));
+}
+
+/** Compiles text that may have errors. */
+export function tryCompile(text: string | Uint8Array, settings: SnippetOptions = {}): CompileResult {
+  const { name = "test.c--", files } = settings;
+  return compile({ ...settings, source: name, files: { ...files, [name]: text } });
+}
+
+/** Throws the compiler's messages if the text does not compile. */
+export function compileSnippet(text: string | Uint8Array, settings: SnippetOptions = {}): Snippet {
+  let linked: { image: Image; target: Target } | undefined;
+  const observer: Plugin = {
+    name: "testing",
+    apply(compilation) {
+      const target = watchTarget(compilation);
+      compilation.hooks.done.tap("testing", (_, image) => void (linked = { image, target: target()! }));
+    },
+  };
+  const result = tryCompile(text, { ...settings, plugins: [...(settings.plugins ?? []), observer] });
+  if (result.exitCode !== 0 || !linked) {
+    const messages = result.diagnostics.map((diagnostic) => formatDiagnostic(diagnostic)).join("");
+    throw new Error(messages.trimEnd() || "no program was made", { cause: result.cause });
+  }
+  const { image, target } = linked;
+  const instructions = (name = "main"): string[] => instructionsOf(image, name);
+  const snippet = { ...result, bytes: result.files[0]!.bytes, image, instructions };
+  targets.set(snippet, target);
+  return snippet;
+}
+
+function bytesOf(content: string | Uint8Array): Uint8Array {
+  return typeof content === "string" ? Buffer.from(content, "latin1") : content;
+}
+
+function runnableOf(job: Snippet | readonly [Snippet, RunOptions]): Runnable {
+  const [snippet, { args, input = "", files = {} }] = "bytes" in job ? [job, {} as RunOptions] : job;
+  const target = targets.get(snippet);
+  if (!target) throw new TypeError("only a result of compileSnippet can be run");
+  const stored = new Map(Object.entries(files).map(([name, content]) => [name, bytesOf(content)]));
+  return { bytes: snippet.bytes, target, args, input: bytesOf(input), files: stored };
+}
+
+/** Runs many programs for the price of one start of the emulator. `timeout` is in milliseconds for each. */
+export async function runAll(
+  jobs: readonly (Snippet | readonly [Snippet, RunOptions])[],
+  { timeout = DEFAULT_TIMEOUT }: { readonly timeout?: number | undefined } = {},
+): Promise<Run[]> {
+  const results = await runPrograms(jobs.map(runnableOf), timeout);
+  const text = (bytes: Uint8Array): string => Buffer.from(bytes).toString("latin1");
+  return results.map((result) => ({
+    files: new Map(),
+    ...result,
+    output: text(result.output),
+    errorOutput: text(result.errorOutput),
+  }));
+}
+
+/** Runs a DOS or flat 32-bit program in an emulator. */
+export async function run(snippet: Snippet, settings: RunOptions & { readonly timeout?: number } = {}): Promise<Run> {
+  return (await runAll([[snippet, settings]], settings))[0]!;
+}
