@@ -1,4 +1,4 @@
-export { instruction, internalSymbol, label } from "./nodes.js";
+export { instruction, internalSymbol, label, symbolsIn } from "./nodes.js";
 export type { Alignment, CallSite, Data, Instruction, Label, Node, Reference, Space } from "./nodes.js";
 export { immediate, memory } from "./operands.js";
 export type { FarPointer, Immediate, Memory, Operand, Slot } from "./operands.js";
@@ -23,3 +23,8 @@ export type { External, Formula, IntegerOperator, LinkSymbol, LinkValue } from "
 export type { PassContext, ProcedureAnalysis, ProgramAnalysis } from "./analyses.js";
 export { proceduresOf } from "./passes.js";
 export type { Pass, PassGroup, PassList, PassObserver, ProcedurePass, ProgramPass } from "./passes.js";
+export { IrPrinter, printProgram } from "./text-printer.js";
+export type { IrLine } from "./text-printer.js";
+export { readProgram } from "./text-reader.js";
+export { verifyProgram } from "./verify.js";
+export type { Fault } from "./verify.js";

@@ -88,3 +88,10 @@ export function label(symbol: LinkSymbol, loopHead?: boolean): Label {
 export function internalSymbol(name: string): LinkSymbol {
   return { name, kind: "internal" };
 }
+
+/** The symbols that a node refers to. A label defines its own, so it has none. */
+export function symbolsIn(node: Node): LinkSymbol[] {
+  if (node.kind === "data") return node.references.map(({ symbol }) => symbol);
+  if (node.kind !== "instruction") return [];
+  return node.operands.flatMap((operand) => (operand.kind !== "register" && operand.symbol) || []);
+}

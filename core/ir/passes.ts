@@ -32,6 +32,10 @@ export interface PassGroup extends Ordered {
 }
 
 export interface PassObserver {
+  /** Sees the program as it was lowered, even if no pass runs. */
+  start?(program: Program): void;
+  /** Sees the program after the last pass. */
+  finish?(program: Program): void;
   before?(pass: Pass, program: Program): void;
   after?(pass: Pass, program: Program, changed: boolean): void;
   /** Hears of what a pass throws, and may throw something better. */
@@ -90,7 +94,9 @@ export class PassList {
 
   run(program: Program): void {
     const cache = new AnalysisCache(this.compilation, program);
+    for (const observer of this.observers) observer.start?.(program);
     for (const group of this.schedule()) this.runGroup(group, cache);
+    for (const observer of this.observers) observer.finish?.(program);
   }
 
   private groupNamed(name: string): PassGroup {

@@ -6,7 +6,20 @@ import type { LinkSymbol } from "../ir/symbols.js";
 /** Gives the text for a symbol. */
 export type SymbolNamer = (symbol: LinkSymbol) => string;
 
-const SIZE_NAMES: Readonly<Record<number, string>> = { 1: "byte ", 2: "word ", 4: "dword ", 8: "qword ", 10: "tbyte " };
+export const SIZE_NAMES: Readonly<Record<number, string>> = {
+  1: "byte",
+  2: "word",
+  4: "dword",
+  6: "fword",
+  8: "qword",
+  10: "tbyte",
+  16: "oword",
+};
+
+function sized(size: number | undefined, text: string): string {
+  const name = SIZE_NAMES[size ?? 0];
+  return name ? `${name} ${text}` : text;
+}
 
 function ownName(symbol: LinkSymbol): string {
   return symbol.name;
@@ -25,18 +38,16 @@ function printSum(terms: readonly (string | undefined)[], value: number): string
 }
 
 function printMemory({ size, segment, slot, base, index, scale, symbol, value }: Memory, nameOf: SymbolNamer): string {
-  const scaled = index && (scale === 1 ? index.name : `${index.name}*${scale}`);
+  const scaled = index && (scale === 1 && (base || slot) ? index.name : `${index.name}*${scale}`);
   const sum = printSum([slot && `%${slot.name}`, base?.name, scaled, symbol && nameOf(symbol)], value);
-  return `${SIZE_NAMES[size] ?? ""}${segment ? `${segment.name}:` : ""}[${sum}]`;
+  return sized(size, `${segment ? `${segment.name}:` : ""}[${sum}]`);
 }
 
 export function printOperand(operand: Operand, nameOf: SymbolNamer = ownName): string {
   if (operand.kind === "register") return operand.name;
   if (operand.kind === "memory") return printMemory(operand, nameOf);
   const sum = printSum([operand.symbol && nameOf(operand.symbol)], operand.value);
-  return operand.kind === "far"
-    ? `${printNumber(operand.segment)}:${sum}`
-    : (SIZE_NAMES[operand.size ?? 0] ?? "") + sum;
+  return operand.kind === "far" ? `${printNumber(operand.segment)}:${sum}` : sized(operand.size, sum);
 }
 
 export function printInstruction({ op, operands, reach }: Instruction, nameOf: SymbolNamer = ownName): string {

@@ -1,0 +1,210 @@
+// Prints the IR in the text form that text-reader.ts reads. docs/research.md describes it.
+import { printInstruction, printOperand, SIZE_NAMES } from "../isa/print.js";
+import { symbolsIn, type CallSite, type Data, type Instruction, type Node } from "./nodes.js";
+import { immediate, type Slot } from "./operands.js";
+import type { Chunk, Program } from "./program.js";
+import { registerNamed } from "./registers.js";
+import type { LinkSymbol, LinkValue } from "./symbols.js";
+
+/** The kind of a chunk's symbol, unless the text says otherwise. */
+export const SYMBOL_KINDS: Readonly<Record<Chunk["kind"], LinkSymbol["kind"]>> = {
+  procedure: "function",
+  variable: "variable",
+  string: "constant",
+  constant: "constant",
+  raw: "label",
+};
+
+export const PLAIN_NAME = /[A-Za-z_]\w*(?:(?:\.|::~?)\w+)*/;
+const IS_PLAIN = new RegExp(`^${PLAIN_NAME.source}$`);
+const OPERAND_WORDS = new Set(["short", "near", "far", ...Object.values(SIZE_NAMES)]);
+const BYTES_IN_LINE = 32;
+
+function quoted(name: string): string {
+  return IS_PLAIN.test(name) ? name : JSON.stringify(name);
+}
+
+/** A variable may be named like a register. */
+function symbolText({ name, kind }: LinkSymbol): string {
+  if (kind === "internal") return `.${quoted(name)}`;
+  return registerNamed(name) || OPERAND_WORDS.has(name) ? JSON.stringify(name) : quoted(name);
+}
+
+/** Tells apart things whose names repeat, as `name`, `name#2` and so on. */
+class Names<Thing> {
+  readonly given = new Map<Thing, string>();
+  private readonly counts = new Map<string, number>();
+
+  of(thing: Thing, name: string): string {
+    if (!this.given.has(thing)) {
+      const count = (this.counts.get(name) ?? 0) + 1;
+      this.counts.set(name, count);
+      this.given.set(thing, count > 1 ? `${name}#${count}` : name);
+    }
+    return this.given.get(thing)!;
+  }
+}
+
+function attributes(values: Readonly<Record<string, string | number | boolean | undefined>>): string {
+  return Object.entries(values)
+    .filter(([, value]) => value !== undefined && value !== false)
+    .map(([key, value]) =>
+      value === true ? ` ${key}` : ` ${key}=${typeof value === "string" ? quoted(value) : value}`,
+    )
+    .join("");
+}
+
+function printBytes(bytes: Uint8Array): string {
+  const isText = bytes.length > 1 && bytes[0] !== 0 && bytes.every((byte) => byte === 0 || (byte >= 32 && byte < 127));
+  if (!isText) return bytes.join(", ");
+  const pieces = String.fromCharCode(...bytes).match(/\0|[^\0]+/g)!;
+  return pieces.map((piece) => (piece === "\0" ? "0" : JSON.stringify(piece))).join(", ");
+}
+
+/** One line of the text. */
+export interface IrLine {
+  readonly text: string;
+  /** Absent in a chunk's heading. */
+  readonly node?: Node;
+}
+
+/** Prints chunks. Each symbol, slot and call keeps its name for the printer's life, so two printings can be compared. */
+export class IrPrinter {
+  private readonly symbols = new Names<LinkSymbol>();
+  private readonly scopes = new Map<LinkSymbol, { slots: Names<Slot>; sites: Map<CallSite, number> }>();
+
+  readonly nameOf = (symbol: LinkSymbol): string => this.symbols.of(symbol, symbolText(symbol));
+
+  program({ chunks, roots }: Program): string {
+    for (const { symbol } of chunks) this.nameOf(symbol);
+    const bodies = chunks.map((chunk) => this.chunk(chunk));
+    const used = new Set([...roots, ...chunks.flatMap(({ nodes }) => nodes.flatMap(symbolsIn))]);
+    const heading = [...roots].map((symbol) => `root ${this.nameOf(symbol)}\n`);
+    for (const symbol of used) {
+      const { formula, external } = symbol;
+      for (const side of formula ? [formula.left, formula.right] : []) if (side.symbol) used.add(side.symbol);
+      if (formula || external) heading.push(`${this.declaration(symbol)}\n`);
+    }
+    return [heading.join(""), ...bodies].filter(Boolean).join("\n");
+  }
+
+  chunk(chunk: Chunk): string {
+    return this.lines(chunk)
+      .map(({ text }) => `${text}\n`)
+      .join("");
+  }
+
+  lines(chunk: Chunk): IrLine[] {
+    if (!this.scopes.has(chunk.symbol)) this.scopes.set(chunk.symbol, { slots: new Names(), sites: new Map() });
+    const heading = [this.heading(chunk)];
+    if (chunk.kind === "procedure") {
+      const declare = (word: string, slot: Slot): string =>
+        `  ${word} %${this.slotName(chunk, slot)}${attributes({ type: slot.typeName, size: slot.size, offset: slot.offset })}`;
+      heading.push(...chunk.frame.parameters.map((slot) => declare("parameter", slot)));
+      heading.push(...chunk.frame.locals.map((slot) => declare("local", slot)));
+    }
+    const body = chunk.nodes.flatMap((node) => this.node(chunk, node).map((text) => ({ text, node })));
+    return [...heading.map((text) => ({ text })), ...body];
+  }
+
+  private heading(chunk: Chunk): string {
+    const { kind, symbol, bits, section, dynamic, alignment } = chunk;
+    const own = chunk.kind === "procedure" && {
+      cpu: chunk.cpu,
+      goal: chunk.goal,
+      convention: chunk.convention,
+      exit: chunk.frame.exit,
+      pop: chunk.frame.popBytes || undefined,
+    };
+    const placing = {
+      section: section !== (own ? "code" : "data") && section,
+      dynamic,
+      align: alignment?.boundary,
+      fill: alignment?.fill,
+    };
+    const described = this.described(symbol, SYMBOL_KINDS[kind]);
+    return `${kind} ${this.nameOf(symbol)}${attributes({ bits, ...own, ...placing })}${described}`;
+  }
+
+  private described({ kind, global, exported, typeName, size }: LinkSymbol, usual: LinkSymbol["kind"]): string {
+    return attributes({ kind: kind !== usual && kind !== "internal" && kind, global, exported, type: typeName, size });
+  }
+
+  private declaration(symbol: LinkSymbol): string {
+    const { formula, external } = symbol;
+    const name = this.nameOf(symbol);
+    if (!formula) {
+      const from = attributes({ library: external!.library, name: external!.name, ordinal: external!.ordinal });
+      return `extern ${name}${from}${this.described(symbol, "function")}`;
+    }
+    const sum = `(${this.value(formula.left)}) ${formula.operator} (${this.value(formula.right)})`;
+    return `formula ${name} ${sum}${this.described(symbol, "constant")}`;
+  }
+
+  private value({ value, symbol }: LinkValue): string {
+    return printOperand(immediate(value, symbol), this.nameOf);
+  }
+
+  private slotName(chunk: Chunk, slot: Slot): string {
+    return this.scopes.get(chunk.symbol)!.slots.of(slot, quoted(slot.name));
+  }
+
+  private node(chunk: Chunk, node: Node): string[] {
+    switch (node.kind) {
+      case "instruction":
+        return [this.instruction(chunk, node)];
+      case "label":
+        return [
+          `${this.nameOf(node.symbol)}:${attributes({ loop: node.loopHead })}${this.described(node.symbol, "label")}`,
+        ];
+      case "data":
+        return this.data(node);
+      case "space":
+        return [`  space ${node.size}`];
+      case "align":
+        return [`  align ${node.boundary}${attributes({ fill: node.fill })}`];
+    }
+  }
+
+  private instruction(chunk: Chunk, node: Instruction): string {
+    const operands = node.operands.map((operand) =>
+      operand.kind === "memory" && operand.slot
+        ? { ...operand, slot: { ...operand.slot, name: this.slotName(chunk, operand.slot) } }
+        : operand,
+    );
+    const text = `  ${node.written ? "$" : ""}${printInstruction({ ...node, operands }, this.nameOf)}`;
+    const { site } = node;
+    if (!site) return text;
+    const { sites } = this.scopes.get(chunk.symbol)!;
+    if (!sites.has(site)) sites.set(site, sites.size + 1);
+    const details = node.op === "call" ? { bytes: site.stackBytes || undefined, cdecl: site.callerPops } : {};
+    return `${text} @${sites.get(site)}${attributes(details)}`;
+  }
+
+  private data({ bytes, references }: Data): string[] {
+    const lines: string[] = [];
+    let at = 0;
+    const printUpTo = (end: number): void => {
+      while (at < end) {
+        let run = 1;
+        while (at + run < end && bytes[at + run] === bytes[at]) run++;
+        const size = run > BYTES_IN_LINE ? run : Math.min(BYTES_IN_LINE, end - at);
+        lines.push(
+          `  db ${run > BYTES_IN_LINE ? `${run} dup ${bytes[at]}` : printBytes(bytes.subarray(at, at + size))}`,
+        );
+        at += size;
+      }
+    };
+    for (const reference of references.toSorted((a, b) => a.offset - b.offset)) {
+      printUpTo(reference.offset);
+      lines.push(`  address ${SIZE_NAMES[reference.size]} ${this.value(reference)}`);
+      at += reference.size;
+    }
+    printUpTo(bytes.length);
+    return lines;
+  }
+}
+
+export function printProgram(program: Program): string {
+  return new IrPrinter().program(program);
+}

@@ -1,0 +1,290 @@
+// Reads the text form that text-printer.ts prints. What a line leaves out has a default, so that tests stay short.
+import { fail } from "../diagnostics/compile-error.js";
+import { didYouMean } from "../diagnostics/suggest.js";
+import { SIZE_NAMES } from "../isa/print.js";
+import type { Position } from "../source/source-file.js";
+import { LIMITS } from "../syntax/limits.js";
+import { instruction, label, type CallSite, type Node, type Reference } from "./nodes.js";
+import { immediate, memory, type Memory, type Operand, type Slot } from "./operands.js";
+import type { Chunk, Program } from "./program.js";
+import { registerNamed } from "./registers.js";
+import type { IntegerOperator, LinkSymbol, LinkValue } from "./symbols.js";
+import { bareName, TextLine } from "./text-line.js";
+import { SYMBOL_KINDS } from "./text-printer.js";
+
+const SIZES = new Map(Object.entries(SIZE_NAMES).map(([size, name]) => [name, Number(size)]));
+const OPERATORS: readonly IntegerOperator[] = ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"];
+const FILL = ["nop" as const, ...Array.from({ length: 256 }, (_, byte) => byte)];
+const OF_SYMBOL = {
+  kind: ["function", "variable", "label", "constant"],
+  global: "flag",
+  exported: "flag",
+  type: "text",
+  size: "number",
+} as const;
+const OF_CHUNK = {
+  ...OF_SYMBOL,
+  bits: [16, 32],
+  section: ["code", "data", "post"],
+  dynamic: "flag",
+  align: "number",
+  fill: FILL,
+  cpu: "number",
+  goal: ["size", "speed"],
+  convention: ["pascal", "stdcall", "cdecl", "fastcall"],
+  exit: ["ret", "retf", "iret", "none"],
+  pop: "number",
+} as const;
+
+type Described = Partial<Pick<LinkSymbol, "kind" | "global" | "exported" | "size">> & { readonly type?: string };
+type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
+
+class Reader {
+  readonly program: Program = { chunks: [], roots: new Set() };
+  private readonly symbols = new Map<string, LinkSymbol>();
+  private readonly defined = new Set<LinkSymbol>();
+  private readonly slots = new Map<string, Slot>();
+  private readonly sites = new Map<number, Writable<CallSite>>();
+  /** Neighbouring lines of data make one node. */
+  private data: { bytes: number[]; references: Reference[]; position: Position } | undefined;
+  private dataBytes = 0;
+
+  read(line: TextLine): void {
+    const word = line.peek(1) === ":" ? "" : line.peek();
+    if (word === "db" || word === "address") this.readData(line);
+    else {
+      this.closeData();
+      if (Object.hasOwn(SYMBOL_KINDS, word)) this.readChunk(line);
+      else if (word === "root" || word === "extern" || word === "formula") this.readSymbol(line);
+      else if (word === "parameter" || word === "local") this.readSlot(line);
+      else this.chunkAt(line).nodes.push(word ? this.readNode(line) : this.readLabel(line));
+    }
+    line.expect("");
+  }
+
+  finish(): void {
+    this.closeData();
+    for (const [name, symbol] of this.symbols) {
+      if (this.defined.has(symbol)) continue;
+      const others = [...this.symbols.keys()].filter((each) => each !== name);
+      fail(`'${name}' is not defined${didYouMean(name, others)}`, symbol.position);
+    }
+  }
+
+  private chunkAt({ position }: TextLine): Chunk {
+    return this.program.chunks.at(-1) ?? fail("a heading such as 'procedure main' must come first", position);
+  }
+
+  private symbol(line: TextLine): LinkSymbol {
+    const { position } = line;
+    const word = line.name();
+    if (word.startsWith("%")) fail(`'${word}' can only stand in an address`, position);
+    if (!this.symbols.has(word)) {
+      this.symbols.set(word, { name: bareName(word), kind: word.startsWith(".") ? "internal" : "label", position });
+    }
+    return this.symbols.get(word)!;
+  }
+
+  private define(line: TextLine): LinkSymbol {
+    const { position } = line;
+    const symbol = this.symbol(line);
+    if (this.defined.has(symbol)) fail(`'${symbol.name}' is already defined`, position);
+    this.defined.add(symbol);
+    return Object.assign(symbol, { position });
+  }
+
+  private readSymbol(line: TextLine): void {
+    const word = line.next();
+    if (word === "root") return void this.program.roots.add(this.symbol(line));
+    const symbol = this.define(line);
+    if (word === "extern") {
+      const given = line.attributes({ ...OF_SYMBOL, library: "text", name: "text", ordinal: "number" });
+      symbol.external = { library: given.library, name: given.name ?? symbol.name, ordinal: given.ordinal };
+      return describe(symbol, given, "function");
+    }
+    const side = (): LinkValue => {
+      line.expect("(");
+      const value = this.readValue(line);
+      line.expect(")");
+      return value;
+    };
+    const left = side();
+    const operator = OPERATORS.find((each) => line.accept(each)) ?? line.expected("an operator");
+    symbol.formula = { operator, left, right: side() };
+    describe(symbol, line.attributes(OF_SYMBOL), "constant");
+  }
+
+  private readChunk(line: TextLine): void {
+    const kind = line.next() as Chunk["kind"];
+    const symbol = this.define(line);
+    const given = line.attributes(OF_CHUNK);
+    describe(symbol, given, SYMBOL_KINDS[kind]);
+    const { bits = 32, align, fill = 0, cpu = bits === 32 ? 3 : 0, goal = "size", convention = "pascal" } = given;
+    const common = {
+      symbol,
+      section: given.section ?? (kind === "procedure" ? "code" : "data"),
+      nodes: [],
+      alignment: align ? ({ kind: "align", boundary: align, fill } as const) : undefined,
+      bits,
+      dynamic: given.dynamic ?? false,
+    };
+    const frame = { parameters: [], locals: [], popBytes: given.pop ?? 0, exit: given.exit ?? "ret" };
+    this.program.chunks.push(
+      kind === "procedure" ? { ...common, kind, frame, convention, goal, cpu } : { ...common, kind },
+    );
+    this.slots.clear();
+    this.sites.clear();
+  }
+
+  private readSlot(line: TextLine): void {
+    const chunk = this.chunkAt(line);
+    if (chunk.kind !== "procedure") fail("only a procedure has a frame", line.position);
+    const isLocal = line.next() === "local";
+    if (!line.peek().startsWith("%") || this.slots.has(line.peek())) line.expected("a new name that starts with %");
+    const name = line.name();
+    const word = chunk.bits / 8;
+    const given = line.attributes({ type: "text", size: "number", offset: "number" });
+    const { type = word === 4 ? "dword" : "word", size = word } = given;
+    const list = isLocal ? chunk.frame.locals : chunk.frame.parameters;
+    const last = list.at(-1);
+    const room = (bytes: number): number => Math.ceil(bytes / word) * word;
+    const next = isLocal ? (last?.offset ?? 0) - room(size) : last ? last.offset + room(last.size) : 2 * word;
+    const slot = { name: bareName(name), typeName: type, size, offset: given.offset ?? next };
+    list.push(slot);
+    this.slots.set(name, slot);
+  }
+
+  private readLabel(line: TextLine): Node {
+    const symbol = this.define(line);
+    line.expect(":");
+    const given = line.attributes({ ...OF_SYMBOL, loop: "flag" });
+    describe(symbol, given, "label");
+    return label(symbol, given.loop);
+  }
+
+  private readNode(line: TextLine): Node {
+    const { position } = line;
+    if (line.accept("space")) return { kind: "space", size: line.numberWithin(0, 2 ** 32) };
+    if (line.accept("align")) {
+      const boundary = line.numberWithin(1, 2 ** 31);
+      return { kind: "align", boundary, fill: line.attributes({ fill: FILL }).fill ?? 0 };
+    }
+    const written = line.accept("$") || undefined;
+    const op = line.name().toLowerCase();
+    const reach = (["short", "near", "far"] as const).find((each) => line.accept(each));
+    const operands: Operand[] = [];
+    if (line.peek() && line.peek() !== "@") {
+      do operands.push(this.readOperand(line));
+      while (line.accept(","));
+    }
+    return instruction(op, operands, position, {
+      written,
+      reach,
+      site: line.accept("@") ? this.readSite(line) : undefined,
+    });
+  }
+
+  private readSite(line: TextLine): CallSite {
+    const number = line.number();
+    const site = this.sites.get(number) ?? { stackBytes: 0, callerPops: false };
+    const { bytes = site.stackBytes, cdecl = site.callerPops } = line.attributes({ bytes: "number", cdecl: "flag" });
+    this.sites.set(number, site);
+    return Object.assign(site, { stackBytes: bytes, callerPops: cdecl });
+  }
+
+  private readOperand(line: TextLine): Operand {
+    const size = SIZES.get(line.peek());
+    if (size) line.next();
+    const register = registerNamed(line.peek());
+    if (register) line.next();
+    if (register && !line.accept(":")) return register;
+    if (register || line.peek() === "[") return memory(size ?? 0, { ...this.readAddress(line), segment: register });
+    if (line.atNumber() && line.peek(1) === ":") {
+      const segment = line.number();
+      line.next();
+      return { kind: "far", segment, ...this.readValue(line) };
+    }
+    const { value, symbol } = this.readValue(line);
+    return immediate(value, symbol, size);
+  }
+
+  private readValue(line: TextLine): LinkValue {
+    if (line.atNumber()) return { value: line.number() };
+    const symbol = this.symbol(line);
+    return { symbol, value: line.accept("+") || line.peek() === "-" ? line.number() : 0 };
+  }
+
+  private readAddress(line: TextLine): Partial<Memory> {
+    const address: Partial<Writable<Memory>> = {};
+    const set = <Key extends keyof Memory>(key: Key, value: Memory[Key]): void => {
+      if (address[key] !== undefined) fail(`this address has more than one ${key}`, line.position);
+      address[key] = value;
+    };
+    line.expect("[");
+    do {
+      const register = registerNamed(line.peek());
+      if (register) {
+        line.next();
+        if (line.accept("*")) set("scale", line.number());
+        set(address.base || address.slot || (address.scale && !address.index) ? "index" : "base", register);
+      } else if (line.atNumber()) set("value", line.number());
+      else if (!line.peek().startsWith("%")) set("symbol", this.symbol(line));
+      else set("slot", this.slots.has(line.peek()) ? this.slots.get(line.next()) : line.expected("a declared slot"));
+    } while (line.accept("+") || line.peek() === "-");
+    line.expect("]");
+    return address;
+  }
+
+  private readData(line: TextLine): void {
+    this.chunkAt(line);
+    const { bytes, references } = (this.data ??= { bytes: [], references: [], position: line.position });
+    const add = (count: number, byte: number): void => {
+      this.dataBytes += count;
+      if (this.dataBytes > LIMITS.dataBytes)
+        fail(`this makes more than ${LIMITS.dataBytes >> 20} MB of data`, line.position);
+      for (let left = count; left > 0; left--) bytes.push(byte);
+    };
+    if (line.next() === "address") {
+      const size = SIZES.has(line.peek()) ? SIZES.get(line.next())! : line.expected("a size such as 'dword'");
+      const { value, symbol } = line.atNumber() ? line.expected("a name") : this.readValue(line);
+      references.push({ offset: bytes.length, size, value, symbol: symbol! });
+      return add(size, 0);
+    }
+    do {
+      if (line.atString()) for (const character of bareName(line.next())) add(1, character.charCodeAt(0));
+      else if (line.peek(1) !== "dup") add(1, line.numberWithin(-128, 255));
+      else {
+        const count = line.number();
+        line.next();
+        add(count, line.numberWithin(-128, 255));
+      }
+    } while (line.accept(","));
+  }
+
+  private closeData(): void {
+    const { data } = this;
+    if (data) this.program.chunks.at(-1)!.nodes.push({ kind: "data", ...data, bytes: Uint8Array.from(data.bytes) });
+    this.data = undefined;
+  }
+}
+
+function describe(
+  symbol: LinkSymbol,
+  { kind, global, exported, type, size }: Described,
+  usual: LinkSymbol["kind"],
+): void {
+  if (symbol.kind !== "internal") symbol.kind = kind ?? usual;
+  Object.assign(symbol, { global, exported, typeName: type, size });
+}
+
+/** Fails at the first fault, with its place in the text. `name` is what messages call the text. */
+export function readProgram(text: string, name = "<ir>"): Program {
+  const file = { path: name, name, text, builtIn: false };
+  const reader = new Reader();
+  for (const { 0: words, index } of text.matchAll(/[^\r\n]+/g)) {
+    const line = new TextLine(words, { file, startOffset: index });
+    if (line.peek()) reader.read(line);
+  }
+  reader.finish();
+  return reader.program;
+}

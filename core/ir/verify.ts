@@ -1,0 +1,67 @@
+import type { InstructionSet } from "../isa/instruction-set.js";
+import { printInstruction } from "../isa/print.js";
+import type { Position } from "../source/source-file.js";
+import { symbolsIn, type Instruction, type Node } from "./nodes.js";
+import type { Chunk, Program } from "./program.js";
+import type { LinkSymbol } from "./symbols.js";
+
+/** A way in which a program breaks the rules of the IR. */
+export interface Fault {
+  readonly message: string;
+  readonly position: Position | undefined;
+}
+
+function instructionFault(node: Instruction, chunk: Chunk, instructions: InstructionSet): string | undefined {
+  const { op, operands } = node;
+  const frame = chunk.kind === "procedure" ? chunk.frame : undefined;
+  for (const operand of operands) {
+    if (operand.kind !== "register" && !Number.isInteger(operand.value)) return `${operand.value} is not an integer`;
+    const slot = operand.kind === "memory" ? operand.slot : undefined;
+    if (slot && !frame?.parameters.includes(slot) && !frame?.locals.includes(slot)) {
+      return `%${slot.name} is not in the frame`;
+    }
+  }
+  if (op === "return") return frame && operands.length === 0 ? undefined : "it needs a procedure and no operands";
+  if (op === "forget") return operands.every(({ kind }) => kind === "register") ? undefined : "it takes only registers";
+  return instructions.encode(node, chunk.bits) ? undefined : instructions.explain(node, chunk.bits);
+}
+
+function nodeFault(node: Node, chunk: Chunk, instructions: InstructionSet): string | undefined {
+  if (node.kind !== "instruction" && node.kind !== "data") return undefined;
+  if (chunk.section === "post") return "the uninitialised section cannot hold code or data";
+  if (node.kind === "data") {
+    const isOutside = node.references.some(({ offset, size }) => offset < 0 || offset + size > node.bytes.length);
+    return isOutside ? "an address lies outside its data" : undefined;
+  }
+  const fault = instructionFault(node, chunk, instructions);
+  return fault && `'${printInstruction(node)}': ${fault}`;
+}
+
+/** Checks that each symbol is defined once, each slot is in its frame, and each instruction can be encoded. */
+export function verifyProgram({ chunks, roots }: Program, instructions: InstructionSet): Fault[] {
+  const faults: Fault[] = [];
+  const defined = new Set<LinkSymbol>();
+  const report = ({ symbol }: Chunk, message: string, position = symbol.position): void =>
+    void faults.push({ message: `in '${symbol.name}', ${message}`, position });
+  for (const chunk of chunks) {
+    for (const symbol of [chunk.symbol, ...chunk.nodes.flatMap((node) => (node.kind === "label" ? node.symbol : []))]) {
+      if (defined.has(symbol)) report(chunk, `'${symbol.name}' is defined twice`);
+      defined.add(symbol);
+    }
+  }
+  const missingIn = (symbol: LinkSymbol | undefined): LinkSymbol | undefined => {
+    if (!symbol || defined.has(symbol) || symbol.external) return undefined;
+    return symbol.formula ? (missingIn(symbol.formula.left.symbol) ?? missingIn(symbol.formula.right.symbol)) : symbol;
+  };
+  for (const chunk of chunks) {
+    for (const node of chunk.nodes) {
+      const missing = symbolsIn(node).map(missingIn).find(Boolean);
+      const fault = missing ? `'${missing.name}' is used but not defined` : nodeFault(node, chunk, instructions);
+      if (fault) report(chunk, fault, "position" in node ? node.position : undefined);
+    }
+  }
+  for (const root of roots) {
+    if (missingIn(root)) faults.push({ message: `the root '${root.name}' is not defined`, position: root.position });
+  }
+  return faults;
+}
