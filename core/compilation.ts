@@ -26,6 +26,8 @@ export interface Compilation {
   readonly sources: Sources;
   readonly instructions: InstructionSet;
   readonly names: GlobalNames;
+  /** Where the program will be written. It is settled once the source has been read. */
+  outputPath(): string;
 }
 
 export interface Plugin {

@@ -82,7 +82,8 @@ export class Compiler {
       help: "write the warnings to this file",
     });
     this.frontEnd = new FrontEnd(services);
-    this.compilation = { ...services, names: this.frontEnd };
+    const outputPath = (): string => this.outputPath(services.sources.main!.name, services.settings.format);
+    this.compilation = { ...services, names: this.frontEnd, outputPath };
     for (const plugin of plugins) this.setUpFailure ??= this.attempt(() => this.applyPlugin(plugin));
   }
 

@@ -26,7 +26,7 @@ export class FrontEnd implements GlobalNames {
   private readonly supplied = new Set<string>();
   private started = false;
 
-  constructor(services: Omit<Compilation, "names">) {
+  constructor(services: Omit<Compilation, "names" | "outputPath">) {
     const globals = new Globals();
     const unit: Unit = (this.unit = {
       ...services,

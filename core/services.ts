@@ -9,7 +9,7 @@ import { declarePredefined } from "./options/predefined.js";
 import type { Host } from "./source/host.js";
 import { Sources } from "./source/sources.js";
 
-export type Services = Omit<Compilation, "names">;
+export type Services = Omit<Compilation, "names" | "outputPath">;
 
 /** What every stage of one compilation shares, with the core's own options declared. */
 export function createServices(host: Host): Services {

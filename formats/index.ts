@@ -9,5 +9,6 @@ import { rom } from "./rom.js";
 import { sym } from "./sym.js";
 import { sys } from "./sys.js";
 import { texe } from "./texe.js";
+import { windows } from "./windows/index.js";
 
-export const formatPlugins: readonly Plugin[] = [com, texe, exe, sym, sys, rom, d32, meos, elf, b32];
+export const formatPlugins: readonly Plugin[] = [com, texe, exe, sym, sys, rom, d32, windows, meos, elf, b32];

@@ -1,5 +1,10 @@
 import type { Node } from "../ir/nodes.js";
-import type { Position } from "../source/source-file.js";
+import type { Position, SourceFile } from "../source/source-file.js";
+
+/** A token: a name, a number, a string with its quotes, or a mark. A macro's constant is spelt in decimal. */
+export interface Word extends Position {
+  readonly image: string;
+}
 
 /** Reads what follows a directive's name. Each method fails with a message if the source has something else. */
 export interface DirectiveReader {
@@ -24,6 +29,11 @@ export interface DirectiveReader {
   restOfLine(): string;
   /** The source text from here to the first match of `end`, which is skipped too. */
   textUntil(end: RegExp): { readonly text: string; readonly position: Position };
+  /**
+   * For a language within the source: reads on across lines, or through `file` instead, for as long as words are
+   * taken. Macros are expanded, and `#define`, `#if` and `#include` obeyed. Other directives come as written.
+   */
+  words(file?: SourceFile): Iterable<Word>;
   /** Puts padding or data into the image at this point. */
   emit(node: Node): void;
 }

@@ -3,7 +3,7 @@ import type { CompileError } from "../diagnostics/compile-error.js";
 import type { Expression, NumberLiteral } from "./tree.js";
 
 /** What the parser and the preprocessor ask of the rest of the compiler, since macros share its symbol table. */
-export interface Environment extends Omit<Compilation, "names"> {
+export interface Environment extends Omit<Compilation, "names" | "outputPath"> {
   kindOf(name: string): "variable" | "function" | "label" | "tag" | undefined;
   hasMember(tag: string, name: string): boolean;
   /** The value of a constant expression; fails if it is not one. */

@@ -1,7 +1,7 @@
 import { fail } from "../../diagnostics/compile-error.js";
 import type { Node } from "../../ir/nodes.js";
 import type { DirectiveReader } from "../../options/directive.js";
-import type { Position } from "../../source/source-file.js";
+import type { Position, SourceFile } from "../../source/source-file.js";
 import { pathOf, readStrings, unescape } from "../literals.js";
 import { T, type Token } from "../tokens.js";
 import type { StringLiteral } from "../tree.js";
@@ -88,6 +88,10 @@ export class LineReader implements DirectiveReader {
     return found
       ? { text: rest.slice(0, found.index), position }
       : fail(`this #${this.position.image} has no end`, this.position);
+  }
+
+  words(file?: SourceFile): Iterable<Token> {
+    return this.preprocessor.words(file, this.position);
   }
 
   emit(node: Node): void {

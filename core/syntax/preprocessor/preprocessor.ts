@@ -1,4 +1,5 @@
 import { fail, isCompileError } from "../../diagnostics/compile-error.js";
+import type { SourceFile } from "../../source/source-file.js";
 import type { Environment } from "../environment.js";
 import { tokenize } from "../lexer.js";
 import { LIMITS } from "../limits.js";
@@ -8,7 +9,7 @@ import { DirectiveCondition } from "./condition.js";
 import { defineDirective } from "./define.js";
 import { LineReader } from "./directive-reader.js";
 import type { Macros } from "./macros.js";
-import type { RawTokens } from "./raw-tokens.js";
+import { RawTokens } from "./raw-tokens.js";
 
 const OPENERS = new Set(["if", "ifdef", "ifndef"]);
 const TEXT_DIRECTIVES = new Set([...OPENERS, "elif", "else", "endif", "define", "undef", "include"]);
@@ -59,6 +60,27 @@ export class Preprocessor {
       throw error;
     }
     return { kind: "directive", state: options.state, nodes: reader.nodes, position: directive };
+  }
+
+  /** Preprocesses without the grammar. See `DirectiveReader.words`. */
+  *words(file: SourceFile | undefined, start: Token): Generator<Token> {
+    const { raw, macros } = this;
+    if (file) {
+      const inner = new Preprocessor(new RawTokens(tokenize(file), start), macros, this.environment, this.evaluate);
+      yield* inner.words(undefined, start);
+      return inner.finish();
+    }
+    for (let token = raw.take(); token.tokenType !== T.End; token = raw.take()) {
+      if (!isDirectiveMark(token)) {
+        yield* macros.expand([token], () => false, raw);
+      } else if (shapesText(directiveName(raw.peek()))) {
+        this.runTextDirective(raw.take());
+      } else {
+        const { length } = raw.peekLine();
+        yield token;
+        for (let taken = 0; taken < length; taken++) yield raw.take();
+      }
+    }
   }
 
   /** Reports a conditional that is still open at the end. */

@@ -1,0 +1,179 @@
+import dllTemplate from "#generated/templates/formats/dll.js";
+import exeTemplate from "#generated/templates/formats/windows.js";
+import { baseName, ExitCode, fail } from "../../core/index.js";
+import type {
+  Compilation,
+  Format,
+  Image,
+  LinkSymbol,
+  Plugin,
+  Program,
+  SegmentPlan,
+  StartupBlock,
+  Syntax,
+} from "../../core/index.js";
+import { characters, concat, dwords, padTo } from "../support/bytes.js";
+import { postPlan } from "../support/memory.js";
+import { asStub, refusalStub } from "../support/mz.js";
+import { chooseEntry, renderStartup } from "../support/startup.js";
+import { checkArgumentBytes } from "./argument-check.js";
+import { exportTable } from "./exports.js";
+import { Imports } from "./imports.js";
+import { PeLayout } from "./layout.js";
+import { supplyImports } from "./libraries.js";
+import { declareWindowsOptions, type WindowsOptions } from "./options.js";
+import { SUBSYSTEM, type PeHeader } from "./pe-file.js";
+import { probeLargeFrames } from "./stack-probes.js";
+import { supplyStartupVariables } from "./startup-variables.js";
+
+const DEFAULT_BASE = 0x400000;
+const BASE_STEP = 0x10000;
+
+interface Kind {
+  readonly name: string;
+  readonly help: string;
+  readonly subsystem: number;
+  readonly isDll: boolean;
+  readonly defines: readonly string[];
+}
+
+/** What is known once the source has been read. */
+interface Build {
+  readonly kind: Kind;
+  readonly program: Program;
+  readonly entry: LinkSymbol;
+  readonly post: SegmentPlan;
+  readonly exports: readonly LinkSymbol[];
+}
+
+const KINDS: readonly Kind[] = [
+  { name: "W32", help: "write a Windows GUI program", subsystem: SUBSYSTEM.gui, isDll: false, defines: [] },
+  {
+    name: "W32C",
+    help: "write a Windows console program",
+    subsystem: SUBSYSTEM.console,
+    isDll: false,
+    defines: ["__CONSOLE__"],
+  },
+  {
+    name: "DLL",
+    help: "write a Windows DLL",
+    subsystem: SUBSYSTEM.console,
+    isDll: true,
+    defines: ["__CONSOLE__", "__DLL__"],
+  },
+];
+
+function stubOf(compilation: Compilation, { noStub, stub: { value: path } }: WindowsOptions): Uint8Array {
+  if (noStub.value) return concat([padTo(characters("MZ"), 0x3c), dwords(0x40)]);
+  return path === undefined
+    ? refusalStub(compilation, "Needs Win32")
+    : asStub(compilation.sources.readBinary(path), path);
+}
+
+function headerOf(compilation: Compilation, chosen: WindowsOptions, { subsystem, isDll }: Kind): PeHeader {
+  const imageBase = chosen.imageBase.value ?? DEFAULT_BASE;
+  if (imageBase % BASE_STEP !== 0 || imageBase === 0) {
+    fail("a Windows file's /WIB= must be a multiple of 0x10000, and not 0", undefined, ExitCode.badOption);
+  }
+  const { stackSize } = compilation.settings;
+  return {
+    stub: stubOf(compilation, chosen),
+    imageBase,
+    fileAlignment: chosen.fileAlignment.value,
+    isDll,
+    subsystem,
+    stackSize,
+  };
+}
+
+function startup({ settings }: Compilation, { isDll }: Kind, all: readonly StartupBlock[]): string {
+  // Windows has zeroed the post variables.
+  const blocks = all.filter(({ name }) => name !== "clear-post");
+  return renderStartup(isDll ? dllTemplate : exeTemplate, blocks, settings, { hasBlocks: blocks.length > 0 });
+}
+
+/** The names of `_export` variables. A dynamic one would otherwise be dropped as unused. */
+function watchExportedVariables({ hooks }: Compilation): Syntax.Name[] {
+  const exported: Syntax.Name[] = [];
+  hooks.syntax.tap("windows", (declaration) => {
+    if (declaration.kind === "variables" && declaration.words.exported) {
+      for (const { name } of declaration.declarators) if (name) exported.push(name);
+    }
+    return declaration;
+  });
+  return exported;
+}
+
+export const windows: Plugin = {
+  name: "windows",
+  apply(compilation): void {
+    const { options, hooks, names, diagnostics } = compilation;
+    const chosen = declareWindowsOptions(compilation);
+    const libraries = supplyImports(compilation);
+    const initialiseVariables = supplyStartupVariables(compilation);
+    const exportedVariables = watchExportedVariables(compilation);
+    let built: Build | undefined;
+    let layout: PeLayout;
+    let linked: Image;
+
+    function finish(kind: Kind, program: Program): void {
+      libraries.check();
+      const exports = new Set([...program.roots].filter(({ exported }) => exported));
+      for (const { text, position } of exportedVariables) exports.add(names.use(text, position));
+      for (const symbol of exports) program.roots.add(symbol);
+      const entry = kind.isDll && names.find("__startup") ? names.use("__startup") : chooseEntry(compilation, program);
+      program.roots.add(entry);
+      built = { kind, program, entry, post: postPlan(compilation), exports: [...exports] };
+    }
+
+    function arrange({ kind, program, post, exports }: Build): PeLayout {
+      const header = headerOf(compilation, chosen, kind);
+      const imports = new Imports({
+        fastCalls: chosen.fastCalls.value,
+        lookupTable: !chosen.shortImports.value,
+        ordinalOf: (external) => (chosen.ordinals.value ? libraries.ordinalOf(external) : undefined),
+      });
+      probeLargeFrames(program);
+      imports.bind(program);
+      const rvaOf = (symbol: LinkSymbol): number => linked.addressOf(symbol) - header.imageBase;
+      const fileName = String.fromCharCode(...new TextEncoder().encode(baseName(compilation.outputPath())));
+      const contents = {
+        header,
+        oneSection: chosen.oneSection.value && !kind.isDll,
+        bss: chosen.bss.value,
+        relocatable: chosen.relocations.value || kind.isDll,
+        tables: { imports: imports.table, exports: exportTable(fileName, exports, rvaOf), resources: undefined },
+        importsStart: imports.start,
+        post,
+      };
+      return new PeLayout(contents, program);
+    }
+
+    hooks.lowered.tap("windows", () => {
+      if (!built) return;
+      checkArgumentBytes(built.program, diagnostics);
+      initialiseVariables(built.program);
+    });
+    hooks.layout.tap({ name: "windows", stage: -100 }, () => {
+      if (built) layout = arrange(built);
+    });
+
+    for (const kind of KINDS) {
+      const format: Format = {
+        name: kind.name,
+        extension: kind.isDll ? ".dll" : ".exe",
+        bits: 32,
+        system: "windows",
+        defines: ["__TLS__", "__WIN32__", ...kind.defines],
+        convention: "stdcall",
+        linksExternals: true,
+        startup: (blocks) => startup(compilation, kind, blocks),
+        finish: (program) => finish(kind, program),
+        segments: () => layout.plans,
+        emit: (image) => layout.file((linked = image), built!.entry),
+      };
+      options.addFormat(format, { option: kind.name, help: kind.help });
+    }
+  },
+};

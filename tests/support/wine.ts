@@ -1,0 +1,36 @@
+// Runs Windows programs. The first run on a machine builds a Wine prefix; later ones take a tenth of a second.
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { temporaryFolder, withTool } from "./index.js";
+
+const RUNNER = path.join(import.meta.dirname, "win32");
+const WINE_32 = "/usr/lib/wine/wine";
+
+/** Gives `test` if 32-bit Wine is installed, and otherwise `test.skip`. */
+export function withWine(test) {
+  return fs.existsSync(WINE_32) ? test : withTool(test, WINE_32);
+}
+
+export interface WineSettings {
+  args?: string[];
+  input?: string;
+  /** Put beside the program. */
+  files?: Record<string, string | Uint8Array>;
+  env?: Record<string, string>;
+}
+
+/** The exit code is cut to 8 bits. `folder` holds whatever the program wrote. */
+export function runWindows({ bytes }: { bytes: Uint8Array }, { args = [], input = "", files, env }: WineSettings = {}) {
+  const folder = temporaryFolder({ ...files, "program.exe": bytes });
+  const { stdout, stderr, status, error } = spawnSync(RUNNER, ["program.exe", ...args], {
+    cwd: folder,
+    input,
+    encoding: "latin1",
+    // The tests need no display, and must not open windows on the user's.
+    env: { ...process.env, DISPLAY: "", ...env },
+    timeout: 180_000,
+  });
+  if (error) throw error;
+  return { output: stdout, errorOutput: stderr, exitCode: status, folder };
+}
