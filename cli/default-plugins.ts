@@ -1,7 +1,8 @@
 import type { Plugin } from "../core/index.js";
 import { formatPlugins } from "../formats/index.js";
+import { optimizePlugins } from "../plugins/optimize/index.js";
 import { reports } from "../plugins/reports/index.js";
 import { runtimePlugins } from "../plugins/runtime/index.js";
 
 /** What `c--` is made of, in the order they are applied. */
-export const defaultPlugins: readonly Plugin[] = [...formatPlugins, ...runtimePlugins, ...reports];
+export const defaultPlugins: readonly Plugin[] = [...formatPlugins, ...runtimePlugins, ...optimizePlugins, ...reports];

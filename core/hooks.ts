@@ -1,5 +1,6 @@
 import { SyncBailHook, SyncHook, SyncWaterfallHook } from "tapable";
 import type { StartupBlock } from "./format.js";
+import type { InterruptCall, InterruptEffects } from "./ir/interrupts.js";
 import type { PassList } from "./ir/passes.js";
 import type { Program } from "./ir/program.js";
 import type { Image } from "./link/image.js";
@@ -41,6 +42,8 @@ export class Hooks {
   readonly checked = new SyncHook<[CheckedFunction]>(["function"]);
   /** Adds named passes over the machine instructions. */
   readonly lowered = new SyncHook<[PassList]>(["passes"]);
+  /** Tells the passes what an `int` reads and changes. With no answer, it is taken to be everything. */
+  readonly interrupt = new SyncBailHook<[InterruptCall], InterruptEffects | undefined>(["call"]);
   /** Aligns, orders or merges chunks after the last pass. */
   readonly layout = new SyncHook<[Program]>(["program"]);
   /** Refines the bytes of the output file. */

@@ -10,17 +10,20 @@ export {
   CX,
   DI,
   DX,
+  FIRST_VIRTUAL,
   generalRegister,
   isHighByte,
   registerNamed,
   SI,
   SP,
+  virtualRegister,
   wholeNumber,
 } from "./registers.js";
 export type { Register, RegisterFamily } from "./registers.js";
 export { calculate } from "./symbols.js";
 export type { External, Formula, IntegerOperator, LinkSymbol, LinkValue } from "./symbols.js";
 export type { PassContext, ProcedureAnalysis, ProgramAnalysis } from "./analyses.js";
+export type { InterruptCall, InterruptEffects } from "./interrupts.js";
 export { proceduresOf } from "./passes.js";
 export type { Pass, PassGroup, PassList, PassObserver, ProcedurePass, ProgramPass } from "./passes.js";
 export { IrPrinter, printProgram } from "./text-printer.js";

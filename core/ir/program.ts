@@ -41,6 +41,8 @@ export interface Procedure extends ChunkBase {
   readonly goal: Goal;
   /** The newest processor whose instructions the compiler may choose: 0 for the 8086 to 9 for the Pentium III. */
   readonly cpu: number;
+  /** Set while it holds virtual registers: the first number that none of them has. */
+  virtuals?: number | undefined;
 }
 
 /** `raw` is what stands outside any function: a label, assembly or padding. A `constant` is never written to. */

@@ -1,4 +1,5 @@
-export type RegisterFamily = "general" | "segment" | "control" | "debug" | "test" | "x87" | "mmx" | "xmm";
+/** A `virtual` register stands for a general one, or for a place in the frame, that is still to be chosen. */
+export type RegisterFamily = "general" | "virtual" | "segment" | "control" | "debug" | "test" | "x87" | "mmx" | "xmm";
 
 export interface Register {
   readonly kind: "register";
@@ -53,11 +54,20 @@ export function generalRegister(number: number, size: number): Register {
   return (size === 1 ? BYTES : size === 2 ? WORDS : DWORDS)[number]!;
 }
 
+/** Virtual registers are numbered after the general ones. */
+export const FIRST_VIRTUAL = 8;
+
+/** The low `size` bytes of a virtual register: `v8`, `v8w` or `v8b`. */
+export function virtualRegister(number: number, size: number): Register {
+  const name = `v${number}${size === 4 ? "" : size === 2 ? "w" : "b"}`;
+  return { kind: "register", name, family: "virtual", number, size };
+}
+
 export function isHighByte(register: Register): boolean {
-  return register.size === 1 && register.number >= 4;
+  return register.size === 1 && register.number >= 4 && register.number < FIRST_VIRTUAL;
 }
 
 /** The number of the general register that this one is all or part of: 0 for AL, AH, AX and EAX. */
 export function wholeNumber(register: Register): number {
-  return register.size === 1 ? register.number & 3 : register.number;
+  return isHighByte(register) ? register.number & 3 : register.number;
 }

@@ -43,7 +43,7 @@ function addOperand(effects: Draft, operand: Operand, access: number, bits: Bits
     if (access & Access.read) effects.reads |= mask;
     if (access & Access.write) effects.writes |= mask;
     if (access & Access.mayWrite) effects.mayWrite |= mask;
-    if (!mask) effects.other = true;
+    if (!mask && operand.family !== "virtual") effects.other = true;
   } else if (operand.kind === "memory") {
     effects.reads |= addressMask(operand, bits);
     if (access & Access.read) effects.readsMemory = true;

@@ -18,7 +18,7 @@ export function fitsIn(value: number, size: number): boolean {
 }
 
 function isGeneral(register: Register, size: number): boolean {
-  return register.size === size && register.family === "general";
+  return register.size === size && (register.family === "general" || register.family === "virtual");
 }
 
 // prettier-ignore

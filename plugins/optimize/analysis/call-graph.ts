@@ -1,0 +1,164 @@
+import type { Chunk, Instruction, LinkSymbol, LinkValue, Procedure, Program } from "../../../core/index.js";
+import type { ProgramAnalysis } from "../../../core/index.js";
+
+/** How the rest of the program reaches one procedure. */
+export interface Routine {
+  readonly procedure: Procedure;
+  /** What it calls or jumps to by name. */
+  readonly callees: Set<Routine>;
+  /** How many calls written in C-- name it. */
+  calls: number;
+  /** Its address is taken, it is a root, or other code runs on into it: not all of its callers are known. */
+  escapes: boolean;
+  /** A jump or a call in assembly names it, so it must keep its convention. */
+  reachedByHand: boolean;
+  /** It holds data, or it is read, patched or entered other than at its start: every byte must stay as it is. */
+  opaque: boolean;
+  /** It may call itself by name, through any number of others. */
+  recursive: boolean;
+}
+
+export class CallGraph {
+  /** Callees come before their callers, except within a cycle. */
+  readonly bottomUp: Routine[] = [];
+  /** The labels that data refers to, such as the arms of a switch table. */
+  readonly tabled = new Set<LinkSymbol>();
+  private readonly routines = new Map<LinkSymbol, Routine>();
+  private readonly labels = new Map<LinkSymbol, Routine>();
+  private readonly formulas = new Set<LinkSymbol>();
+
+  constructor(program: Program) {
+    for (const chunk of program.chunks) if (chunk.kind === "procedure") this.add(chunk);
+    for (const symbol of program.roots) this.takeAddress({ symbol, value: 0 }, false);
+    let runsOn = false;
+    for (const chunk of program.chunks) {
+      const routine = this.routines.get(chunk.symbol);
+      if (routine && runsOn) routine.escapes = true;
+      if (routine || chunk.kind === "raw") runsOn = mayRunOn(chunk);
+      for (const node of chunk.nodes) {
+        if (node.kind === "instruction") this.scan(node, routine);
+        else if (node.kind === "data") for (const reference of node.references) this.scanReference(reference);
+      }
+    }
+    this.order();
+  }
+
+  of(procedure: Procedure): Routine {
+    return this.routines.get(procedure.symbol)!;
+  }
+
+  /** The procedure that a call or jump names. */
+  targetOf({ operands }: Instruction): Routine | undefined {
+    const target = operands[0];
+    return target?.kind === "immediate" && target.value === 0 ? this.routines.get(target.symbol!) : undefined;
+  }
+
+  private add(procedure: Procedure): void {
+    const routine: Routine = {
+      procedure,
+      callees: new Set(),
+      calls: 0,
+      escapes: procedure.symbol.exported === true,
+      reachedByHand: false,
+      opaque: false,
+      recursive: false,
+    };
+    this.routines.set(procedure.symbol, routine);
+    for (const node of procedure.nodes) {
+      if (node.kind === "label") this.labels.set(node.symbol, routine);
+      else if (node.kind === "data" || node.kind === "space") routine.opaque = true;
+    }
+  }
+
+  private scan(node: Instruction, from: Routine | undefined): void {
+    const { op, operands } = node;
+    for (let index = 0; index < operands.length; index++) {
+      const operand = operands[index]!;
+      if (operand.kind === "register") continue;
+      const { symbol } = operand;
+      if (!symbol || (symbol.kind === "variable" && !symbol.formula)) continue;
+      const isTransfer = op === "call" || op.startsWith("j") || op.startsWith("loop");
+      if (!isTransfer || operand.kind !== "immediate" || operand.value !== 0 || !from || symbol.formula) {
+        this.takeAddress(operand, operand.kind === "memory" && op !== "lea");
+        continue;
+      }
+      const callee = this.routines.get(symbol);
+      if (callee) {
+        from.callees.add(callee);
+        if (op === "call" && node.site && !node.written) callee.calls++;
+        else callee.reachedByHand = true;
+      } else if (op === "call" || this.labels.get(symbol) !== from) this.takeAddress(operand, true);
+    }
+  }
+
+  private scanReference(reference: LinkValue): void {
+    const symbol = reference.symbol!;
+    if (symbol.kind === "internal" && this.labels.has(symbol)) this.tabled.add(symbol);
+    else this.takeAddress(reference, false);
+  }
+
+  private takeAddress({ symbol, value }: LinkValue, asData: boolean): void {
+    if (!symbol) return;
+    if (symbol.formula && !this.formulas.has(symbol)) {
+      this.formulas.add(symbol);
+      const { operator, left, right } = symbol.formula;
+      const isAlias = operator === "+" && !right.symbol && right.value === 0 && value === 0;
+      this.takeAddress(left, asData || !isAlias);
+      this.takeAddress(right, true);
+    }
+    const named = this.routines.get(symbol);
+    const routine = named ?? this.labels.get(symbol);
+    if (!routine) return;
+    routine.escapes = true;
+    if (!named || asData || value !== 0) routine.opaque = true;
+  }
+
+  /** Tarjan's algorithm, with a stack of its own since chains of calls may be long. */
+  private order(): void {
+    const lowest = new Map<Routine, number>();
+    const open: Routine[] = [];
+    const path: { routine: Routine; height: number; rest: Iterator<Routine> }[] = [];
+    const enter = (routine: Routine): void => {
+      lowest.set(routine, open.length);
+      path.push({ routine, height: open.length, rest: routine.callees.values() });
+      open.push(routine);
+    };
+    const reach = (from: Routine, to: Routine): unknown =>
+      lowest.set(from, Math.min(lowest.get(from)!, lowest.get(to)!));
+    for (const root of this.routines.values()) {
+      if (!lowest.has(root)) enter(root);
+      while (path.length > 0) {
+        const { routine, height, rest } = path.at(-1)!;
+        const next = rest.next();
+        if (!next.done) {
+          if (lowest.has(next.value)) reach(routine, next.value);
+          else enter(next.value);
+          continue;
+        }
+        path.pop();
+        if (lowest.get(routine)! < height) {
+          reach(path.at(-1)!.routine, routine);
+          continue;
+        }
+        const cycle = open.splice(height).toReversed();
+        for (const member of cycle) {
+          lowest.set(member, Infinity);
+          member.recursive = cycle.length > 1 || member.callees.has(member);
+          this.bottomUp.push(member);
+        }
+      }
+    }
+  }
+}
+
+/** Whether control may pass from the end of this chunk into the next piece of code. */
+export function mayRunOn(chunk: Chunk): boolean {
+  if (chunk.kind === "procedure" && chunk.frame.exit !== "none") return false;
+  const last = chunk.nodes.at(-1);
+  return last?.kind !== "instruction" || !/^(?:jmp|retf?|iretd?)$/.test(last.op);
+}
+
+export const callGraph: ProgramAnalysis<CallGraph> = {
+  name: "call-graph",
+  ofProgram: ({ program }) => new CallGraph(program),
+};

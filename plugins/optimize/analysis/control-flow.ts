@@ -1,0 +1,106 @@
+import type { Effects, InstructionSet, LinkSymbol, Node, Procedure, ProcedureAnalysis } from "../../../core/index.js";
+import { afterPrefix, effectTable, NO_EFFECTS } from "./effects.js";
+
+/** In `targets`: it is no jump, or it leaves the procedure. */
+export const NO_TARGET = -1;
+/** In `targets`: a jump that the compiler made through a table, to one of `tableTargets`. */
+export const TABLE_TARGET = -2;
+
+/** The nodes from a label to the last jump back into them. */
+export interface Loop {
+  readonly head: number;
+  readonly end: number;
+  /** Whether it can be entered only at its head. */
+  readonly simple: boolean;
+}
+
+/** How control moves between a procedure's nodes, which go by their indices. */
+export class ControlFlow {
+  readonly nodes: readonly Node[];
+  readonly effects: Effects[] = [];
+  /** For a jump, the label that it goes to. */
+  readonly targets: Int32Array;
+  /** For a label, how many jumps go to it. */
+  readonly entries: Int32Array;
+  /** All of the compiler's own labels, if there is a jump through a table. */
+  readonly tableTargets: number[] = [];
+  readonly hasLoops: boolean = false;
+  private foundLoops: Loop[] | undefined;
+
+  constructor({ nodes, bits }: Procedure, instructions: InstructionSet) {
+    const table = effectTable(instructions);
+    const labels = new Map<LinkSymbol, number>();
+    const jumps: number[] = [];
+    let prefixed = false;
+    for (let at = 0; at < nodes.length; at++) {
+      const node = nodes[at]!;
+      if (node.kind !== "instruction") {
+        if (node.kind === "label") labels.set(node.symbol, at);
+        this.effects.push(NO_EFFECTS);
+        continue;
+      }
+      const effects = table.of(node, bits);
+      this.effects.push(prefixed ? afterPrefix(effects) : effects);
+      prefixed = effects.other && instructions.isPrefix(node.op);
+      if (effects.flow === "jump" || effects.flow === "branch") jumps.push(at);
+    }
+    this.nodes = nodes;
+    this.targets = new Int32Array(nodes.length).fill(NO_TARGET);
+    this.entries = new Int32Array(nodes.length);
+    for (const at of jumps) {
+      const node = nodes[at]!;
+      const operand = node.kind === "instruction" ? node.operands[0]! : undefined;
+      if (operand?.kind === "immediate") {
+        const target = operand.symbol && labels.get(operand.symbol);
+        if (target === undefined) continue;
+        this.targets[at] = target;
+        this.entries[target]!++;
+        if (target < at) this.hasLoops = true;
+      } else if (operand?.kind === "memory" && operand.symbol?.kind === "internal") {
+        this.targets[at] = TABLE_TARGET;
+        this.hasLoops = true;
+        if (this.tableTargets.length > 0) continue;
+        for (const [symbol, target] of labels) if (symbol.kind === "internal") this.tableTargets.push(target);
+      }
+    }
+  }
+
+  /** Whether control can run on from this node into the next. */
+  continues(at: number): boolean {
+    const { flow } = this.effects[at]!;
+    return flow !== "jump" && flow !== "return" && flow !== "stop";
+  }
+
+  /** Outer loops come before those inside them. Jumps through tables are not counted. */
+  get loops(): readonly Loop[] {
+    return (this.foundLoops ??= this.hasLoops ? findLoops(this.targets) : []);
+  }
+}
+
+function findLoops(targets: Int32Array): Loop[] {
+  const lastSource = new Int32Array(targets.length).fill(-1);
+  const firstSource = new Int32Array(targets.length).fill(targets.length);
+  for (let at = 0; at < targets.length; at++) {
+    const target = targets[at]!;
+    if (target < 0) continue;
+    if (target < at) lastSource[target] = at;
+    else if (at < firstSource[target]!) firstSource[target] = at;
+  }
+  const loops: Loop[] = [];
+  for (let head = 0; head < targets.length; head++) {
+    let end = lastSource[head]!;
+    if (end < 0) continue;
+    let simple = true;
+    for (let at = head + 1; at <= end; at++) {
+      if (lastSource[at]! > end) end = lastSource[at]!;
+      if (firstSource[at]! < head) simple = false;
+    }
+    loops.push({ head, end, simple });
+  }
+  return loops;
+}
+
+export const controlFlow: ProcedureAnalysis<ControlFlow> = {
+  name: "control-flow",
+  ofProcedure: (procedure, { compilation }) => new ControlFlow(procedure, compilation.instructions),
+};

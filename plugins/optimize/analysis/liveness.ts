@@ -1,0 +1,190 @@
+import type { Instruction, PassContext, Procedure, ProgramAnalysis, StateMask } from "../../../core/index.js";
+import { type CallGraph, callGraph, type Routine } from "./call-graph.js";
+import { ControlFlow } from "./control-flow.js";
+import { FRAME_POINTER, STACK_POINTER, UNKNOWN_USE } from "./masks.js";
+import { type CallEffects, RegisterUse, UNKNOWN_CALL } from "./register-use.js";
+import { type SlotUse, slotUse } from "./slots.js";
+
+/** What the program as a whole shows of one procedure. */
+export interface Summary {
+  readonly routine: Routine;
+  call: CallEffects;
+  /** What some caller may read after it returns. */
+  liveAtExit: StateMask;
+  /** It, or something that it calls or is called by, gives (E)BP or (E)SP a meaning: its frame must stay as it is. */
+  frameIsShared: boolean;
+}
+
+/** One procedure as it stands. */
+export class Body {
+  private liveAfter: Int32Array | undefined;
+  private foundSlots: SlotUse | undefined;
+
+  constructor(
+    readonly summary: Summary,
+    readonly flow: ControlFlow,
+    readonly use: RegisterUse,
+  ) {}
+
+  /** What may be read after each node, here, in a callee or in a caller. (E)SP, (E)BP and DF always count. */
+  get live(): Int32Array {
+    return (this.liveAfter ??= this.use.liveGiven(this.summary.liveAtExit));
+  }
+
+  /** Not for a node that follows a jump or a branch, unless it is a label. */
+  liveBefore(at: number): StateMask {
+    const { live, use, flow } = this;
+    if (at === 0) return live[flow.nodes.length]!;
+    return (live[at]! & ~use.writes[at]!) | use.reads[at]! | (use.saved.has(at) ? flow.effects[at]!.reads : 0);
+  }
+
+  get slots(): SlotUse {
+    return (this.foundSlots ??= slotUse(this.use.procedure, this.flow));
+  }
+}
+
+const NOT_YET_SEEN = { reads: 0, keeps: 0, mayWrite: 0 };
+
+function parameterBytes({ frame, bits }: Procedure): number {
+  const word = bits / 8;
+  return frame.parameters.reduce((bytes, { size }) => bytes + Math.ceil(size / word) * word, 0);
+}
+
+export function hasFrame({ frame }: Procedure): boolean {
+  return frame.parameters.length + frame.locals.length > 0 && frame.exit !== "none";
+}
+
+/**
+ * Register and flag liveness across the whole program, with the parts of a register counted separately.
+ * A pass preserves it if it makes no procedure read more, and changes only what is dead.
+ */
+export class Liveness {
+  readonly graph: CallGraph;
+  private readonly summaries = new Map<Procedure, Summary>();
+  private readonly bodies = new Map<Procedure, Body>();
+
+  constructor(private readonly context: PassContext) {
+    this.graph = context.get(callGraph);
+    const { bottomUp } = this.graph;
+    for (const routine of bottomUp) {
+      const { procedure } = routine;
+      const call = { ...NOT_YET_SEEN, pops: procedure.frame.popBytes, reaches: parameterBytes(procedure) };
+      const liveAtExit = routine.escapes ? UNKNOWN_USE : 0;
+      this.summaries.set(procedure, { routine, call, liveAtExit, frameIsShared: routine.opaque });
+    }
+    for (let start = 0, end = 1; start < bottomUp.length; start = end++) {
+      if (bottomUp[start]!.recursive) while (bottomUp[end]?.recursive) end++;
+      this.settle(bottomUp.slice(start, end));
+    }
+    const topDown = bottomUp.toReversed();
+    while (topDown.filter((routine) => this.tellCallees(routine)).length > 0);
+  }
+
+  summaryOf(procedure: Procedure): Summary {
+    return this.summaries.get(procedure)!;
+  }
+
+  /** Up to date with the procedure's nodes. */
+  of(procedure: Procedure): Body {
+    const body = this.bodies.get(procedure);
+    return body?.flow.nodes === procedure.nodes ? body : this.refresh(procedure);
+  }
+
+  /** Looks at a procedure anew, as is needed when one that it calls has been summarised again. */
+  refresh(procedure: Procedure): Body {
+    const old = this.bodies.get(procedure)?.flow;
+    const flow =
+      old?.nodes === procedure.nodes ? old : new ControlFlow(procedure, this.context.compilation.instructions);
+    const use = new RegisterUse(procedure, flow, this.context, (node) => this.effectsOfCall(node));
+    const body = new Body(this.summaryOf(procedure), flow, use);
+    this.bodies.set(procedure, body);
+    return body;
+  }
+
+  effectsOfCall(node: Instruction): CallEffects {
+    const callee = this.graph.targetOf(node);
+    return callee ? this.summaryOf(callee.procedure).call : UNKNOWN_CALL;
+  }
+
+  /** Summarises procedures again and again until none of their callees changes. */
+  private settle(routines: readonly Routine[]): void {
+    const stale = new Set(routines);
+    for (const routine of stale) {
+      stale.delete(routine);
+      if (!this.summarise(routine) || !routine.recursive) continue;
+      for (const caller of routines) if (caller.callees.has(routine)) stale.add(caller);
+    }
+  }
+
+  private summarise({ procedure, opaque }: Routine): boolean {
+    const body = this.refresh(procedure);
+    const { summary, use } = body;
+    const old = summary.call;
+    const start = procedure.nodes.length;
+    let touched = 0;
+    for (let at = 0; at < start; at++)
+      touched |= use.reads[at]! | (use.flow.effects[at]!.flow === "next" ? 0 : use.mayWrite[at]!);
+    const changed = use.changed();
+    const sharesFrame = ((touched | changed) & FRAME_POINTER) !== 0;
+    const own = STACK_POINTER | (hasFrame(procedure) ? FRAME_POINTER : 0);
+    const unknown = opaque ? UNKNOWN_USE | (sharesFrame ? FRAME_POINTER : 0) : 0;
+    const peeks =
+      opaque || use.stack.looksAtStack || (sharesFrame && hasFrame(procedure)) || body.slots.walksParameters;
+    if (sharesFrame || use.stack.looksAtStack) summary.frameIsShared = true;
+    const pops = old.pops === undefined || opaque ? undefined : this.poppedBy(body);
+    const call = (summary.call = {
+      reads: old.reads | ((use.needed[start]! | unknown) & ~own),
+      keeps: old.keeps | use.returned[start]! | own | (opaque ? -1 : 0),
+      mayWrite: old.mayWrite | ((changed | unknown | (pops === undefined ? UNKNOWN_USE : 0)) & ~own),
+      pops,
+      reaches: peeks ? Infinity : old.reaches,
+    });
+    return (Object.keys(call) as (keyof CallEffects)[]).some((key) => call[key] !== old[key]);
+  }
+
+  /** What every exit removes from the caller's stack, if they agree. */
+  private poppedBy({ flow, use }: Body): number | undefined {
+    const { frame } = use.procedure;
+    if (frame.exit === "none") return undefined;
+    let pops: number | undefined;
+    for (let at = 0; at < flow.nodes.length; at++) {
+      const kind = flow.effects[at]!.flow;
+      if (kind !== "return" && !((kind === "jump" || kind === "branch") && use.calls.has(at))) continue;
+      if (use.stack.known && !use.stack.isReached(at)) continue;
+      const { op, operands } = flow.nodes[at] as Instruction;
+      const stated = operands[0]?.kind === "immediate" ? operands[0].value : 0;
+      const here = op === "return" ? frame.popBytes : op === "ret" ? stated : use.calls.get(at)?.pops;
+      if (here === undefined || !use.returnsAt(at) || (pops ?? here) !== here) return undefined;
+      pops = here;
+    }
+    return frame.exit === "ret" ? (pops ?? frame.popBytes) : undefined;
+  }
+
+  /** Says whether a callee in a cycle has learnt something. */
+  private tellCallees({ procedure, opaque }: Routine): boolean {
+    const { summary, flow, use } = this.of(procedure);
+    let again = false;
+    for (const at of use.calls.keys()) {
+      const routine = this.graph.targetOf(flow.nodes[at] as Instruction);
+      if (!routine) continue;
+      const callee = this.summaryOf(routine.procedure);
+      const live = opaque ? UNKNOWN_USE : use.needed[at]! | (use.returned[at]! & summary.liveAtExit);
+      const inheritsFrame = summary.frameIsShared && !callee.frameIsShared && this.passesFrameOn(procedure, routine);
+      if (routine.recursive && (live & ~callee.liveAtExit || inheritsFrame)) again = true;
+      callee.liveAtExit |= live;
+      callee.frameIsShared ||= inheritsFrame;
+    }
+    return again;
+  }
+
+  /** Whether what the caller has put in (E)BP could reach unknown code through a callee that has no frame. */
+  private passesFrameOn(caller: Procedure, { procedure }: Routine): boolean {
+    const { call } = this.summaryOf(procedure);
+    return caller !== procedure && !hasFrame(procedure) && (call.mayWrite & UNKNOWN_USE) === UNKNOWN_USE;
+  }
+}
+
+export const liveness: ProgramAnalysis<Liveness> = {
+  name: "liveness",
+  ofProgram: (context) => new Liveness(context),
+};

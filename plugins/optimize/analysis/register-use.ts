@@ -1,0 +1,152 @@
+import type { Instruction, PassContext, Procedure, StateMask } from "../../../core/index.js";
+import { type ControlFlow, NO_TARGET, TABLE_TARGET } from "./control-flow.js";
+import { describeInterrupt } from "./interrupts.js";
+import { ALWAYS_LIVE, FRAME_POINTER, STACK_POINTER, UNKNOWN_USE } from "./masks.js";
+import { Stack, type StackItem, type StackUse } from "./stack.js";
+
+/** What a call does, as its caller sees it. */
+export interface CallEffects extends StackUse {
+  readonly reads: StateMask;
+  /** What may come back with the value that it had. Nothing, if the call never returns. */
+  readonly keeps: StateMask;
+  readonly mayWrite: StateMask;
+}
+
+export const UNKNOWN_CALL: CallEffects = {
+  reads: UNKNOWN_USE,
+  keeps: -1,
+  mayWrite: UNKNOWN_USE,
+  pops: undefined,
+  reaches: Infinity,
+};
+
+/** The registers and flags that each node of one procedure reads and writes, with what its calls do. */
+export class RegisterUse {
+  readonly reads: Int32Array;
+  /** What surely loses its value. */
+  readonly writes: Int32Array;
+  readonly mayWrite: Int32Array;
+  /** For each call, interrupt and jump out of the procedure. */
+  readonly calls = new Map<number, CallEffects>();
+  readonly stack: Stack;
+  /** What is read after each node before the procedure returns. The last entry is for the start of the procedure. */
+  readonly needed: Int32Array;
+  /** What may reach the caller unchanged from after each node, and likewise from the start. */
+  readonly returned: Int32Array;
+  /** For a push or pop that only saves and restores, what it keeps. */
+  readonly saved = new Map<number, { readonly mask: StateMask; readonly item: StackItem }>();
+
+  constructor(
+    readonly procedure: Procedure,
+    readonly flow: ControlFlow,
+    context: PassContext,
+    effectsOfCall: (node: Instruction) => CallEffects,
+  ) {
+    const { nodes, effects, targets } = flow;
+    const count = nodes.length;
+    const reads = (this.reads = new Int32Array(count));
+    const writes = (this.writes = new Int32Array(count));
+    const mayWrite = (this.mayWrite = new Int32Array(count));
+    for (let at = 0; at < count; at++) {
+      const own = effects[at]!;
+      reads[at] = own.reads;
+      writes[at] = own.writes;
+      mayWrite[at] = own.mayWrite;
+      if (own.flow === "next" || own.flow === "return" || targets[at] !== NO_TARGET) continue;
+      const call = own.flow === "interrupt" ? this.interruptAt(at, context) : effectsOfCall(nodes[at] as Instruction);
+      this.calls.set(at, call);
+      reads[at]! |= call.reads;
+      mayWrite[at]! |= call.mayWrite;
+      if (own.flow !== "branch") writes[at]! |= ~call.keeps;
+    }
+    this.stack = new Stack(procedure, flow, (at) => this.calls.get(at)!);
+    for (const item of this.stack.items) {
+      const mask = this.stack.savedBy(item);
+      if (!mask) continue;
+      this.saved.set(item.at, { mask, item });
+      reads[item.at]! &= ~mask;
+    }
+    this.needed = new Int32Array(count + 1);
+    this.returned = new Int32Array(count + 1);
+    while (this.sweep() && flow.hasLoops);
+  }
+
+  /** What is live after each node, given what the callers read. The last entry is for the start of the procedure. */
+  liveGiven(liveAtExit: StateMask): Int32Array {
+    const { needed, returned } = this;
+    const live = new Int32Array(needed.length);
+    for (let at = 0; at < live.length; at++) live[at] = needed[at]! | (returned[at]! & liveAtExit) | ALWAYS_LIVE;
+    return live;
+  }
+
+  /** What the procedure may change and not put back. */
+  changed(): StateMask {
+    let changed = 0;
+    for (let at = 0; at < this.mayWrite.length; at++) {
+      let mask = this.mayWrite[at]! & ~changed & ~STACK_POINTER;
+      if (mask === 0 || (this.stack.known && !this.stack.isReached(at))) continue;
+      if (this.saved.size > 0)
+        for (let item = this.stack.tops[at]; item; item = item.below) mask &= ~(this.saved.get(item.at)?.mask ?? 0);
+      changed |= mask;
+    }
+    return changed;
+  }
+
+  /** Whether the exit at this node surely goes back to the caller. */
+  returnsAt(at: number): boolean {
+    const { op } = this.flow.nodes[at] as Instruction;
+    const { parameters, locals } = this.procedure.frame;
+    const isEmpty = this.stack.known && this.stack.depthAt(at) === 0;
+    if (op === "return") return isEmpty || locals.length > 0 || !this.stack.looksAtStack;
+    return isEmpty && parameters.length + locals.length === 0;
+  }
+
+  private interruptAt(at: number, context: PassContext): CallEffects {
+    const told = describeInterrupt(context, this.flow, at, this.procedure.bits, this.mayWrite);
+    if (!told) return UNKNOWN_CALL;
+    return { reads: told.reads, keeps: told.stops ? 0 : -1, mayWrite: told.mayWrite, pops: 0, reaches: 0 };
+  }
+
+  /** One pass from the end to the start. Says whether a jump back has yet to see its result. */
+  private sweep(): boolean {
+    const { reads, writes, needed, returned, saved } = this;
+    const { effects, targets, tableTargets, entries } = this.flow;
+    const hasSaves = saved.size > 0;
+    let changed = false;
+    let need = UNKNOWN_USE;
+    let back = 0;
+    for (let at = reads.length - 1; at >= 0; at--) {
+      const { flow } = effects[at]!;
+      if (flow !== "next" && flow !== "call" && flow !== "interrupt") {
+        if (flow !== "branch") need = back = 0;
+        const target = targets[at]!;
+        if (target >= 0) {
+          need |= needed[target]!;
+          back |= returned[target]!;
+        } else if (target === TABLE_TARGET) {
+          for (const each of tableTargets) {
+            need |= needed[each]!;
+            back |= returned[each]!;
+          }
+        } else if (this.returnsAt(at)) back = -1;
+        else need |= UNKNOWN_USE | (effects[at]!.flow === "return" ? 0 : FRAME_POINTER);
+      }
+      if (need !== needed[at] || back !== returned[at]) {
+        needed[at] = need;
+        returned[at] = back;
+        if (entries[at]! > 0 || hasSaves || tableTargets.length > 0) changed = true;
+      }
+      need = (need & ~writes[at]!) | reads[at]!;
+      back &= ~writes[at]!;
+      const save = hasSaves ? saved.get(at) : undefined;
+      if (!save) continue;
+      for (const pop of save.item.pops) {
+        need |= needed[pop]! & save.mask;
+        back |= returned[pop]! & save.mask;
+      }
+    }
+    needed[reads.length] = need;
+    returned[reads.length] = back;
+    return changed;
+  }
+}

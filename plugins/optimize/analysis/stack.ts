@@ -1,0 +1,193 @@
+import type { Effects, Instruction, Procedure, StateMask } from "../../../core/index.js";
+import { SP } from "../../../core/index.js";
+import { type ControlFlow, TABLE_TARGET } from "./control-flow.js";
+import { STACK_POINTER } from "./masks.js";
+
+/** What a call or an interrupt does with the stack of its caller. */
+export interface StackUse {
+  /** The bytes that it removes, if that is certain. */
+  readonly pops: number | undefined;
+  /** How many of the topmost bytes it may look at. */
+  readonly reaches: number;
+}
+
+/** Something that has been pushed. */
+export interface StackItem {
+  readonly at: number;
+  /** The bytes on the stack, with this item. */
+  readonly depth: number;
+  readonly below: StackItem | undefined;
+  /** The pops that take it off. */
+  readonly pops: number[];
+  /** It is also reached in some other way than by those. */
+  exposed: boolean;
+}
+
+/** What an instruction adds to (E)SP by arithmetic. */
+export function stackAdjustment({ op, operands }: Instruction): number | undefined {
+  const [to, by] = operands;
+  if (to?.kind !== "register" || to.number !== SP || to.size === 1 || !by || by.kind === "register" || by.symbol)
+    return;
+  if (by.kind === "memory") return op === "lea" && by.base?.number === SP && !by.index ? by.value | 0 : undefined;
+  return op === "add" ? by.value | 0 : op === "sub" ? -by.value | 0 : undefined;
+}
+
+/** What lies on the stack at each node of a procedure, above its frame. */
+export class Stack {
+  /** The topmost item before each node. */
+  readonly tops: (StackItem | undefined)[];
+  readonly items: StackItem[] = [];
+  /** Whether `tops` could be worked out at all. */
+  known = true;
+  /** Whether it rests on no guess about what a callee removes, and is empty at each exit. */
+  balanced = true;
+  /** The procedure takes (E)SP as a value or an address, or pops more than it has pushed. */
+  looksAtStack = false;
+  private readonly reached: Uint8Array;
+  private readonly waiting: number[] = [];
+
+  constructor(
+    private readonly procedure: Procedure,
+    private readonly flow: ControlFlow,
+    private readonly useOf: (at: number) => StackUse,
+  ) {
+    const count = flow.nodes.length;
+    this.tops = Array.from<StackItem | undefined>({ length: count });
+    this.reached = new Uint8Array(count);
+    if (count > 0) this.arrive(0, undefined);
+    while (this.waiting.length > 0 && this.known) this.walk(this.waiting.pop()!);
+    if (this.known) return;
+    this.balanced = false;
+    this.looksAtStack ||= flow.effects.some((effects) => effects.stackDelta === undefined);
+    for (const item of this.items) item.exposed = true;
+  }
+
+  depthAt(at: number): number {
+    return this.tops[at]?.depth ?? 0;
+  }
+
+  isReached(at: number): boolean {
+    return this.reached[at] === 1;
+  }
+
+  /** What a push only keeps for its pops to put back, as in `push ebx` ... `pop ebx`. */
+  savedBy({ at, pops, exposed }: StackItem): StateMask {
+    if (exposed || pops.length === 0) return 0;
+    const { nodes, effects } = this.flow;
+    const push = nodes[at] as Instruction;
+    const restores = (index: number): boolean => {
+      const pop = nodes[index] as Instruction;
+      return pop.op.slice(3) === push.op.slice(4) && pop.operands[0] === push.operands[0];
+    };
+    return push.operands[0]?.kind !== "memory" && pops.every(restores) ? effects[at]!.reads & ~STACK_POINTER : 0;
+  }
+
+  private arrive(at: number, top: StackItem | undefined): void {
+    if (!this.reached[at]) {
+      this.reached[at] = 1;
+      this.tops[at] = top;
+      this.waiting.push(at);
+      return;
+    }
+    let other = this.tops[at];
+    if ((top?.depth ?? 0) !== (other?.depth ?? 0)) this.known = false;
+    while (top !== other) {
+      const deeper: StackItem = (top?.depth ?? 0) > (other?.depth ?? 0) ? top! : other!;
+      deeper.exposed = true;
+      if (deeper === top) top = deeper.below;
+      else other = deeper.below;
+    }
+  }
+
+  private walk(start: number): void {
+    const { nodes, effects, targets, tableTargets } = this.flow;
+    let top = this.tops[start];
+    for (let at = start; ;) {
+      const own = effects[at]!;
+      if (own.flow === "next") {
+        if ((own.reads | own.mayWrite) & STACK_POINTER) top = this.step(at, nodes[at] as Instruction, own, top);
+      } else if (own.flow === "call" || own.flow === "interrupt") top = this.call(at, top);
+      else if (targets[at]! >= 0) this.arrive(targets[at]!, top);
+      else if (targets[at] === TABLE_TARGET) for (const target of tableTargets) this.arrive(target, top);
+      else this.leave(top);
+      if (!this.flow.continues(at)) return;
+      if (++at === nodes.length) return this.leave(top);
+      if (this.reached[at]) return this.arrive(at, top);
+      this.reached[at] = 1;
+      this.tops[at] = top;
+    }
+  }
+
+  private leave(top: StackItem | undefined): void {
+    if (top) this.balanced = false;
+    expose(top, Infinity);
+  }
+
+  private call(at: number, top: StackItem | undefined): StackItem | undefined {
+    const node = this.flow.nodes[at] as Instruction;
+    const { pops, reaches } = this.useOf(at);
+    this.lookThrough(node, top);
+    expose(top, reaches);
+    if (pops === undefined) this.balanced = false;
+    else if (reaches < Infinity && reaches > (top?.depth ?? 0)) this.balanced = false;
+    return this.drop(top, pops ?? (node.site && !node.site.callerPops ? node.site.stackBytes : 0));
+  }
+
+  private step(at: number, node: Instruction, effects: Effects, top: StackItem | undefined): StackItem | undefined {
+    const delta = effects.stackDelta ?? stackAdjustment(node);
+    if (delta === undefined) {
+      this.known = false;
+      return top;
+    }
+    if (effects.stackDelta !== undefined) this.lookThrough(node, top);
+    if (delta === 0) return top;
+    if (delta < 0) {
+      const exposed = effects.stackDelta === undefined;
+      const item = { at, depth: (top?.depth ?? 0) - delta, below: top, pops: [], exposed };
+      this.items.push(item);
+      return item;
+    }
+    if (effects.stackDelta === undefined || !top || sizeOf(top) !== delta) return this.drop(top, delta);
+    top.pops.push(at);
+    return top.below;
+  }
+
+  /** Notes what an operand that names (E)SP can reach. */
+  private lookThrough({ operands }: Instruction, top: StackItem | undefined): void {
+    for (const operand of operands) {
+      const register = operand.kind === "memory" ? operand.base : operand;
+      if (register?.kind !== "register" || register.number !== SP || register.size === 1) continue;
+      if (register.family !== "general") continue;
+      // After `pushad; push edx`, the address of the stack is that of a copy of EDX, and not of a record of registers.
+      const isCopy = top?.below && sizeOf(top.below) === this.procedure.bits && this.pushesRegister(top);
+      expose(top, isCopy && operand.kind === "register" ? 1 : Infinity);
+      if (!isCopy || operand.kind !== "register") this.looksAtStack = true;
+    }
+  }
+
+  private pushesRegister({ at }: StackItem): boolean {
+    const [operand] = (this.flow.nodes[at] as Instruction).operands;
+    return operand?.kind === "register" && operand.family === "general";
+  }
+
+  private drop(top: StackItem | undefined, bytes: number): StackItem | undefined {
+    const depth = (top?.depth ?? 0) - bytes;
+    if (depth < 0) {
+      this.known = false;
+      this.looksAtStack = true;
+      return undefined;
+    }
+    let last = top;
+    for (; top && top.depth > depth; top = top.below) (last = top).exposed = true;
+    return (top?.depth ?? 0) === depth ? top : { at: last!.at, depth, below: top, pops: [], exposed: true };
+  }
+}
+
+export function sizeOf({ depth, below }: StackItem): number {
+  return depth - (below?.depth ?? 0);
+}
+
+function expose(top: StackItem | undefined, bytes: number): void {
+  const floor = (top?.depth ?? 0) - bytes;
+  for (let item = top; item && item.depth > floor; item = item.below) item.exposed = true;
+}
