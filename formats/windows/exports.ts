@@ -31,6 +31,6 @@ export function exportTable(
       pool.bytes,
     ]);
   };
-  const size = build(0, new Array<number>(count).fill(0)).length;
+  const size = build(0, sorted.map(() => 0)).length;
   return { size, bytesAt: (rva) => build(rva, sorted.map(rvaOf)) };
 }

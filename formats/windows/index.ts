@@ -23,6 +23,7 @@ import { PeLayout } from "./layout.js";
 import { supplyImports } from "./libraries.js";
 import { declareWindowsOptions, type WindowsOptions } from "./options.js";
 import { SUBSYSTEM, type PeHeader } from "./pe-file.js";
+import { collectResources } from "./resources/index.js";
 import { probeLargeFrames } from "./stack-probes.js";
 import { supplyStartupVariables } from "./startup-variables.js";
 
@@ -113,6 +114,7 @@ export const windows: Plugin = {
     const libraries = supplyImports(compilation);
     const initialiseVariables = supplyStartupVariables(compilation);
     const exportedVariables = watchExportedVariables(compilation);
+    const resources = collectResources(compilation);
     let built: Build | undefined;
     let layout: PeLayout;
     let linked: Image;
@@ -143,7 +145,7 @@ export const windows: Plugin = {
         oneSection: chosen.oneSection.value && !kind.isDll,
         bss: chosen.bss.value,
         relocatable: chosen.relocations.value || kind.isDll,
-        tables: { imports: imports.table, exports: exportTable(fileName, exports, rvaOf), resources: undefined },
+        tables: { imports: imports.table, exports: exportTable(fileName, exports, rvaOf), resources: resources() },
         importsStart: imports.start,
         post,
       };
