@@ -2,7 +2,7 @@ import { fail } from "../diagnostics/compile-error.js";
 import type { Bits } from "../ir/program.js";
 import { BP, BX, DI, type Register, SI, SP } from "../ir/registers.js";
 import type * as Syntax from "../syntax/tree.js";
-import type { Address, Expression, Step, Value } from "./checked.js";
+import type { Address, Constant, Expression, Step, Value } from "./checked.js";
 import { fixedAddress, type Type } from "./entities.js";
 import { checkOperands, combine } from "./expressions.js";
 import type { Scope } from "./scope.js";
@@ -64,7 +64,9 @@ function processorAddress(first: Value, steps: readonly Step[], bits: Bits, with
     else
       address = sum(
         address,
-        variable.kind === "address" ? variable.address : fixedAddress(variable as Address, (variable as Address).value),
+        variable.kind === "address"
+          ? variable.address
+          : fixedAddress(variable as Constant, (variable as Constant).value),
       );
   }
   const registers = scaled.length ? registersOf(scaled, bits) : undefined;
@@ -157,7 +159,8 @@ export function memoryAddress(scope: Scope, syntax: Syntax.Expression, segment: 
 }
 
 export function overlayBase(scope: Scope, register: Register, at: Syntax.Path): Address {
-  const isWord = scope.unit.settings.bits === 16 && register.size === 2 && [BX, BP, SI, DI].includes(register.number);
+  const isWord =
+    scope.unit.settings.bits === 16 && register.size === 2 && (register.number === BX || register.number >= BP);
   if (register.family !== "general" || !(isWord || register.size === 4))
     fail(`${register.name.toUpperCase()} cannot hold the address of a struct`, at.position);
   return fixedAddress({ base: register, segment: at.segment });

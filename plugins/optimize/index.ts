@@ -1,8 +1,16 @@
 import type { Plugin } from "../../core/index.js";
 import { alignLoops } from "./align-loops.js";
 import { alignProcedures } from "./align-procedures.js";
+import { mergeConstants } from "./merge-constants.js";
 import { mergeStrings } from "./merge-strings.js";
 import { optimizer } from "./optimizer.js";
 import { systemCalls } from "./system-calls.js";
 
-export const optimizePlugins: readonly Plugin[] = [systemCalls, optimizer, mergeStrings, alignLoops, alignProcedures];
+export const optimizePlugins: readonly Plugin[] = [
+  systemCalls,
+  optimizer,
+  mergeConstants,
+  mergeStrings,
+  alignLoops,
+  alignProcedures,
+];

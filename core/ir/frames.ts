@@ -1,0 +1,69 @@
+// The last pass: gives each procedure its entry and exits, and each slot its address.
+import { type Instruction, instruction, type Node } from "./nodes.js";
+import { immediate, type Operand } from "./operands.js";
+import type { Chunk, Procedure, Program } from "./program.js";
+import { BP, generalRegister, SP } from "./registers.js";
+
+type Line = readonly [op: string, ...operands: Operand[]];
+
+const MOST_FOR_ENTER = 0xffff;
+
+function localBytes({ frame }: Procedure): number {
+  return frame.locals.reduce((bytes, slot) => Math.max(bytes, -slot.offset), 0);
+}
+
+function hasFrame({ frame }: Procedure): boolean {
+  return frame.exit !== "none" && frame.parameters.length + frame.locals.length > 0;
+}
+
+function entryOf(procedure: Procedure): Line[] {
+  if (!hasFrame(procedure)) return [];
+  const { bits, cpu, goal } = procedure;
+  const [bp, sp, bytes] = [generalRegister(BP, bits / 8), generalRegister(SP, bits / 8), localBytes(procedure)];
+  if (bytes && bytes <= MOST_FOR_ENTER && cpu >= 1 && goal === "size")
+    return [["enter", immediate(bytes), immediate(0)]];
+  return [["push", bp], ["mov", bp, sp], ...(bytes ? [["sub", sp, immediate(bytes)] as const] : [])];
+}
+
+function exitOf(procedure: Procedure): Line[] {
+  const { bits, cpu, frame } = procedure;
+  if (frame.exit === "none") return [];
+  const [bp, sp] = [generalRegister(BP, bits / 8), generalRegister(SP, bits / 8)];
+  const back: Line =
+    frame.exit === "iret"
+      ? [bits === 32 ? "iretd" : "iret"]
+      : frame.popBytes
+        ? [frame.exit, immediate(frame.popBytes)]
+        : [frame.exit];
+  if (!hasFrame(procedure)) return [back];
+  if (!localBytes(procedure)) return [["pop", bp], back];
+  return cpu >= 1 ? [["leave"], back] : [["mov", sp, bp], ["pop", bp], back];
+}
+
+function withSlotsPlaced(node: Instruction, { bits }: Chunk): Instruction {
+  if (!node.operands.some((operand) => operand.kind === "memory" && operand.slot)) return node;
+  const operands = node.operands.map((operand) =>
+    operand.kind === "memory" && operand.slot
+      ? { ...operand, base: generalRegister(BP, bits / 8), value: operand.value + operand.slot.offset, slot: undefined }
+      : operand,
+  );
+  return { ...node, operands };
+}
+
+function build(chunk: Chunk): Node[] {
+  const nodes: Node[] = [];
+  const add = (lines: readonly Line[], position: Instruction["position"]): void =>
+    lines.forEach(([op, ...operands]) => nodes.push(instruction(op, operands, position)));
+  const exit = chunk.kind === "procedure" ? exitOf(chunk) : [];
+  if (chunk.kind === "procedure") add(entryOf(chunk), chunk.symbol.position);
+  for (const node of chunk.nodes) {
+    if (node.kind !== "instruction") nodes.push(node);
+    else if (node.op === "return") add(exit, node.position);
+    else if (node.op !== "forget") nodes.push(withSlotsPlaced(node, chunk));
+  }
+  return nodes;
+}
+
+export function buildFrames({ chunks }: Program): void {
+  for (const chunk of chunks) if (chunk.section === "code" || chunk.kind === "procedure") chunk.nodes = build(chunk);
+}

@@ -1,0 +1,111 @@
+import { fail } from "../diagnostics/compile-error.js";
+import type { CallSite } from "../ir/nodes.js";
+import { immediate, memory, type Operand } from "../ir/operands.js";
+import { AX, BP, generalRegister, type Register, registerNamed, SP } from "../ir/registers.js";
+import type { Call, Statement, Value } from "../semantics/checked.js";
+import { memoryInPlace } from "./addresses.js";
+import { assignRegister } from "./assignments.js";
+import type { Code } from "./code.js";
+import { withEmptyFloatStack } from "./floats.js";
+import { load, unwrapped } from "./load.js";
+import { pushValue } from "./pushes.js";
+import {
+  EVERY_REGISTER,
+  heldSize,
+  holding,
+  type Keep,
+  only,
+  readAfterEach,
+  registersRead,
+  setOf,
+  without,
+} from "./register-use.js";
+import { lowerStatement } from "./statements.js";
+
+const CS = registerNamed("cs")!;
+
+function targetOperand(code: Code, target: Exclude<Call["target"], { kind: "expansion" }>, loaded: Keep): Operand {
+  if (target.kind === "constant") return immediate(target.value, target.symbol);
+  if (target.kind === "register") return target.register;
+  const operand = memoryInPlace(code, target.address, target.type.size, loaded);
+  if (operand) return operand;
+  if (loaded & only(AX) || target.type.size !== code.word)
+    fail("no register is free for the address of this function; copy it to a variable first", target.position);
+  load(code, generalRegister(AX, code.word), target, loaded);
+  return generalRegister(AX, code.word);
+}
+
+function removeArguments(code: Code, site: CallSite, keepsFlags: boolean): void {
+  const [sp, bp] = [generalRegister(SP, code.word), generalRegister(BP, code.word)];
+  const value = site.stackBytes;
+  if (!keepsFlags) return void code.emitWith({ site }, "add", [sp, immediate(value)]);
+  if (code.bits === 32)
+    return void code.emitWith({ site }, "lea", [sp, memory(0, { base: sp, value: value - code.depth })]);
+  // 16-bit code cannot address by SP, so BP is saved over the last argument.
+  code.emit("push", bp);
+  code.emit("mov", bp, sp);
+  code.emit("pop", memory(2, { base: bp, value }));
+  code.emit("lea", sp, memory(0, { base: bp, value }));
+  code.emit("pop", bp);
+}
+
+function expand(code: Code, body: readonly Statement[]): void {
+  const { depth, position } = code;
+  code.depth = 0;
+  for (const statement of body) lowerStatement(code, statement, 0);
+  Object.assign(code, { depth, position });
+}
+
+/** Passes the arguments, and gives the registers that now hold some. */
+function passArguments(code: Code, call: Call, keep: Keep, site: CallSite): Keep {
+  const { target, self } = call;
+  const values: Value[] = call.arguments.map((argument) => argument.value);
+  const later = readAfterEach(values);
+  const forTarget = target.kind === "expansion" ? 0 : registersRead(target);
+  const forCall = forTarget | (self ? registersRead(self) : 0);
+  let loaded = 0;
+  call.arguments.forEach(({ value, register }, at) => {
+    // As in the original, a later argument sees what the earlier ones left in the accumulator.
+    const kept = keep | loaded | forCall | (later[at]! & ~only(AX));
+    if (!register) return pushValue(code, value, kept, site);
+    assignRegister(code, register, value, kept);
+    loaded |= setOf(register) === only(AX) ? holding(register) : setOf(register);
+  });
+  if (self)
+    pushValue(
+      code,
+      self,
+      keep | loaded | forTarget | (unwrapped(self, code.word).kind === "constant" ? only(AX) : 0),
+      site,
+    );
+  return loaded;
+}
+
+function emitCall(code: Code, call: Call, keep: Keep): void {
+  const { target, exit, callerPops } = call;
+  const site: CallSite = { stackBytes: 0, callerPops };
+  const loaded = passArguments(code, call, keep, site);
+  if (target.kind === "expansion") return expand(code, target.body);
+  const operand = targetOperand(code, target, loaded);
+  const isFarPointer = operand.kind === "memory" && operand.size > code.word;
+  if (exit === "iret") code.emit(code.bits === 32 ? "pushfd" : "pushf");
+  if (exit !== "ret" && !isFarPointer) code.emit("push", CS);
+  code.emitWith({ site, reach: isFarPointer ? "far" : undefined }, "call", [
+    isFarPointer ? { ...operand, size: 0 } : operand,
+  ]);
+  if (callerPops && site.stackBytes) removeArguments(code, site, call.flag !== undefined);
+}
+
+/** Makes the call, and lets `take` move the result before the running values come back. */
+export function withResult(code: Code, call: Call, keep: Keep, take: () => void): void {
+  const saved: Register[] = [];
+  for (let number = 0; keep > EVERY_REGISTER && number < 8; number++) {
+    const size = heldSize(keep, number);
+    if (size) saved.push(generalRegister(number, Math.max(size, code.word)));
+  }
+  saved.forEach((register) => code.push(register));
+  const free = saved.reduce((registers, register) => registers | setOf(register), only(AX));
+  withEmptyFloatStack(code, () => emitCall(code, call, without(keep, free)));
+  take();
+  saved.toReversed().forEach((register) => code.pop(register));
+}

@@ -1,0 +1,137 @@
+import { fail } from "../diagnostics/compile-error.js";
+import { type Instruction, instruction, label, type Node } from "../ir/nodes.js";
+import { immediate, type Memory, memory, type Operand } from "../ir/operands.js";
+import type { Bits } from "../ir/program.js";
+import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI, SP, wholeNumber } from "../ir/registers.js";
+import type { LinkSymbol } from "../ir/symbols.js";
+import type { Unit } from "../semantics/scope.js";
+import type { Position } from "../source/source-file.js";
+import { type Keep, only, type RegisterSet, without } from "./register-use.js";
+
+export interface ScratchRequest {
+  /** The register that the contract lets this statement change. Any other is saved and restored. */
+  readonly wanted: number;
+  readonly size: number;
+  /** Registers that would not do even if they were saved. */
+  readonly avoid?: RegisterSet;
+  readonly among?: readonly number[];
+}
+
+const BYTE_CAPABLE = [CX, DX, AX, BX];
+const ANY = [CX, DX, SI, DI, AX, BX];
+
+/** The instructions of one procedure so far, and the temporaries that are on the stacks. */
+export class Code {
+  readonly nodes: Node[] = [];
+  position: Position | undefined;
+  /** Bytes of temporaries, which the program's own uses of (E)SP must not see. */
+  depth = 0;
+  /** Running values on the x87 stack. */
+  floats = 0;
+  /** The machine word's size. */
+  readonly word: number;
+
+  constructor(
+    readonly unit: Unit,
+    readonly bits: Bits,
+    readonly cpu: number,
+  ) {
+    this.word = bits / 8;
+  }
+
+  /** Whether an operation of this size may use the instructions of a processor. Any `dword` needs a 386. */
+  has(cpu: number, size: number): boolean {
+    return this.cpu >= cpu || (size === 4 && cpu <= 3);
+  }
+
+  /** All of a register that a push saves. */
+  whole(register: Register): Register {
+    return generalRegister(wholeNumber(register), Math.max(register.size, this.word));
+  }
+
+  emit(op: string, ...operands: Operand[]): void {
+    this.emitWith(undefined, op, operands);
+  }
+
+  emitWith(details: Parameters<typeof instruction>[3], op: string, operands: readonly Operand[]): Instruction {
+    const node = instruction(
+      op,
+      this.depth ? operands.map((each) => this.belowTemporaries(each)) : operands,
+      this.position,
+      details,
+    );
+    this.nodes.push(node);
+    return node;
+  }
+
+  /** For operands that the program chose, which the processor may have no form for. */
+  emitChecked(details: Parameters<typeof instruction>[3], op: string, operands: readonly Operand[]): void {
+    const node = this.emitWith(details, op, operands);
+    const { instructions } = this.unit;
+    if (!instructions.encode(node, this.bits)) fail(instructions.explain(node, this.bits), this.position);
+  }
+
+  move(to: Register, from: Operand): void {
+    if (to !== from) this.emit("mov", to, from);
+  }
+
+  mark(symbol: LinkSymbol, loopHead?: boolean): void {
+    this.nodes.push(label(symbol, loopHead));
+  }
+
+  jump(op: string, target: LinkSymbol): void {
+    this.emit(op, immediate(0, target));
+  }
+
+  push(register: Register): void {
+    this.emit("push", register);
+    this.depth += register.family === "general" ? register.size : this.word;
+  }
+
+  pop(register: Register): void {
+    this.depth -= register.family === "general" ? register.size : this.word;
+    this.emit("pop", register);
+  }
+
+  /** Makes room for a temporary or, with a negative size, drops one. */
+  reserve(bytes: number): void {
+    this.emit(bytes > 0 ? "sub" : "add", generalRegister(SP, this.word), immediate(Math.abs(bytes)));
+    this.depth += bytes;
+  }
+
+  /** Reaches the top of the stack. 16-bit code does so through BP, so `use` must not touch a local. */
+  onTop(size: number, use: (top: Memory) => void): void {
+    const [sp, bp] = [generalRegister(SP, this.word), generalRegister(BP, this.word)];
+    if (this.bits === 32) return use(memory(size, { base: sp, value: -this.depth }));
+    this.push(bp);
+    this.emit("mov", bp, sp);
+    use(memory(size, { base: bp, value: 2 }));
+    this.pop(bp);
+  }
+
+  /** Lends `use` a register, and tells it what is left to keep. */
+  scratch(request: ScratchRequest, keep: Keep, use: (register: Register, keep: Keep) => void): void {
+    const { wanted, size, avoid = 0, among = size === 1 ? BYTE_CAPABLE : ANY } = request;
+    const number = avoid & only(wanted) ? among.find((each) => !(avoid & only(each))) : wanted;
+    if (number === undefined) fail("this needs more registers than it leaves free; split it into steps", this.position);
+    const register = generalRegister(number, size);
+    const isSaved = number !== wanted || keep & only(number);
+    if (isSaved) this.push(this.whole(register));
+    use(register, without(keep, only(number)));
+    if (isSaved) this.pop(this.whole(register));
+    else if (number !== AX) this.emit("forget", this.whole(register));
+  }
+
+  /** Keeps a register across `body` if it has to be kept. Otherwise what `body` leaves there stays. */
+  sparing(register: Register, keep: Keep, body: (keep: Keep) => void): void {
+    const number = wholeNumber(register);
+    if (keep & only(number)) this.scratch({ wanted: number, size: register.size }, keep, (_, rest) => body(rest));
+    else body(keep);
+  }
+
+  private belowTemporaries(operand: Operand): Operand {
+    return operand.kind === "memory" && operand.base?.number === SP
+      ? { ...operand, value: operand.value + this.depth }
+      : operand;
+  }
+}

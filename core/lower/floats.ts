@@ -1,0 +1,212 @@
+// Floating-point computations, on the x87 stack.
+import { internalSymbol } from "../ir/nodes.js";
+import { type Memory, memory, type Operand } from "../ir/operands.js";
+import { AX, DX, generalRegister, type Register, registerNamed } from "../ir/registers.js";
+import type { IntegerOperator } from "../ir/symbols.js";
+import type { Constant, Expression, Value } from "../semantics/checked.js";
+import { bytesOf } from "../semantics/data-writer.js";
+import { DOUBLE, FLOAT, integerType, roundUp, type ScalarType } from "../semantics/types.js";
+import { computation, constant } from "../semantics/values.js";
+import { withMemory } from "./addresses.js";
+import { withResult } from "./calls.js";
+import type { Code } from "./code.js";
+import { choose } from "./conditions.js";
+import { pushValue } from "./pushes.js";
+import { type Keep, readAfterEach, registersRead } from "./register-use.js";
+
+const [ST0, ST1] = [registerNamed("st0")!, registerNamed("st1")!];
+const OPS: Partial<Record<IntegerOperator, string>> = { "+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv" };
+/** Of the eight registers, the built-in functions need up to three for themselves. */
+const MOST_RUNNING_VALUES = 4;
+const EXTENDED = 10;
+
+type Recipe = readonly (readonly [string, ...Register[]])[];
+
+// prettier-ignore
+const MATHS: Readonly<Record<string, Recipe>> = {
+  sqrt: [["fsqrt"]],
+  fabs: [["fabs"]],
+  sin: [["fsin"]],
+  cos: [["fcos"]],
+  tan: [["fptan"], ["fstp", ST0]],
+  atan: [["fld1"], ["fpatan"]],
+  atan2: [["fpatan"]],
+  log: [["fldln2"], ["fxch", ST1], ["fyl2x"]],
+  log10: [["fldlg2"], ["fxch", ST1], ["fyl2x"]],
+  exp: [["fldl2e"], ["fmulp", ST1, ST0], ["fld", ST0], ["frndint"], ["fsub", ST1, ST0], ["fxch", ST1], ["f2xm1"],
+    ["fld1"], ["faddp", ST1, ST0], ["fscale"], ["fstp", ST1]],
+};
+
+/** An 8087 has to be waited for. */
+function emitFloat(code: Code, op: string, ...operands: Operand[]): void {
+  if (code.cpu < 2) code.emit("fwait");
+  code.emit(op, ...operands);
+}
+
+/** Before a 387, the processor may run ahead of a store. */
+export function storeFloat(code: Code, op: string, to: Memory): void {
+  emitFloat(code, op, to);
+  if (code.cpu < 3) code.emit("fwait");
+}
+
+function popToStack(code: Code, op: string, size: number): void {
+  code.reserve(roundUp(size, code.word));
+  code.onTop(size, (top) => storeFloat(code, op, top));
+}
+
+function loadFromStack(code: Code, op: string, size: number): void {
+  code.onTop(size, (top) => storeFloat(code, op, top));
+  code.reserve(-roundUp(size, code.word));
+}
+
+/** Moves the running values off the x87 stack while `body` runs, since a callee may need all of it. */
+export function withEmptyFloatStack(code: Code, body: () => void): void {
+  const { floats } = code;
+  for (; code.floats > 0; code.floats--) popToStack(code, "fstp", EXTENDED);
+  body();
+  for (; code.floats < floats; code.floats++) loadFromStack(code, "fld", EXTENDED);
+}
+
+function constantMemory({ unit: { image } }: Code, value: Constant, type: ScalarType): Memory {
+  const narrowest = type.size === 4 || Math.fround(value.value) === value.value ? FLOAT : DOUBLE;
+  const symbol = { ...internalSymbol(String(value.value)), kind: "constant", position: value.position } as const;
+  const data = { kind: "data", bytes: bytesOf(narrowest, value), references: [], position: value.position } as const;
+  image.hold(image.block("constant", symbol, "data", [data], true));
+  return memory(narrowest.size, { symbol });
+}
+
+function loadInteger(code: Code, value: Value, keep: Keep): void {
+  const { type, position } = value;
+  if (value.kind === "place" && type.signed && type.size > 1)
+    return withMemory(code, value.address, type.size, keep, 0, (source) => emitFloat(code, "fild", source));
+  const pushed = integerType(Math.max(type.size, code.word), type.signed);
+  const needsZeros = !type.signed && type.size === pushed.size && type.size < 8;
+  if (needsZeros) pushValue(code, computation(pushed, constant(0, pushed, position)), keep | registersRead(value));
+  pushValue(code, computation(pushed, value), keep);
+  if (type.size < 8) return loadFromStack(code, "fild", needsZeros ? 2 * pushed.size : pushed.size);
+  // The x87 reads a qword as signed.
+  const done = internalSymbol("unsigned");
+  code.onTop(8, (top) => {
+    emitFloat(code, "fild", top);
+    code.emit("test", { ...top, size: 1, value: top.value + 7 }, { kind: "immediate", value: 0x80 });
+  });
+  code.jump("je", done);
+  emitFloat(code, "fadd", constantMemory(code, constant(2 ** 64, FLOAT, position), FLOAT));
+  code.mark(done);
+  code.reserve(-8);
+}
+
+/** Pushes a second value above a running one. */
+export function loadSecond(code: Code, value: Value, type: ScalarType, keep: Keep): void {
+  if (code.floats >= MOST_RUNNING_VALUES) {
+    popToStack(code, "fstp", EXTENDED);
+    loadFloat(code, value, type, keep);
+    loadFromStack(code, "fld", EXTENDED);
+    return emitFloat(code, "fxch", ST1);
+  }
+  code.floats++;
+  loadFloat(code, value, type, keep);
+  code.floats--;
+}
+
+/** Combines the two values on top, the upper being the right operand unless `isReversed`. */
+export function combineFloats(code: Code, operator: IntegerOperator, isReversed = false): void {
+  const reverses = isReversed && (operator === "-" || operator === "/");
+  emitFloat(code, `${OPS[operator]}${reverses ? "r" : ""}p`, ST1, ST0);
+}
+
+function computeFloat(code: Code, { type, first, steps }: Expression, outerKeep: Keep): void {
+  const later = readAfterEach([first, ...steps.map((step) => step.operand)]);
+  loadFloat(code, first, type, outerKeep | later[0]!);
+  steps.forEach(({ operator, operand }, at) => {
+    const [op, keep] = [OPS[operator]!, outerKeep | later[at + 1]!];
+    if (operand.kind === "constant" && !operand.symbol) return emitFloat(code, op, constantMemory(code, operand, type));
+    if (operand.kind === "place" && operand.type.float) {
+      code.floats++;
+      withMemory(code, operand.address, operand.type.size, keep, 0, (source) => emitFloat(code, op, source));
+      code.floats--;
+    } else {
+      loadSecond(code, operand, type, keep);
+      combineFloats(code, operator);
+    }
+  });
+}
+
+/** Pushes a value on the x87 stack. A constant is rounded to `type`, that of the computation. */
+export function loadFloat(code: Code, value: Value, type: ScalarType, keep: Keep): void {
+  if (value.kind === "constant" && !value.symbol) {
+    const op = Object.is(value.value, 0) ? "fldz" : value.value === 1 ? "fld1" : undefined;
+    return op ? emitFloat(code, op) : emitFloat(code, "fld", constantMemory(code, value, type));
+  }
+  if (value.kind === "negated") {
+    loadFloat(code, value.operand, type, keep);
+    return emitFloat(code, "fchs");
+  }
+  if (value.kind === "register" && value.register.family === "x87")
+    return emitFloat(code, "fld", registerNamed(`st${value.register.number + code.floats}`) ?? value.register);
+  if (!value.type.float) return loadInteger(code, value, keep);
+  switch (value.kind) {
+    case "place":
+      return withMemory(code, value.address, value.type.size, keep, 0, (source) => emitFloat(code, "fld", source));
+    case "register":
+      code.push(value.register);
+      return loadFromStack(code, "fld", 4);
+    case "call":
+      return withResult(code, value, keep, () => {
+        if (value.type.size === 8) code.push(generalRegister(DX, 4));
+        code.push(generalRegister(AX, 4));
+        loadFromStack(code, "fld", value.type.size);
+      });
+    case "expression":
+      return computeFloat(code, value, keep);
+    case "choice":
+      return choose(code, value, keep, (arm) => loadFloat(code, arm, type, keep));
+    case "maths": {
+      const [first, second] = value.operands;
+      loadFloat(code, first!, type, second ? keep | registersRead(second) : keep);
+      if (second) loadSecond(code, second, type, keep);
+      return MATHS[value.name]!.forEach(([op, ...operands]) => emitFloat(code, op, ...operands));
+    }
+  }
+}
+
+/** Leaves the value's bits as a temporary on the processor's stack. */
+export function pushFloat(code: Code, value: Value, type: ScalarType, keep: Keep): void {
+  loadFloat(code, value, type, keep);
+  popToStack(code, "fstp", type.size);
+}
+
+/** Leaves the nearest integer as a temporary on the processor's stack. */
+export function pushRounded(code: Code, value: Value, size: number, keep: Keep): void {
+  loadFloat(code, value, value.type.float ? value.type : DOUBLE, keep);
+  popToStack(code, "fistp", size);
+}
+
+/** The x87 stores only signed integers, so one twice as wide holds the unsigned ones too. */
+export function loadRounded(code: Code, to: Register, value: Value, keep: Keep): void {
+  const size = to.size === 4 ? 8 : 4;
+  pushRounded(code, value, size, keep);
+  const isPopped = to.size >= code.word;
+  if (isPopped) code.pop(to);
+  else code.onTop(to.size, (top) => code.emit("mov", to, top));
+  code.reserve((isPopped ? to.size : 0) - size);
+}
+
+/** Sets the flags as an unsigned `cmp` of `right` with `left` does. */
+export function compareFloats(code: Code, left: Expression, right: Expression, keep: Keep): void {
+  loadFloat(code, left, left.type, keep | registersRead(right));
+  loadSecond(code, right, left.type, keep);
+  emitFloat(code, "fcompp");
+  code.scratch({ wanted: AX, size: 2 }, keep, (status) => {
+    if (code.cpu >= 2) code.emit("fnstsw", status);
+    else {
+      popToStack(code, "fnstsw", 2);
+      code.pop(status);
+    }
+    code.emit("sahf");
+  });
+}
+
+export function duplicateFloat(code: Code): void {
+  emitFloat(code, "fld", ST0);
+}

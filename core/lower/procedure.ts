@@ -1,0 +1,46 @@
+// Lowering follows the register contract in the plainest way. Every gain is left to the passes.
+import { isCompileError } from "../diagnostics/compile-error.js";
+import type { Node } from "../ir/nodes.js";
+import type { Procedure } from "../ir/program.js";
+import type { CheckedFunction, Statement } from "../semantics/checked.js";
+import type { Unit } from "../semantics/scope.js";
+import { Code } from "./code.js";
+import { lowerStatement } from "./statements.js";
+
+function lowerAll(code: Code, statements: readonly Statement[]): Node[] {
+  const { diagnostics } = code.unit;
+  for (const statement of statements) {
+    diagnostics.current = statement.position;
+    try {
+      lowerStatement(code, statement, 0);
+    } catch (error) {
+      if (!isCompileError(error)) throw error;
+      diagnostics.report(error);
+      code.depth = code.floats = 0;
+    }
+  }
+  return code.nodes;
+}
+
+/** For assembly and data that stand outside any function. */
+export function lowerStatements(unit: Unit, statements: readonly Statement[]): Node[] {
+  return lowerAll(new Code(unit, unit.settings.bits, unit.settings.cpu), statements);
+}
+
+export function lowerFunction(unit: Unit, checked: CheckedFunction): Procedure {
+  const { symbol, body, frame, convention, dynamic, bits, cpu, goal } = checked;
+  const nodes = lowerAll(new Code(unit, bits, cpu), body);
+  return {
+    kind: "procedure",
+    symbol,
+    section: "code",
+    nodes,
+    alignment: undefined,
+    bits,
+    dynamic,
+    frame,
+    convention,
+    goal,
+    cpu,
+  };
+}

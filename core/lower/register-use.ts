@@ -1,0 +1,62 @@
+// Which general registers a value reads, and which ones lowering must leave alone.
+import { type Register, wholeNumber } from "../ir/registers.js";
+import type { Address, Value } from "../semantics/checked.js";
+import { someValue } from "../semantics/values.js";
+
+/** Bit n stands for general register n, at any width. */
+export type RegisterSet = number;
+
+/**
+ * What must survive a piece of code. The low byte is the set of registers that may not serve as scratch. The next two
+ * are the sets that hold a running value, which must survive calls as well, as words and as dwords.
+ */
+export type Keep = number;
+
+export const EVERY_REGISTER: RegisterSet = 0xff;
+export const only = (number: number): RegisterSet => 1 << number;
+
+export function setOf(register: Register | undefined): RegisterSet {
+  return register?.family === "general" ? only(wholeNumber(register)) : 0;
+}
+
+export function holding(register: Register): Keep {
+  return setOf(register) * (register.size === 4 ? 0x10001 : 0x101);
+}
+
+export function without(keep: Keep, registers: RegisterSet): Keep {
+  return keep & ~(registers * 0x10101);
+}
+
+/** The width at which a register holds a running value, or 0. */
+export function heldSize(keep: Keep, number: number): number {
+  return keep & (0x10000 << number) ? 4 : keep & (0x100 << number) ? 2 : 0;
+}
+
+export function registersRead(value: Value): RegisterSet {
+  let registers = 0;
+  someValue(value, (part) => {
+    if (part.kind === "register") registers |= setOf(part.register);
+    else if (part.kind === "place" || part.kind === "address")
+      registers |= setOf(part.address.base) | setOf(part.address.index);
+    return false;
+  });
+  return registers;
+}
+
+export function addressRegisters({ base, index, terms }: Address): RegisterSet {
+  return terms.reduce((registers, term) => registers | registersRead(term.value), setOf(base) | setOf(index));
+}
+
+/** What a value still reads after it has begun to fill the register that it is computed in. */
+export function readLate(value: Value): RegisterSet {
+  if (value.kind === "negated") return readLate(value.operand);
+  if (value.kind !== "expression") return value.kind === "choice" ? registersRead(value) : 0;
+  return value.steps.reduce((registers, step) => registers | registersRead(step.operand), readLate(value.first));
+}
+
+/** For each value, what those after it read. */
+export function readAfterEach(values: readonly Value[]): RegisterSet[] {
+  const sets = values.map(() => 0);
+  for (let at = values.length - 1; at > 0; at--) sets[at - 1] = sets[at]! | registersRead(values[at]!);
+  return sets;
+}

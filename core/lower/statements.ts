@@ -1,0 +1,70 @@
+import { AX, generalRegister, type Register } from "../ir/registers.js";
+import type { Expression, Statement } from "../semantics/checked.js";
+import { lowerAssembly } from "./assembly.js";
+import { assign } from "./assignments.js";
+import { withResult } from "./calls.js";
+import type { Code } from "./code.js";
+import { branch, dispatch } from "./conditions.js";
+import { load } from "./load.js";
+import { loneOfType, pushValue } from "./pushes.js";
+import { loadQword, QWORD_HALVES } from "./qwords.js";
+import { holding, type Keep } from "./register-use.js";
+import { copyStruct, fillStruct } from "./structs.js";
+import { applyUnary, swap, update } from "./updates.js";
+
+const ignoreResult = (): void => {};
+
+/** A float result is its bits, in EAX or EDX:EAX. */
+function loadResult(code: Code, value: Expression): void {
+  const { size, float } = value.type;
+  if (!float) return size === 8 ? loadQword(code, value, 0) : load(code, generalRegister(AX, size), value, 0);
+  const lone = loneOfType(value);
+  if (lone?.kind === "call") return withResult(code, lone, 0, ignoreResult);
+  pushValue(code, value, 0);
+  for (const half of QWORD_HALVES.slice(0, size / 4)) code.pop(half);
+}
+
+function leave(code: Code, { destructors, result }: Statement & { kind: "leave" }): void {
+  const registers: readonly Register[] =
+    result.size === 8 ? QWORD_HALVES : result.size ? [generalRegister(AX, result.size)] : [];
+  const keep = registers.reduce((held, register) => held | holding(register), 0);
+  for (const call of destructors) withResult(code, call, keep, ignoreResult);
+  code.emit("return");
+}
+
+/** `keep` is empty except for a statement inside an operand's condition. */
+export function lowerStatement(code: Code, statement: Statement, keep: Keep): void {
+  code.position = statement.position;
+  switch (statement.kind) {
+    case "assign":
+      return assign(code, statement, keep);
+    case "update":
+      return update(code, statement, keep);
+    case "unary":
+      return applyUnary(code, statement, keep);
+    case "swap":
+      return swap(code, statement, keep);
+    case "call":
+      return withResult(code, statement.call, keep, ignoreResult);
+    case "copy":
+      return copyStruct(code, statement);
+    case "fill":
+      return fillStruct(code, statement);
+    case "result":
+      return loadResult(code, statement.value);
+    case "label":
+      return code.mark(statement.symbol, statement.loopHead);
+    case "jump":
+      return code.jump("jmp", statement.target);
+    case "branch":
+      return branch(code, statement.condition, statement.when, statement.target, keep);
+    case "switch":
+      return dispatch(code, statement);
+    case "assembly":
+      return lowerAssembly(code, statement);
+    case "node":
+      return void code.nodes.push(statement.node);
+    case "leave":
+      return leave(code, statement);
+  }
+}

@@ -1,0 +1,89 @@
+// Copies and fills whole structs with the string instructions.
+import { immediate } from "../ir/operands.js";
+import { AX, BP, CX, DI, generalRegister, type Register, registerNamed, SI } from "../ir/registers.js";
+import type { Address, Statement, Value } from "../semantics/checked.js";
+import { integerType } from "../semantics/types.js";
+import { addressValue } from "../semantics/values.js";
+import type { Code } from "./code.js";
+import { immediateOf, load, loadAfresh, unwrapped, withLoaded } from "./load.js";
+import { addressRegisters, holding, only } from "./register-use.js";
+
+const SUFFIXES: Readonly<Record<number, string>> = { 1: "b", 2: "w", 4: "d" };
+const [DS, ES, SS] = [registerNamed("ds")!, registerNamed("es")!, registerNamed("ss")!];
+
+function pointerTo(code: Code, address: Address): Value {
+  return addressValue({ ...address, segment: undefined }, integerType(code.word), code.position!);
+}
+
+/** Runs `body` with a segment register set to the segment of an address. 32-bit code is flat. */
+function reaching(code: Code, register: Register, address: Address, body: () => void): void {
+  const segment = address.segment ?? (address.slot || address.base?.number === BP ? SS : DS);
+  if (segment === register || (code.bits === 32 && (segment === DS || segment === SS || segment === ES))) return body();
+  code.push(register);
+  code.push(segment);
+  code.pop(register);
+  body();
+  code.pop(register);
+}
+
+function repeat(code: Code, op: string, unit: number, count: number): void {
+  const name = op + SUFFIXES[unit];
+  if (count <= 4) {
+    for (let left = count; left > 0; left--) code.emit(name);
+    return;
+  }
+  const counter = generalRegister(CX, code.word);
+  code.emit("mov", counter, immediate(count));
+  code.emit("rep");
+  code.emit(name);
+}
+
+export function copyStruct(code: Code, { to, from, size }: Statement & { kind: "copy" }): void {
+  const [si, di] = [generalRegister(SI, code.word), generalRegister(DI, code.word)];
+  const needed = addressRegisters(to);
+  withLoaded(
+    code,
+    pointerTo(code, from),
+    { size: code.word, wanted: SI, avoid: needed | only(DI) },
+    needed,
+    (source) => {
+      loadAfresh(code, di, pointerTo(code, to), holding(source));
+      code.move(si, source);
+      reaching(code, ES, to, () =>
+        reaching(code, DS, from, () => {
+          repeat(code, "movs", code.word, Math.floor(size / code.word));
+          repeat(code, "movs", 1, size % code.word);
+        }),
+      );
+    },
+  );
+}
+
+export function fillStruct(code: Code, { to, value, size }: Statement & { kind: "fill" }): void {
+  const known = unwrapped(value, value.type.size);
+  const isNumber = known.kind === "constant" && !known.symbol;
+  const unit = isNumber ? Math.max(value.type.size, code.word) : value.type.size;
+  const pattern = generalRegister(AX, unit);
+  const di = generalRegister(DI, code.word);
+  if (isNumber || addressRegisters(to) & only(AX)) {
+    loadAfresh(code, di, pointerTo(code, to), isNumber ? 0 : only(AX));
+    const copies = (256 ** unit - 1) / (256 ** value.type.size - 1);
+    if (isNumber)
+      code.emit(
+        "mov",
+        pattern,
+        immediate(((immediateOf(known, value.type.size).value >>> 0) % 256 ** value.type.size) * copies),
+      );
+    else load(code, pattern, value, holding(di));
+  } else {
+    load(code, pattern, value, addressRegisters(to));
+    loadAfresh(code, di, pointerTo(code, to), holding(pattern));
+  }
+  reaching(code, ES, to, () => {
+    repeat(code, "stos", unit, Math.floor(size / unit));
+    // The odd bytes at the end continue the pattern.
+    if ((size % unit) & 2) code.emit("stosw");
+    if (size % unit === 3) code.emit("shr", pattern, immediate(16));
+    if ((size % unit) & 1) code.emit("stosb");
+  });
+}
