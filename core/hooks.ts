@@ -39,7 +39,7 @@ export class Hooks {
   /** Rewrites a typed expression. */
   readonly expression = new SyncWaterfallHook<[Expression]>(["expression"]);
   /** Inspects a function before it is lowered. */
-  readonly checked = new SyncHook<[CheckedFunction]>(["function"]);
+  readonly checked = new SyncHook<[CheckedFunction]>(["checked"]);
   /** Adds named passes over the machine instructions. */
   readonly lowered = new SyncHook<[PassList]>(["passes"]);
   /** Tells the passes what an `int` reads and changes. With no answer, it is taken to be everything. */

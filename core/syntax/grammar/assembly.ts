@@ -125,7 +125,7 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
       }
       const reach = this.ACTION(() => this.readReach(position, mnemonic));
       const operands: Expression[] = [];
-      if (this.ACTION(() => this.hasOperands(position, mnemonic))) {
+      if (this.RECORDING_PHASE || this.hasOperands(position, mnemonic)) {
         operands.push(this.SUBRULE(this.assemblyOperand));
         this.MANY({
           GATE: () => !this.at(T.Colon) || reach === "far",
