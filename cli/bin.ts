@@ -1,5 +1,9 @@
 #!/usr/bin/env node
-import { main } from "./main.js";
-import { processWorld } from "./world.js";
+import { bundle } from "./load-bundle.js";
 
-void main(process.argv.slice(2), processWorld()).then((exitCode) => (process.exitCode = exitCode));
+// Code that runs from saved bytecode cannot import modules itself.
+const world = bundle.processWorld((url) => import(url));
+
+// Node ends quietly if a plugin's module waits for something that never comes.
+process.exitCode = 1;
+void bundle.main(process.argv.slice(2), world).then((exitCode) => (process.exitCode = exitCode));

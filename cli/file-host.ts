@@ -38,19 +38,24 @@ export function stampOf(stats: fs.Stats | undefined): string {
   return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : "";
 }
 
+/** Stamps by absolute path. */
+export type Stamps = Map<string, string>;
+
+export function hasChanged(stamps: Stamps): boolean {
+  return [...stamps].some(([name, stamp]) => stampOf(statOf(name)) !== stamp);
+}
+
 /** The file system. It keeps what it has read, so the programs of a batch share the tokens of their headers. */
 export class Disk {
-  /** The stamp of every path asked for, found or not, since this was last cleared. */
-  readonly seen = new Map<string, string>();
   private readonly files = new Map<string, { stamp: string; file: HostFile }>();
 
   constructor(private readonly variables: Readonly<Record<string, string | undefined>> = process.env) {}
 
-  /** A host whose relative paths start from `folder`. */
-  host(folder: string): Host {
+  /** A host whose relative paths start from `folder`. `seen` gets every path asked for, found or not. */
+  host(folder: string, seen?: Stamps): Host {
     const listings = new Map<string, readonly string[]>();
     return {
-      read: (name) => this.read(path.resolve(folder, name)),
+      read: (name) => this.read(path.resolve(folder, name), seen),
       list(name) {
         if (!listings.has(name)) listings.set(name, namesIn(path.resolve(folder, name)));
         return listings.get(name)!;
@@ -61,10 +66,10 @@ export class Disk {
     };
   }
 
-  private read(name: string): HostFile | undefined {
+  private read(name: string, seen: Stamps | undefined): HostFile | undefined {
     const stats = statOf(name);
     const stamp = stampOf(stats);
-    this.seen.set(name, stamp);
+    seen?.set(name, stamp);
     if (!stats || stats.isDirectory()) return undefined;
     try {
       if (stats.isFIFO()) return { path: withSlashes(name), bytes: fs.readFileSync(name) };

@@ -1,47 +1,55 @@
-import { Compiler } from "../core/compile.js";
-import { isCompileError } from "../core/diagnostics/compile-error.js";
-import { locationOf } from "../core/diagnostics/diagnostic.js";
-import { isOptionUse, parseArguments } from "../core/options/arguments.js";
-import type { OptionUse } from "../core/options/spec.js";
-import { defaultPlugins } from "./default-plugins.js";
-import { Disk } from "./file-host.js";
-import { formatDiagnostic } from "./messages.js";
-import { findText, openText, optionsOf } from "./option-files.js";
+import { Batch, type Session } from "./batch.js";
+import { CommandLine } from "./command-line.js";
+import { Disk, hasChanged, type Stamps } from "./file-host.js";
+import { makePlan, type Job, type Plan } from "./plan.js";
+import { failureOf, Reporter } from "./reporter.js";
 import type { World } from "./world.js";
-import { writeFiles } from "./write-files.js";
 
-function build(args: readonly string[], world: World): number {
-  const host = new Disk(world.variables).host(world.folder);
-  const compiler = new Compiler(host, defaultPlugins);
-  const { options } = compiler.compilation;
-  const ini = findText(host, "c--.ini") ?? findText(host, `${host.compilerFolder}/c--.ini`);
-  const uses: OptionUse[] = ini ? optionsOf(ini, options) : [];
-  let source: string | undefined;
-  for (const argument of parseArguments(
-    options,
-    args.map((text) => ({ text })),
-  )) {
-    if (isOptionUse(argument)) uses.push(argument);
-    else if (/^\+|\.ini$/i.test(argument.text))
-      uses.push(...optionsOf(openText(host, argument.text.replace(/^\+/, "")), options));
-    else source = argument.text;
+/** Looking at the files works alike on every system, on shared folders, and with editors that save by renaming. */
+const WATCH_INTERVAL = 150;
+
+const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, WATCH_INTERVAL));
+
+/** Builds the plan's programs. Under --watch it builds each again when it changes, until the plan's own files do. */
+async function follow(
+  session: Session,
+  plan: Plan,
+  planInputs: Stamps,
+): Promise<{ exitCode: number; isOver: boolean }> {
+  const { world, line, reporter } = session;
+  const inputs = new Map<Job, Stamps>();
+  for (let stale = plan.jobs; ;) {
+    const batch = new Batch(session, plan);
+    const exitCode = await batch.build(stale);
+    if (!line.watch || batch.hasPrinted) return { exitCode, isOver: true };
+    for (const [job, stamps] of batch.inputs) inputs.set(job, stamps);
+    reporter.status("watching for changes");
+    const all = [planInputs, ...inputs.values()];
+    while (!world.signal?.aborted && !all.some(hasChanged)) await pause();
+    if (world.signal?.aborted) return { exitCode, isOver: true };
+    await pause(); // An editor may still be writing.
+    if (hasChanged(planInputs)) return { exitCode, isOver: false };
+    stale = plan.jobs.filter((job) => hasChanged(inputs.get(job)!));
   }
-  const result = compiler.run({ source, options: uses });
-  for (const diagnostic of result.diagnostics) world.stderr.write(formatDiagnostic(diagnostic));
-  if (result.cause instanceof Error && world.variables.CMMC_DEBUG) world.stderr.write(`${result.cause.stack}\n`);
-  if (result.printed) world.stdout.write(result.printed);
-  writeFiles(result.files, world.folder, result.inputs);
-  return result.exitCode;
 }
 
 /** Runs the command and gives its exit code. */
 export async function main(args: readonly string[], world: World): Promise<number> {
-  try {
-    return build(args, world);
-  } catch (error) {
-    if (!isCompileError(error)) throw error;
-    const location = error.position && { location: locationOf(error.position) };
-    world.stderr.write(formatDiagnostic({ severity: "error", message: error.message, origins: [], ...location }));
-    return error.exitCode;
+  const disk = new Disk(world.variables);
+  for (;;) {
+    const line = new CommandLine(args);
+    const reporter = new Reporter(world, line);
+    const seen: Stamps = new Map();
+    let failed = 0;
+    const plan = await makePlan(line, world, disk, seen).catch((error: unknown): Plan => {
+      const failure = failureOf(error);
+      reporter.report(failure);
+      failed = failure.exitCode;
+      // No change to a file can mend a fault that lies in none.
+      if (![...seen.values()].some(Boolean)) line.watch = false;
+      return { plugins: [], jobs: [] };
+    });
+    const { exitCode, isOver } = await follow({ world, line, disk, reporter }, plan, seen);
+    if (isOver) return failed || exitCode;
   }
 }

@@ -4,7 +4,6 @@ import type { Host, Options, SourceFile } from "../core/index.js";
 import { isOptionUse, parseArguments, parseOptionLine, type Word } from "../core/options/arguments.js";
 import type { OptionUse } from "../core/options/spec.js";
 import { failOption } from "../core/options/values.js";
-import { describeCharacter } from "../core/source/characters.js";
 import { readable } from "../core/source/encoding.js";
 import { normalise } from "../core/source/paths.js";
 import { matchCase } from "../core/source/search.js";
@@ -39,14 +38,12 @@ function linesOf(file: SourceFile): Line[] {
 /** Splits at blanks outside quotes. A `;` inside a word separates folders, so only one that starts a word is a comment. */
 function wordsOfLine({ text, position: { file, startOffset } }: Line): Word[] {
   const words: Word[] = [];
-  for (const { 0: written, index } of text.matchAll(
-    /(?:\\"(?=[^"]*\\")|"(?:\\"(?=.*")|[^"])*"|[ \t]+=[ \t]*|[^ \t])+/g,
-  )) {
-    if (/^[;#]/.test(written)) break;
+  for (const { 0: written, index } of text.matchAll(/(?:\\"|"(?:\\"|[^"])*"|[ \t]+=[ \t]*|[^ \t])+/g)) {
+    if (/^[;#]|^\/\/$/.test(written)) break;
     const position = { file, startOffset: startOffset + index };
-    if (/^[^"]*"[^"]*$/.test(written)) failOption("this quote is not closed", position);
-    const bare = written.replace(/\\"(?=.*")|\\"$(?<=\\".*\\")|"/g, (quote) => (quote === '"' ? "" : '"'));
-    words.push({ text: readable(bare, file), position });
+    const quotes = written.match(/(?<!\\)"/g)?.length ?? 0;
+    if (quotes % 2 === 1) failOption('this quote is not closed; note that \\" stands for a quote itself', position);
+    words.push({ text: readable(written.replace(/\\(")|"/g, "$1"), file), position });
   }
   return words;
 }
@@ -56,26 +53,23 @@ export function wordsOf(file: SourceFile): Word[] {
   return linesOf(file).flatMap(wordsOfLine);
 }
 
-/** An option's name is ASCII, so anything else there is a slip that may be hard to see. */
-function refuseLookalike({ text, position: { file, startOffset } }: Line): void {
-  const offset = /^[\w \t/-]*(?=[^\t -~])/.exec(text)?.[0].length;
-  if (offset === undefined) return;
-  const position = { file, startOffset: startOffset + offset };
-  failOption(`an option cannot hold ${describeCharacter(position)}`, position);
+function optionsOfWords(options: Options, line: Line): OptionUse[] {
+  return parseArguments(options, wordsOfLine(line)).map((argument) =>
+    isOptionUse(argument)
+      ? argument
+      : failOption(`'${argument.text}' is not an option; only a response file can name sources`, argument.position),
+  );
 }
 
 function optionsOfLine(options: Options, line: Line, isIni: boolean): OptionUse[] {
-  const { text, position } = line;
-  if (/^[-/]/.test(text) && !(isIni && /^[^ \t]*=|^[^ \t=]*;/.test(text) && !/[ \t][-/]/.test(text.split(";")[0]!))) {
-    return parseArguments(options, wordsOfLine(line)).map((argument) =>
-      isOptionUse(argument)
-        ? argument
-        : failOption(`'${argument.text}' is not an option; only a response file can name sources`, argument.position),
-    );
-  }
-  const option = readable(/^(?:"[^"]*"|[^;])*/.exec(text)![0], position.file).trim();
-  if (!/^[\w\s/-]+(=|$)/.test(option)) refuseLookalike(line);
-  return option ? [parseOptionLine(options, { text: option, position })] : [];
+  const { position } = line;
+  const text = readable(/^(?:"[^"]*"|(?![ \t](?:#|\/\/ ))[^;])*/.exec(line.text)![0], position.file).trim();
+  // In an ini file a C-- option is read alike with and without its prefix, so its value may hold blanks.
+  const word = /^[-/](\w+)-?\s*(=|$)/.exec(text)?.[1];
+  const isOneOption = isIni && word !== undefined && options.find(word) && !/[^=\s]\s+[-/]/.test(text);
+  return /^[-/]/.test(text) && !isOneOption
+    ? optionsOfWords(options, line)
+    : [parseOptionLine(options, { text, position })];
 }
 
 /** Reads an ini or configuration file. A line holds one option with no prefix, or any number as on a command line. */

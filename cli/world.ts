@@ -1,9 +1,16 @@
+import fs from "node:fs";
 import path from "node:path";
 
 export interface Stream {
   readonly isTTY?: boolean;
   readonly columns?: number;
   write(data: string | Uint8Array): unknown;
+}
+
+export interface Input {
+  readonly stream: NodeJS.ReadableStream & { readonly isTTY?: boolean; destroy(): void };
+  /** Waits for at least one byte, and gives none at the end. */
+  read(length: number): Uint8Array;
 }
 
 /** What the command takes from its process, so that a test can stand in for it. */
@@ -14,6 +21,9 @@ export interface World {
   readonly variables: Readonly<Record<string, string | undefined>>;
   readonly stdout: Stream;
   readonly stderr: Stream;
+  /** For --run. Without it a program has no input. */
+  readonly stdin?: Input;
+  importModule(url: string): Promise<unknown>;
   /** Ends --watch. */
   readonly signal?: AbortSignal;
 }
@@ -25,13 +35,32 @@ function tolerant(stream: NodeJS.WriteStream): Stream {
   });
 }
 
-export function processWorld(): World {
+function readInput(length: number): Uint8Array {
+  const buffer = Buffer.alloc(Math.min(length, 1 << 16));
+  for (;;) {
+    try {
+      return buffer.subarray(0, fs.readSync(0, buffer));
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") return buffer.subarray(0, 0);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+    }
+  }
+}
+
+export function processWorld(importModule: World["importModule"]): World {
   let stdout: Stream | undefined;
   let stderr: Stream | undefined;
   return {
     folder: process.cwd(),
     commandFolder: path.dirname(process.argv[1]!),
     variables: process.env,
+    importModule,
+    stdin: {
+      get stream() {
+        return process.stdin;
+      },
+      read: readInput,
+    },
     // Node loads its stream classes at the first mention of one.
     get stdout() {
       return (stdout ??= tolerant(process.stdout));

@@ -1,7 +1,10 @@
-// Bundles the sources into dist/.
+// Bundles the sources into dist/. With --package it adds what only an installed package needs.
+import { spawnSync } from "node:child_process";
 import fs from "node:fs";
+import { createRequire } from "node:module";
 import path from "node:path";
 import { build, type BuildOptions } from "esbuild";
+import type * as Loader from "../cli/load-bundle.js";
 
 const ROOT = path.join(import.meta.dirname, "..");
 const DIST = path.join(ROOT, "dist");
@@ -10,16 +13,60 @@ const SHARED: BuildOptions = {
   absWorkingDir: ROOT,
   bundle: true,
   platform: "node",
+  mainFields: ["module", "main"],
   target: "node20",
   format: "cjs",
   outdir: DIST,
   outExtension: { ".js": ".cjs" },
   define: { "import.meta.dirname": "__dirname" },
+  legalComments: "none",
   logLevel: "warning",
 };
 
+/** Gives the files that went in. */
+async function bundleCompiler(): Promise<string[]> {
+  const { outputFiles, metafile } = await build({
+    ...SHARED,
+    entryPoints: { cmmc: "cli/bundle.ts" },
+    write: false,
+    metafile: true,
+  });
+  // esbuild leaves regular expressions as they are written, and the loader reads ASCII.
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  fs.writeFileSync(outputFiles[0]!.path, outputFiles[0]!.text.replace(/[^\0-\x7f]/g, escape));
+  return Object.entries(Object.values(metafile.outputs)[0]!.inputs).flatMap(([name, { bytesInOutput }]) =>
+    bytesInOutput > 0 ? name : [],
+  );
+}
+
+async function bundleLaunchers(): Promise<void> {
+  await build({
+    ...SHARED,
+    entryPoints: { bin: "cli/bin.ts", "load-bundle": "cli/load-bundle.ts", "dos-worker": "cli/run/dos-worker.ts" },
+    plugins: [
+      {
+        name: "one-loader",
+        setup: (step) =>
+          step.onResolve({ filter: /load-bundle\.js$/ }, () => ({ path: "./load-bundle.cjs", external: true })),
+      },
+    ],
+  });
+  fs.chmodSync(path.join(DIST, "bin.cjs"), 0o755);
+}
+
+function writeExports(file: string, part: "api" | "testing", { bundle }: typeof Loader): void {
+  const names = Object.keys(bundle[part]).join(", ");
+  const text = `import loader from "./load-bundle.cjs";\nexport const { ${names} } = loader.bundle.${part};\n`;
+  fs.writeFileSync(path.join(DIST, file), text);
+}
+
 fs.rmSync(DIST, { recursive: true, force: true });
-await build({ ...SHARED, entryPoints: { bin: "cli/bin.ts", "dos-worker": "cli/run/dos-worker.ts" } }).catch(() =>
-  process.exit(1),
-);
-fs.chmodSync(path.join(DIST, "bin.cjs"), 0o755);
+fs.mkdirSync(DIST);
+// esbuild has printed its own errors.
+const [inputs] = await Promise.all([bundleCompiler(), bundleLaunchers()]).catch(() => process.exit(1));
+const loader = createRequire(import.meta.url)("../dist/load-bundle.cjs") as typeof Loader;
+writeExports("index.js", "api", loader);
+writeExports("testing.js", "testing", loader);
+// In a plain Node, because bytecode depends on V8's flags.
+spawnSync(process.execPath, [path.join(import.meta.dirname, "warm-up.cjs")], { stdio: "inherit" });
+if (process.argv.includes("--package")) (await import("./build-package.js")).completePackage(inputs);

@@ -1,6 +1,8 @@
 // Writes generated/, which the sources import and git ignores.
+import { generateConfigValidator } from "./generate-config.js";
 import { generateIsa } from "./generate-isa.js";
 import { generateTemplates } from "./generate-templates.js";
 
 generateTemplates();
+generateConfigValidator();
 await generateIsa();

@@ -46,8 +46,12 @@ function launcherCode(): Uint8Array {
     ["adc", at(STATUS + 1, 1), 0],
     ...dos(0x4d00), // get its exit code
     ["mov", at(STATUS, 1), "al"],
+    ...["bx", "cx", "dx"].map((register): Line => ["xor", register, register]),
+    ...dos(0x4201), // see how far it read its input
+    ["or", "al", "ah"],
+    ["mov", at(STATUS + 2, 1), "al"],
     ...open("status"),
-    ["mov", "cx", 2],
+    ["mov", "cx", 3],
     ["mov", "dx", STATUS],
     ...dos(0x4000),
     ...dos(0x4c00),
@@ -56,7 +60,7 @@ function launcherCode(): Uint8Array {
 
 /**
  * Makes COM files that each run one program with its three streams redirected, which the DOS shell cannot do.
- * The status file gets two bytes: the exit code, and 1 if DOS could not load the program.
+ * The status file gets three bytes: the exit code, 1 if DOS could not load the program, and 0 if it read no input.
  */
 export class Launchers {
   private readonly code = launcherCode();

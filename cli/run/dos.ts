@@ -100,12 +100,13 @@ function runSession(programs: readonly DosProgram[], timeout: number): Promise<S
 }
 
 function resultOf(drive: Drive, index: number): RunResult {
-  const [exitCode = RUN_FAILED, failed = 1] = drive.get(`${index}.END`) ?? [];
+  const [exitCode = RUN_FAILED, failed = 1, inputRead = 0] = drive.get(`${index}.END`) ?? [];
   const prefix = `${index}/`;
   const own = [...drive].filter(([name]) => name.startsWith(prefix));
   return {
     output: drive.get(`${index}.OUT`) ?? NOTHING,
     errorOutput: drive.get(`${index}.ERR`) ?? NOTHING,
+    hasRead: inputRead !== 0,
     files: new Map(own.map(([name, bytes]) => [name.slice(prefix.length), bytes])),
     ...(failed ? { exitCode: RUN_FAILED, fault: "DOS could not run the program" } : { exitCode }),
   };

@@ -10,6 +10,8 @@ export interface RunResult {
   readonly exitCode: number;
   /** A DOS program's folder afterwards, by path in capitals. */
   readonly files?: ReadonlyMap<string, Uint8Array>;
+  /** Whether a DOS program read any of its input. */
+  readonly hasRead?: boolean;
   /** Why the program did not reach its own end. */
   readonly fault?: string;
 }

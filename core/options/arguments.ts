@@ -1,4 +1,5 @@
 import { distance } from "fastest-levenshtein";
+import { describeLookalike } from "../source/characters.js";
 import { hasSourceExtension } from "../source/paths.js";
 import type { Position } from "../source/source-file.js";
 import type { Options } from "./options.js";
@@ -59,6 +60,7 @@ function isSlip(options: Options, word: string, short: string): boolean {
 }
 
 function readOption(options: Options, word: Word): OptionUse | undefined {
+  if (!/^[-/]/.test(word.text)) return undefined;
   const own = readOwnSpelling(options, word);
   // `-S` is not `/S=`, because it has no value.
   const lacksValue = own && own.value === undefined && needsValue(options.find(own.option)!);
@@ -69,12 +71,15 @@ function readOption(options: Options, word: Word): OptionUse | undefined {
 
 function refuse(options: Options, { text, position }: Word): never {
   const name = text.replace(/^(--?|\/)/, "").replace(/-?(=.*)?$/s, "");
-  return failOption(`unknown option '${text}'${options.suggest(name.trim())}`, position);
+  const lookalike = describeLookalike(text);
+  const hint = lookalike ? `: it holds ${lookalike}` : options.suggest(name.trim());
+  return failOption(`unknown option '${text}'${hint}`, position);
 }
 
 /** A word that starts with `/` may be an absolute path. */
 function namesFile(options: Options, word: Word, exists: (path: string) => boolean): boolean {
   const { text } = word;
+  if (/^[\u2010-\u2015\u2212]/.test(text)) return exists(text);
   if (!text.startsWith("/")) return !text.startsWith("-");
   if (readOwnSpelling(options, word)) return false;
   if (exists(text)) return true;

@@ -107,6 +107,11 @@ export class Options {
     return this.byWord.get(word.toLowerCase())?.spec;
   }
 
+  /** The plugin that declared an option, as messages name it. */
+  ownerOf(spec: OptionSpec): string | undefined {
+    return this.byWord.get((spec.long ?? spec.name ?? "").toLowerCase())?.owner;
+  }
+
   /** Empty, or a question that names the option nearest to a misspelt word. */
   suggest(word: string): string {
     const spellings = this.specs.flatMap(({ name, long }) => [name && `/${name}`, long && `--${long}`]);

@@ -27,12 +27,21 @@ function characterAt({ file, startOffset }: Position): string {
   return [...readable(ahead, file)][0] ?? "\0";
 }
 
+/** Names the first character of Unicode text that looks like, or hides among, ASCII ones. */
+export function describeLookalike(text: string): string | undefined {
+  for (const character of text) {
+    const lookalike = LOOKALIKES.find(([pattern]) => pattern.test(character));
+    if (lookalike) return `${lookalike[1]} (${codePointOf(character)}); ${lookalike[2]}`;
+  }
+  return undefined;
+}
+
 /** Names the character at a position, as a noun phrase that may end with advice: `a curly quote (U+201C); write "`. */
 export function describeCharacter(position: Position): string {
   const character = characterAt(position);
   const code = codePointOf(character);
-  const lookalike = LOOKALIKES.find(([pattern]) => pattern.test(character));
-  if (lookalike) return `${lookalike[1]} (${code}); ${lookalike[2]}`;
+  const lookalike = describeLookalike(character);
+  if (lookalike) return lookalike;
   if (character === "\x1a") return "a Ctrl-Z before the end of the file; delete it";
   if (character === "\0") return "a zero byte; is this a text file?";
   if (/\p{Cc}/u.test(character)) return `a control character (${code})`;

@@ -1,3 +1,3 @@
-export { reservedWords } from "./tokens.js";
+export { reservedWords } from "./reserved-words.js";
 export type * as Syntax from "./tree.js";
 export { forEachStatement } from "./walk.js";

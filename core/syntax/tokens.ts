@@ -205,8 +205,3 @@ export function tokenAt(
 export function isWord(token: Token): boolean {
   return token.tokenType === T.Identifier || RESERVED.has(token.image);
 }
-
-/** Every reserved word, for /WORDS. */
-export function reservedWords(): string[] {
-  return [...RESERVED.keys()];
-}

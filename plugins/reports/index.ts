@@ -2,5 +2,6 @@ import type { Plugin } from "../../core/index.js";
 import { instructionList } from "./instruction-list.js";
 import { listing } from "./listing.js";
 import { processorCheck } from "./processor-check.js";
+import { wordList } from "./word-list.js";
 
-export const reports: readonly Plugin[] = [instructionList, listing, processorCheck];
+export const reports: readonly Plugin[] = [instructionList, wordList, listing, processorCheck];

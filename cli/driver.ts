@@ -1,0 +1,113 @@
+import type { Compilation, Option, Options, OptionSpec, Plugin } from "../core/index.js";
+import { LANGUAGE_VERSION } from "../core/options/predefined.js";
+import { failOption } from "../core/options/values.js";
+import { VERSION } from "../core/version.js";
+import { EARLY_OPTIONS } from "./command-line.js";
+import { helpText } from "./help.js";
+import { watchTarget, type Target } from "./run/index.js";
+
+/** The options that the command obeys after a program has compiled. */
+export interface DriverSettings {
+  readonly quiet: Option<boolean>;
+  readonly run: Option<boolean>;
+  /** In seconds. */
+  readonly timeout: Option<number>;
+  readonly dependencies: Option<boolean>;
+  readonly ownDependencies: Option<boolean>;
+  readonly dependencyFile: Option<string | undefined>;
+  target(): Target | undefined;
+}
+
+const PLANNING_OPTIONS = [
+  { long: "program", argument: "source", help: "a source with options of its own: those up to the next --program" },
+  { long: "folder", argument: "folder", help: "compile as if the command were typed in this folder" },
+];
+
+const SHARED = { group: "driver", scope: "command-line" } as const;
+
+/** Whether cmmc.config.json can give it among its `options`. */
+export function isForConfig({ long }: OptionSpec): boolean {
+  return ![...EARLY_OPTIONS, ...PLANNING_OPTIONS].some((spec) => spec.long === long);
+}
+
+/** These are taken from the command line before the options are applied, so they are declared only for the help. */
+function declareEarly(options: Options): void {
+  for (const spec of [...EARLY_OPTIONS, ...PLANNING_OPTIONS]) {
+    options.declare({
+      ...SHARED,
+      ...spec,
+      type: "action",
+      run: ({ position }) =>
+        failOption(`--${spec.long} works only on the command line or in a response file`, position),
+    });
+  }
+}
+
+function declarePrinters(compilation: Compilation, plugins: readonly Plugin[]): void {
+  const { options } = compilation;
+  const shared = { ...SHARED, type: "print" } as const;
+  const help = { ...shared, argument: "topic", print: (topic?: string) => helpText(compilation, topic) };
+  options.declare({ ...help, name: "HELP", long: "help", help: "list the options, or those of one topic" });
+  for (const name of ["H", "?"]) options.declare({ ...help, name, help: "the same as /HELP" });
+  options.declare({ ...shared, long: "version", help: "print the version", print: () => `cmmc ${VERSION}\n` });
+  const { major, minor } = LANGUAGE_VERSION;
+  options.declare({
+    ...shared,
+    name: "ME",
+    long: "about",
+    help: "say what this compiler is and whose language it reads",
+    print: () =>
+      `cmmc ${VERSION}, under the MIT licence.\n` +
+      `It reads SPHINX C-- ${major}.${minor}, the language of Peter Cellik and Michael Sheker.\n`,
+  });
+  options.declare({
+    ...shared,
+    long: "list-plugins",
+    group: "plugins",
+    help: "list the plugins in the order they are applied",
+    print: () => plugins.map(({ name }) => `${name}\n`).join(""),
+  });
+}
+
+function declareSettings(compilation: Compilation): DriverSettings {
+  const { options } = compilation;
+  const flag = (long: string, borrowed: string[], help: string): Option<boolean> =>
+    options.declare({ ...SHARED, type: "flag", long, borrowed, help });
+  return {
+    quiet: flag("quiet", ["q"], "print no summary line"),
+    run: flag("run", [], "run a DOS or flat 32-bit program in an emulator; its arguments follow --"),
+    timeout: options.declare({
+      ...SHARED,
+      type: "number",
+      long: "timeout",
+      default: 60,
+      max: 1_000_000,
+      help: "the seconds that --run allows; 0 sets no limit",
+    }),
+    dependencies: flag("dependencies", ["m", "md"], "write NAME.d, a make rule that lists the files read"),
+    ownDependencies: flag("own-dependencies", ["mm"], "the same, without the files of the run-time library"),
+    dependencyFile: options.declare({
+      ...SHARED,
+      type: "text",
+      long: "dependency-file",
+      borrowed: ["mo"],
+      argument: "file",
+      help: "write the make rule to this file",
+    }),
+    target: watchTarget(compilation),
+  };
+}
+
+/** The command's own options, as a plugin for one compilation. */
+export class Driver implements Plugin {
+  readonly name = "driver";
+  settings!: DriverSettings;
+
+  constructor(private readonly others: readonly Plugin[]) {}
+
+  apply(compilation: Compilation): void {
+    this.settings = declareSettings(compilation);
+    declareEarly(compilation.options);
+    declarePrinters(compilation, this.others);
+  }
+}

@@ -1,0 +1,66 @@
+// What an installed package needs besides the bundle: types, the config's schema and the licences of what is bundled.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import envelope from "../cli/config/schema.json" with { type: "json" };
+import { schemaProperties } from "../cli/config/option-values.js";
+import { isForConfig } from "../cli/driver.js";
+import { builtInCompilation } from "./built-in-options.js";
+
+const ROOT = path.join(import.meta.dirname, "..");
+const DIST = path.join(ROOT, "dist");
+const TYPES = path.join(DIST, "types");
+
+/** Keeps the declarations that the exports reach, and copies tapable's beside them, so the package needs no other. */
+function writeTypes(): void {
+  const all = path.join(DIST, "all-types");
+  const tsc = path.join(ROOT, "node_modules", "typescript", "bin", "tsc");
+  const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--rootDir", ROOT, "--outDir", all];
+  execFileSync(process.execPath, [tsc, "-p", ROOT, ...flags], { stdio: "inherit" });
+  const reached = new Set(["cli/api.d.ts", "cli/testing.d.ts"]);
+  for (const name of reached) {
+    const folder = path.posix.dirname(name);
+    const text = fs.readFileSync(path.join(all, name), "utf8").replace(/(?<=from "|import\(")[^"]+/g, (module) => {
+      if (module === "tapable") return `./${path.posix.relative(folder, "tapable.cjs")}`;
+      if (!module.startsWith(".")) throw new Error(`the public types must not need '${module}', as ${name} does`);
+      reached.add(path.posix.join(folder, module.replace(/\.js$/, ".d.ts")));
+      return module;
+    });
+    fs.mkdirSync(path.join(TYPES, folder), { recursive: true });
+    fs.writeFileSync(path.join(TYPES, name), text);
+  }
+  fs.copyFileSync(path.join(ROOT, "node_modules", "tapable", "tapable.d.ts"), path.join(TYPES, "tapable.d.cts"));
+  fs.rmSync(all, { recursive: true });
+}
+
+/** Keys that it does not list are allowed, because they may be a plugin's. */
+function writeSchema(): void {
+  const specs = builtInCompilation().options.specs.filter(isForConfig);
+  const options = { ...envelope.definitions.options, properties: schemaProperties(specs) };
+  fs.writeFileSync(
+    path.join(DIST, "config.schema.json"),
+    JSON.stringify({ ...envelope, definitions: { options } }, null, 2),
+  );
+}
+
+function noticeOf(folder: string): string {
+  const { name, version, license } = JSON.parse(fs.readFileSync(path.join(folder, "package.json"), "utf8"));
+  const files = fs.readdirSync(folder).filter((file) => /^(licen[cs]e|notice|copying)/i.test(file));
+  if (files.length === 0) throw new Error(`${name} is bundled, and has no licence file`);
+  const texts = files.map((file) => fs.readFileSync(path.join(folder, file), "utf8").trim());
+  return [`${name} ${version} (${license})`, ...texts].join("\n\n");
+}
+
+function writeNotices(inputs: readonly string[]): void {
+  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
+  const notices = [...folders].toSorted().map((folder) => noticeOf(path.join(ROOT, folder)));
+  const text = ["cmmc.cjs holds code from these packages.", ...notices].join(`\n\n${"-".repeat(80)}\n\n`);
+  fs.writeFileSync(path.join(DIST, "NOTICES.txt"), `${text}\n`);
+}
+
+/** `inputs` are the files in the bundle. */
+export function completePackage(inputs: readonly string[]): void {
+  writeTypes();
+  writeSchema();
+  writeNotices(inputs);
+}
