@@ -12,7 +12,8 @@ export interface Token extends IToken {
   expansion?: { readonly name: Token; readonly length: number } | undefined;
 }
 
-const BLOCK_COMMENT_MARK = /\/\*|\*\//g;
+// `//` is read as a pair, so `//*/` closes a comment.
+const BLOCK_COMMENT_MARK = /\/[*/]|\*\//g;
 
 // Block comments nest, which no regular expression can follow.
 function matchComment(text: string, offset: number): [string] | null {
@@ -21,7 +22,7 @@ function matchComment(text: string, offset: number): [string] | null {
   for (let depth = 1; depth > 0;) {
     const mark = BLOCK_COMMENT_MARK.exec(text);
     if (!mark) return null;
-    depth += mark[0] === "/*" ? 1 : -1;
+    if (mark[0] !== "//") depth += mark[0] === "/*" ? 1 : -1;
   }
   return [text.slice(offset, BLOCK_COMMENT_MARK.lastIndex)];
 }

@@ -146,8 +146,8 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
     if (!instructions.has(mnemonic))
       fail(`'${token.image}' is not an instruction${didYouMean(mnemonic, instructions.mnemonics())}`, token);
     if (registerNamed(mnemonic) && this.at(T.Colon)) stream.take();
-    return instructions.isBranch(mnemonic) && REACHES.has(this.LA(1).image)
-      ? (stream.take().image as Assembly["reach"])
+    return instructions.isBranch(mnemonic) && REACHES.has(this.LA(1).image.toLowerCase())
+      ? (stream.take().image.toLowerCase() as Assembly["reach"])
       : undefined;
   }
 
