@@ -191,7 +191,7 @@ export class FrontEnd implements GlobalNames {
     options.freeze();
     hooks.startup.call(blocks);
     const text = settings.format.startup?.(blocks.toSorted((a, b) => a.order - b.order));
-    if (text) this.compile("<start-up>", text);
+    if (text) this.compile("start-up", text);
   }
 
   private supply({ text, position }: Syntax.Name): void {
@@ -201,7 +201,7 @@ export class FrontEnd implements GlobalNames {
     this.supplied.add(text);
     const { options } = this.unit;
     const { state } = options;
-    this.compile(`<${text}>`, source);
+    this.compile(text, source);
     options.state = state;
   }
 

@@ -3,10 +3,25 @@ import template from "#generated/templates/formats/tiny.js";
 import type { Bits, Compilation, Format, Option, Plugin, Program, SegmentPlan, StartupBlock } from "../core/index.js";
 import { warnerOfNoEffect } from "../plugins/runtime/block.js";
 import { declareOverlay, type Overlay } from "./com-overlay.js";
-import { flatPlans, requireFit, segmentNamed } from "./support/memory.js";
+import { imagePlan, postPlan, requireFit, SEGMENT_BYTES, segmentNamed, stackPlan } from "./support/memory.js";
 import { sharedOptions } from "./support/shared-options.js";
 import { compileAt, declarationsOf, enterAtFirstByte, requireMain, startupText } from "./support/startup.js";
 import { checkShortJump, jumpValues, PSP_BYTES } from "./support/tiny.js";
+
+/** What DOS may use of the stack at the top of the segment, on which a COM file begins. */
+const FIRST_STACK_BYTES = 256;
+
+/** /R has DOS write a memory header just above the new stack, so one that ends within the first stack moves to the top. */
+function clearOfFirstStack(stack: SegmentPlan): SegmentPlan {
+  return {
+    ...stack,
+    origin(previousEnd) {
+      const origin = stack.origin(previousEnd);
+      const room = SEGMENT_BYTES - origin - stack.reserve!;
+      return room > 0 && room < FIRST_STACK_BYTES ? origin + room : origin;
+    },
+  };
+}
 
 /** A COM file, or, when it begins in 32-bit code, a raw image for whatever system its own header names. */
 function comFormat(compilation: Compilation, startupInMain: Option<boolean>, overlay: Overlay): Format {
@@ -35,7 +50,8 @@ function comFormat(compilation: Compilation, startupInMain: Option<boolean>, ove
       compileAt(compilation, program, index < 0 ? program.chunks.length : index, deferred);
     }
     enterAtFirstByte(compilation, program);
-    plans = flatPlans(compilation, startAddress.value ?? PSP_BYTES, isRaw() ? 0 : settings.stackSize);
+    const stack = isRaw() ? stackPlan(compilation, 0) : clearOfFirstStack(stackPlan(compilation));
+    plans = [imagePlan(startAddress.value ?? PSP_BYTES), postPlan(compilation), stack];
   }
 
   return {

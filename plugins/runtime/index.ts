@@ -8,6 +8,7 @@ import { ignoreCtrlC } from "./ctrl-c.js";
 import { dosVersion } from "./dos-version.js";
 import { environment } from "./environment.js";
 import { exit } from "./exit.js";
+import { missingBlock } from "./missing-block.js";
 import { resize } from "./resize.js";
 import { startupFile } from "./startup-file.js";
 
@@ -21,6 +22,7 @@ export const runtimePlugins: readonly Plugin[] = [
   argc,
   atExit,
   exit,
+  missingBlock,
   callBeforeMain,
   startupFile,
 ];
