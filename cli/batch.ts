@@ -12,6 +12,7 @@ import { helpText } from "./help.js";
 import { COMPILER_FOLDER } from "./installation.js";
 import { formatDiagnostic } from "./messages.js";
 import { defaultOptions, isUseOf, type Job, type Plan } from "./plan.js";
+import { withPluginLine } from "./plugin-trace.js";
 import { failureOf, type Report, type Reporter } from "./reporter.js";
 import { runInTerminal } from "./run/terminal.js";
 import type { World } from "./world.js";
@@ -94,7 +95,8 @@ export class Batch {
       if (line.programArguments.length > 0 && compiler.isReady && !uses.some(isUseOf("run", options))) {
         failOption("the words after -- are the arguments of a program, so they need --run");
       }
-      const result = rebased(compiler.run({ source: job.source, options: uses }), way);
+      const compiled = rebased(compiler.run({ source: job.source, options: uses }), way);
+      const result = withPluginLine(compiled, this.plan.files, world.folder);
       if (result.exitCode === ExitCode.noSource && !line.json) reporter.print(helpText(compiler.compilation));
       if (result.printed !== undefined) {
         reporter.print(result.printed);

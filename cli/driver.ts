@@ -74,7 +74,7 @@ function declareSettings(compilation: Compilation): DriverSettings {
   const flag = (long: string, borrowed: string[], help: string): Option<boolean> =>
     options.declare({ ...SHARED, type: "flag", long, borrowed, help });
   return {
-    quiet: flag("quiet", ["q"], "print no summary line"),
+    quiet: flag("quiet", ["q"], "print no summary line, and nothing for #print"),
     run: flag("run", [], "run a DOS or flat 32-bit program in an emulator; its arguments follow --"),
     timeout: options.declare({
       ...SHARED,

@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import { register } from "node:module";
 import path from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -16,6 +17,7 @@ interface PluginModule {
 
 export interface Loaded {
   readonly plugin: Plugin;
+  readonly file: string;
   /** Whether the module exports a function, which has been given the entry's options. */
   readonly isConfigured: boolean;
 }
@@ -43,7 +45,7 @@ async function resolvePackage(name: string, from: string): Promise<string | unde
 
 async function locate(use: string, folder: string): Promise<string | undefined> {
   const file = path.resolve(folder, use.replaceAll("\\", "/"));
-  if (statOf(file)?.isFile()) return file;
+  if (statOf(file)?.isFile()) return fs.realpathSync(file);
   const url = await resolvePackage(use, path.join(folder, "config"));
   return url?.startsWith("file:") ? fileURLToPath(url) : undefined;
 }
@@ -94,7 +96,7 @@ export async function loadPlugin(entry: PluginEntry, folder: string, world: Worl
     await guarded(() => checkValue(schema, options, inside(place ?? nowhere, "options")));
   }
   const plugin: unknown = isConfigured ? await guarded(() => exported(options)) : exported;
-  if (isPlugin(plugin)) return { plugin, isConfigured };
+  if (isPlugin(plugin)) return { plugin, file, isConfigured };
   return failOption(
     `'${use}' is not a plugin: its default export must be { name, apply }, or a function that returns one`,
     position,

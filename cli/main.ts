@@ -47,7 +47,7 @@ export async function main(args: readonly string[], world: World): Promise<numbe
       failed = failure.exitCode;
       // No change to a file can mend a fault that lies in none.
       if (![...seen.values()].some(Boolean)) line.watch = false;
-      return { plugins: [], jobs: [] };
+      return { plugins: [], files: new Map(), jobs: [] };
     });
     const { exitCode, isOver } = await follow({ world, line, disk, reporter }, plan, seen);
     if (isOver) return failed || exitCode;

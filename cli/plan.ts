@@ -1,7 +1,7 @@
 // Works out which programs to build, and with which options.
 import path from "node:path";
 import { Compiler } from "../core/compile.js";
-import { ExitCode, fail, type Host, type Options, type OptionUse, type Plugin } from "../core/index.js";
+import { ExitCode, fail, type Host, type Options, type OptionUse } from "../core/index.js";
 import { isOptionUse, parseArguments } from "../core/options/arguments.js";
 import { checkShape, failOption } from "../core/options/values.js";
 import { withExtension } from "../core/source/paths.js";
@@ -24,8 +24,7 @@ export interface Job {
   readonly options: readonly OptionUse[];
 }
 
-export interface Plan {
-  readonly plugins: readonly Plugin[];
+export interface Plan extends Pick<PluginList, "plugins" | "files"> {
   readonly jobs: readonly Job[];
 }
 
@@ -168,12 +167,12 @@ export async function makePlan(line: CommandLine, world: World, disk: Disk, seen
   line.read(host);
   const config = line.config === false ? undefined : readConfig(host, line.config);
   const list = await listPlugins(line, config, world, seen);
-  const { plugins } = list;
+  const { plugins, files } = list;
   const compiler = new Compiler(host, [new Driver(plugins), ...plugins]);
   // Compiling will say what is wrong with the plugins.
-  if (!compiler.isReady) return { plugins, jobs: [{ source: undefined, folder: world.folder, options: [] }] };
+  if (!compiler.isReady) return { plugins, files, jobs: [{ source: undefined, folder: world.folder, options: [] }] };
   const planner = new Planner(compiler.compilation.options, host, world.folder);
   for (const passage of line.passages) planner.readPassage(passage);
   if (config) await planner.readConfig(config, list);
-  return { plugins, jobs: planner.jobs() };
+  return { plugins, files, jobs: planner.jobs() };
 }

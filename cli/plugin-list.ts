@@ -7,10 +7,12 @@ import type { Config, PluginEntry } from "./config/config.js";
 import { defaultPlugins } from "./default-plugins.js";
 import type { Stamps } from "./file-host.js";
 import { loadPlugin } from "./load-plugin.js";
+import type { PluginFiles } from "./plugin-trace.js";
 import type { World } from "./world.js";
 
 export interface PluginList {
   readonly plugins: readonly Plugin[];
+  readonly files: PluginFiles;
   /** The entries whose `options` set what the plugin declares. */
   readonly configured: ReadonlyMap<Plugin, PluginEntry>;
 }
@@ -50,13 +52,14 @@ export async function listPlugins(
 ): Promise<PluginList> {
   const plugins = [...defaultPlugins];
   const configured = new Map<Plugin, PluginEntry>();
+  const files = new Map<string, string>();
   const added: [Plugin, PluginEntry][] = [];
   const without = [...(config?.without ?? []), ...line.without];
   for (const entry of [...(config?.plugins ?? []), ...line.plugins.map((use): PluginEntry => ({ use }))]) {
     const builtIn = defaultPlugins.find(({ name }) => name === entry.use);
     const folder = entry.place ? path.dirname(entry.place.file.path) : world.folder;
-    const { plugin, isConfigured } = builtIn
-      ? { plugin: builtIn, isConfigured: false }
+    const { plugin, file, isConfigured } = builtIn
+      ? { plugin: builtIn, file: undefined, isConfigured: false }
       : await loadPlugin(entry, folder, world, seen);
     const twin = plugins.find(({ name }) => name === plugin.name);
     if (!twin) plugins.push(plugin);
@@ -70,6 +73,7 @@ export async function listPlugins(
       );
     }
     if (entry.options && !isConfigured) configured.set(plugin, entry);
+    if (file) files.set(plugin.name, file);
     added.push([plugin, entry]);
   }
   for (const [plugin, entry] of added) move(plugins, plugin, entry);
@@ -80,5 +84,5 @@ export async function listPlugins(
     return all[indexOf(all, name, isInConfig ? positionOf(inside(config.place, "without", index)) : undefined)];
   });
   for (const plugin of removed) if (plugin) configured.delete(plugin);
-  return { plugins: plugins.filter((plugin) => !removed.includes(plugin)), configured };
+  return { plugins: plugins.filter((plugin) => !removed.includes(plugin)), files, configured };
 }

@@ -59,7 +59,8 @@ export class Reporter {
     if (this.line.json) {
       (willRun ? world.stderr : world.stdout).write(jsonLine(report));
     } else {
-      const shown = report.diagnostics.filter((diagnostic) => !diverted.includes(diagnostic));
+      const taken = new Set(diverted);
+      const shown = report.diagnostics.filter((each) => !taken.has(each) && !(isQuiet && each.severity === "note"));
       if (shown.length > 0)
         world.stderr.write(shown.map((each) => formatDiagnostic(each, { colour: this.isColoured() })).join(""));
       if (!isQuiet && !willRun && report.exitCode === 0) world.stdout.write(summaryLine(report));

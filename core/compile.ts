@@ -1,5 +1,5 @@
 import type { Compilation, Plugin } from "./compilation.js";
-import { Blame } from "./diagnostics/blame.js";
+import { Blame, type Contracts } from "./diagnostics/blame.js";
 import { ExitCode, fail, isCompileError } from "./diagnostics/compile-error.js";
 import type { Diagnostic } from "./diagnostics/diagnostic.js";
 import { TooManyErrors } from "./diagnostics/diagnostics.js";
@@ -50,6 +50,15 @@ export interface CompileResult {
 
 type Outcome = Partial<Pick<CompileResult, "files" | "summary" | "printed" | "cause">>;
 
+const isFile = (file: OutputFile | undefined): boolean =>
+  typeof file?.path === "string" && file.bytes instanceof Uint8Array;
+
+const CONTRACTS: Contracts = {
+  emit: (answer) => (answer === undefined || answer instanceof Uint8Array ? undefined : "it must return a Uint8Array"),
+  done: (_, files: OutputFile[]) =>
+    files.length > 0 && files.every(isFile) ? undefined : "each file must have a path and a Uint8Array of bytes",
+};
+
 /** Takes one program from its options to its files. */
 export class Compiler {
   readonly compilation: Compilation;
@@ -63,7 +72,7 @@ export class Compiler {
   constructor(host: Host, plugins: readonly Plugin[]) {
     const services = createServices(host);
     const { options } = services;
-    this.blame.watch(services.hooks);
+    this.blame.watch(services.hooks, CONTRACTS);
     this.outputPath = declareOutputPath(options);
     const file = { type: "text", argument: "file" } as const;
     this.mainFile = options.declare({
@@ -109,7 +118,15 @@ export class Compiler {
   private applyPlugin(plugin: Plugin): undefined {
     this.blame.stage = `applying the plugin '${plugin.name}'`;
     this.compilation.options.owner = `the plugin '${plugin.name}'`;
-    plugin.apply(this.compilation);
+    this.blame.plugin = plugin.name;
+    const answer: unknown = plugin.apply(this.compilation);
+    this.blame.plugin = undefined;
+    if (answer instanceof Promise) {
+      answer.catch(() => {});
+      failOption(
+        `the plugin '${plugin.name}' has an async apply, but compiling is synchronous; await at the top of its module`,
+      );
+    }
   }
 
   private build(source: string | undefined, words: NonNullable<CompileRequest["options"]>): Outcome {
@@ -154,7 +171,9 @@ export class Compiler {
     const { hooks, settings, diagnostics } = this.compilation;
     const { format } = settings;
     this.blame.stage = `writing the format '${format.name}'`;
-    const files = [{ path: this.outputPath(main.name, format), bytes: hooks.emit.call(format.emit(image), image) }];
+    const bytes: unknown = format.emit(image);
+    if (!(bytes instanceof Uint8Array)) throw new TypeError("its emit must return a Uint8Array");
+    const files = [{ path: this.outputPath(main.name, format), bytes: hooks.emit.call(bytes, image) }];
     hooks.done.call(files, image);
     const sizes = { code: 0, data: 0, post: 0, stack: settings.stackSize };
     for (const { chunk, size } of image.chunks) sizes[chunk.section] += size;

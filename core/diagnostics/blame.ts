@@ -10,6 +10,9 @@ interface Interceptable {
   intercept(interceptor: { register(tap: Tap): Tap }): void;
 }
 
+/** By hook: what is wrong with a tap's answer or with the first value that it was given, if anything. */
+export type Contracts = Partial<Record<keyof Hooks, (answer: unknown, first: never) => string | undefined>>;
+
 interface Culprit {
   readonly place: string;
   readonly position: Position | undefined;
@@ -24,11 +27,13 @@ function positionIn(value: unknown): Position | undefined {
 /** Knows who was at work when an exception escaped, for the message about an internal error. */
 export class Blame {
   stage = "setting up";
+  /** The plugin that is being applied, whose taps need not bear its name. */
+  plugin: string | undefined;
   private readonly culprits = new Map<unknown, Culprit>();
 
-  watch(hooks: Hooks): void {
-    for (const [hookName, hook] of Object.entries(hooks) as [string, Interceptable][]) {
-      hook.intercept({ register: (tap) => ({ ...tap, fn: this.guarded(tap, hookName) }) });
+  watch(hooks: Hooks, contracts: Contracts): void {
+    for (const [hookName, hook] of Object.entries(hooks) as [keyof Hooks, Interceptable][]) {
+      hook.intercept({ register: (tap) => ({ ...tap, fn: this.guarded(tap, hookName, contracts[hookName]) }) });
     }
   }
 
@@ -37,14 +42,18 @@ export class Blame {
     return { message: `internal error ${place}: ${error instanceof Error ? error.message : String(error)}`, position };
   }
 
-  private guarded({ name, fn }: Tap, hookName: string): Tap["fn"] {
+  private guarded({ name, fn }: Tap, hookName: string, contract: Contracts[keyof Hooks]): Tap["fn"] {
+    const owner = this.plugin ?? name;
     return (...values) => {
       try {
-        return fn(...values);
+        const answer = fn(...values);
+        const breach = contract?.(answer, values[0] as never);
+        if (breach) throw new TypeError(breach);
+        return answer;
       } catch (error) {
         // The innermost tap is the one at fault.
         if (!this.culprits.has(error)) {
-          const place = `in the plugin '${name}', at the hook '${hookName}'`;
+          const place = `in the plugin '${owner}', at the hook '${hookName}'`;
           this.culprits.set(error, { place, position: values.map(positionIn).find(Boolean) });
         }
         throw error;

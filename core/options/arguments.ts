@@ -127,14 +127,18 @@ export function splitOptions(text: string): string[] {
   return text.match(/(?:"[^"]*"|\s*=\s*|\S)+/g) ?? [];
 }
 
-/** Applies the text of a `#pragma option`. */
-export function applyPragma(options: Options, text: string, position: Position): void {
+/**
+ * Applies the text of a `#pragma option`. SPHINX C-- skips a word that has a prefix, so real sources hold such words
+ * where it is too late for them. Those go to `skip`.
+ */
+export function applyPragma(options: Options, text: string, position: Position, skip: (word: string) => void): void {
   for (const word of splitOptions(text.replace(/;[^"]*$/, ""))) {
     const use = parseOptionLine(options, { text: word, position });
     const spec = options.find(use.option)!;
     if (spec.scope === "command-line" || spec.type === "print") {
       failOption(`${spelling(spec)} cannot be set from a source file; give it on the command line`, position);
     }
-    options.apply(use);
+    if (options.isFrozen && spec.scope === "before-code" && /^[-/]/.test(word)) skip(word);
+    else options.apply(use);
   }
 }

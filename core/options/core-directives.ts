@@ -97,7 +97,16 @@ export function declareCoreDirectives(options: Options, settings: CoreSettings, 
   declarePack(options, settings, diagnostics);
   declareMessages(options, diagnostics);
   options.directive("compilerversion", checkVersion);
+  const late = diagnostics.declareWarning({
+    number: 41,
+    name: "late-option",
+    help: "a start-up option follows the first code or initialised data",
+    shown: "always",
+  });
   options.directive("pragma option", (reader) => {
-    applyPragma(options, readable(reader.restOfLine(), reader.position.file), reader.position);
+    const { position } = reader;
+    applyPragma(options, readable(reader.restOfLine(), position.file), position, (word) =>
+      diagnostics.warn(late, `${word} has no effect after the program's first code or initialised data`, position),
+    );
   });
 }

@@ -3,7 +3,7 @@ import { didYouMean } from "../diagnostics/suggest.js";
 import type { Format } from "../format.js";
 import type { Position } from "../source/source-file.js";
 import type { DirectiveHandler } from "./directive.js";
-import { spelling } from "./spec.js";
+import { OPTION_GROUPS, spelling } from "./spec.js";
 import type { ActionSpec, FlagSpec, ListSpec, NumberSpec, PrintSpec, TextSpec } from "./spec.js";
 import type { Option, OptionSpec, OptionUse } from "./spec.js";
 import { Store, type OptionState } from "./store.js";
@@ -30,6 +30,7 @@ interface Declared {
   readonly owner: string;
 }
 
+const OPTION_TYPES = new Set(["flag", "number", "text", "list", "action", "print"]);
 const NO_ITEMS: readonly string[] = [];
 
 /** The options, directives and predefined names of one compilation. */
@@ -44,6 +45,7 @@ export class Options {
 
   private readonly store = new Store();
   private readonly byWord = new Map<string, Declared>();
+  private readonly byBorrowed = new Map<string, Declared>();
   private readonly directives = new Map<string, { handler: DirectiveHandler; owner: string }>();
   private readonly names = new Map<string, () => Predefined>();
   private readonly functionScoped: Option<unknown>[] = [];
@@ -66,6 +68,18 @@ export class Options {
     const declared = { spec, stored: this.variable(defaultOf(spec)), owner: this.owner };
     const words = new Set([spec.name, spec.long].flatMap((word) => word?.toLowerCase() ?? []));
     if (words.size === 0) failOption(`${this.owner} declares an option with neither a name nor a long form`);
+    if (
+      !OPTION_TYPES.has(spec.type) ||
+      typeof spec.help !== "string" ||
+      !OPTION_GROUPS.includes(spec.group ?? "plugins")
+    ) {
+      const needs = `help, a type (${[...OPTION_TYPES].join(", ")}) and no group or one of ${OPTION_GROUPS.join(", ")}`;
+      failOption(`${this.owner} declares the option ${spelling(spec)}, which needs ${needs}`);
+    }
+    for (const short of spec.borrowed ?? []) {
+      this.refuseTwoOwners(`option -${short}`, this.byBorrowed.get(short));
+      this.byBorrowed.set(short, declared);
+    }
     for (const word of words) {
       this.refuseTwoOwners(`option ${spelling(spec)}`, this.byWord.get(word));
       this.byWord.set(word, declared);
@@ -180,6 +194,11 @@ export class Options {
   /** Says that the start-up code has been emitted, so the options that shape it can no longer change. */
   freeze(): void {
     this.frozen = true;
+  }
+
+  /** Whether the start-up code has been emitted. */
+  get isFrozen(): boolean {
+    return this.frozen;
   }
 
   /** For a directive that shapes the start-up code. `label` names it in the message. */
