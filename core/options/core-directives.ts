@@ -98,7 +98,7 @@ export function declareCoreDirectives(options: Options, settings: CoreSettings, 
   declareMessages(options, diagnostics);
   options.directive("compilerversion", checkVersion);
   const late = diagnostics.declareWarning({
-    number: 41,
+    number: 39,
     name: "late-option",
     help: "a start-up option follows the first code or initialised data",
     shown: "always",
