@@ -12,6 +12,7 @@ export class ImageBuilder {
   private readonly used = new Set<LinkSymbol>();
   private readonly waiting = new Map<LinkSymbol, () => void>();
   private readonly wanted: LinkSymbol[] = [];
+  private readonly unplaced = new Map<LinkSymbol, Chunk>();
   private readonly ends = new Map<LinkSymbol, LinkSymbol>();
   private held: Chunk[] = [];
   private dataBytes = 0;
@@ -57,9 +58,18 @@ export class ImageBuilder {
   }
 
   use(symbol: LinkSymbol): LinkSymbol {
-    if (!this.used.has(symbol)) this.wanted.push(symbol);
+    if (this.used.has(symbol)) return symbol;
     this.used.add(symbol);
+    this.wanted.push(symbol);
+    const unplaced = this.unplaced.get(symbol);
+    if (unplaced) this.add(unplaced);
     return symbol;
+  }
+
+  /** A dynamic uninitialised variable takes its place at its first use, which decides what an overrun reaches. */
+  addWhenUsed(chunk: Chunk): void {
+    if (this.used.has(chunk.symbol)) this.add(chunk);
+    else this.unplaced.set(chunk.symbol, chunk);
   }
 
   isUsed(symbol: LinkSymbol): boolean {
@@ -99,13 +109,8 @@ export class ImageBuilder {
     this.ends.set(symbol, end);
   }
 
-  /** Completes the chunks. A dynamic uninitialised variable keeps its place among the others until it proves unused. */
   finish(): void {
-    const { program } = this;
-    for (const { symbol, nodes } of program.chunks)
+    for (const { symbol, nodes } of this.program.chunks)
       if (this.ends.has(symbol)) nodes.push(label(this.ends.get(symbol)!));
-    program.chunks = program.chunks.filter(
-      (chunk) => chunk.section !== "post" || !chunk.dynamic || this.used.has(chunk.symbol),
-    );
   }
 }

@@ -38,7 +38,9 @@ export function defineVariable(
   Object.assign(symbol, { typeName: type.name, size });
   if (!initialiser && count === "open") fail("an array needs a length or an initialiser", position);
   if (!initialiser && !settings.initialiseAll) {
-    image.add(chunkOf(outer, symbol, type, { kind: "space", size }, dynamic));
+    const chunk = chunkOf(outer, symbol, type, { kind: "space", size }, dynamic);
+    if (dynamic) image.addWhenUsed(chunk);
+    else image.add(chunk);
     return { ...variable, size: () => size };
   }
   const scope = outer.routine ? outer : new Scope(outer.unit);
