@@ -1,16 +1,7 @@
 import template from "#generated/templates/formats/rom.js";
-import { fail, registerNamed } from "../core/index.js";
-import type {
-  Compilation,
-  Format,
-  Image,
-  LinkSymbol,
-  Node,
-  Operand,
-  Plugin,
-  Program,
-  SegmentPlan,
-} from "../core/index.js";
+import { fail } from "../core/index.js";
+import type { Compilation, Format, Image, Plugin, SegmentPlan } from "../core/index.js";
+import { offsetUses, readRomThroughCs, refuseOffsetsIntoRom, type OffsetUse } from "./rom-data.js";
 import { concat, padTo, words } from "./support/bytes.js";
 import { imagePlan, marker, postPlan, requireFit, SEGMENT_BYTES, stackPlan } from "./support/memory.js";
 import { chooseEntry, compileAt, declarationsOf, startupText, type StartupText } from "./support/startup.js";
@@ -54,22 +45,6 @@ function plansOf(compilation: Compilation, { moveData }: Rom): SegmentPlan[] {
   ];
 }
 
-/** DS holds only the post variables, so whatever the program names in the ROM itself is read through CS. */
-function readRomThroughCs(program: Program): void {
-  const segment = registerNamed("cs");
-  const inRam = new Set(program.chunks.filter(({ section }) => section === "post").map(({ symbol }) => symbol));
-  const isInRom = (symbol: LinkSymbol | undefined): boolean => {
-    if (!symbol?.formula) return symbol !== undefined && !inRam.has(symbol);
-    const { operator, left, right } = symbol.formula;
-    return operator === "+" && !right.symbol && isInRom(left.symbol);
-  };
-  const redirect = (operand: Operand): Operand =>
-    operand.kind === "memory" && !operand.segment && isInRom(operand.symbol) ? { ...operand, segment } : operand;
-  const rewrite = (node: Node): Node =>
-    node.kind === "instruction" && node.op !== "lea" ? { ...node, operands: node.operands.map(redirect) } : node;
-  for (const chunk of program.chunks) chunk.nodes = chunk.nodes.map(rewrite);
-}
-
 function romFile(image: Image, { size: chosen }: Rom, fill: number): Uint8Array {
   requireFit(image.segments.slice(1), undefined, "its 64 KB data segment");
   const contents = concat(image.segments.map(({ bytes }) => bytes));
@@ -110,6 +85,20 @@ export const rom: Plugin = {
       emit: (image) => romFile(image, chosen, settings.alignerByte),
     };
     compilation.options.addFormat(format, { option: "ROM", help: "write a BIOS extension ROM" });
+    const uses: OffsetUse[] = [];
+    hooks.checked.tap("rom", ({ body }) => {
+      if (settings.format.name === format.name) uses.push(...offsetUses(body));
+    });
+    // Before any pass can move such an address into a register.
+    hooks.lowered.tap({ name: "rom", stage: -100 }, (passes) => {
+      if (!plans || chosen.moveData) return;
+      passes.observe({
+        start(program) {
+          refuseOffsetsIntoRom(program, uses);
+          readRomThroughCs(program);
+        },
+      });
+    });
     // Last, so that it sees the constants and tables that passes have made.
     hooks.layout.tap({ name: "rom", stage: 100 }, (program) => {
       if (!plans) return;

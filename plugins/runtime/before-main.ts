@@ -36,10 +36,9 @@ export const callBeforeMain: Plugin = {
       if (!main) fail("#pragma startup needs a function 'main'", mentions[0]!.position);
       main.nodes = [...mentions.map((mention) => callOf(mention, program)), ...main.nodes];
     };
-    // The early stage puts the pass first, before anything drops the functions as unused.
+    // The calls are part of the program, so they are there before any pass, whichever passes are chosen.
     hooks.lowered.tap({ name, stage: -100 }, (passes) => {
-      if (mentions.length > 0)
-        passes.add({ name, description: "Adds the calls of #pragma startup", onProgram: addCalls });
+      if (mentions.length > 0) passes.observe({ start: addCalls });
     });
   },
 };

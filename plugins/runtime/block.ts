@@ -1,4 +1,4 @@
-import type { Compilation, Format, Settings, StartupBlock } from "../../core/index.js";
+import type { Compilation, Format, Settings, StartupBlock, WarningKind } from "../../core/index.js";
 
 /** A template in codegen-templates/runtime. Each part of it stands under `{{#if part}}`. */
 export type Template = (values: object) => string;
@@ -23,18 +23,29 @@ export function renderBlock(name: string, order: number, template: Template, val
   return { name, order, declarations: part("declarations"), onStart: part("onStart"), onExit: part("onExit") };
 }
 
+const NO_EFFECT: WarningKind = {
+  number: 40,
+  name: "option-without-effect",
+  help: "a start-up option means nothing in this output",
+  shown: "always",
+};
+
+/** The common header of KolibriOS programs asks for /CPA in this way, so it is shown only with /W. */
+const NO_EFFECT_IN_RAW_IMAGE: WarningKind = {
+  number: 45,
+  name: "option-in-raw-image",
+  help: "a start-up option means nothing in a raw image with /J0",
+};
+
 /** Tells the user that an option they gave does nothing in this build. */
-export function warnerOfNoEffect({ diagnostics }: Compilation): (option: string, reason: string) => void {
-  const name = "option-without-effect";
-  const kind =
-    diagnostics.warningKinds.find((each) => each.name === name) ??
-    diagnostics.declareWarning({
-      number: 40,
-      name,
-      help: "a start-up option means nothing in this output",
-      shown: "always",
-    });
-  return (option, reason) => diagnostics.warn(kind, `${option} has no effect: ${reason}`);
+export function warnerOfNoEffect({ diagnostics, settings }: Compilation): (option: string, reason: string) => void {
+  const [usual, raw] = [NO_EFFECT, NO_EFFECT_IN_RAW_IMAGE].map(
+    (kind) => diagnostics.warningKinds.find(({ name }) => name === kind.name) ?? diagnostics.declareWarning(kind),
+  );
+  return (option, reason) => {
+    const isRaw = settings.format.system === "none" && settings.jumpToMain === "none";
+    diagnostics.warn(isRaw ? raw! : usual!, `${option} has no effect: ${reason}`);
+  };
 }
 
 export interface BlockNeeds {

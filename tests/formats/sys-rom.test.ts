@@ -104,6 +104,16 @@ test("a ROM's size, fill and checksum", () => {
   refuses("#sizerom 1000\nvoid main() {}", "/ROM", /multiple of 512/);
 });
 
+test("what would read the ROM through DS is refused", () => {
+  const types =
+    "struct P { word a, b, c; word sum(); }; word P::sum() { return a + b; } P rows[2] = {1, 2, 3}, ram; word i;";
+  for (const body of ["ram = rows[1];", "ram = rows[i];", "rows.sum();", "if (i) && (1 + rows[i].sum() > 2) i = 0;"]) {
+    refuses(`${types} void main() { ${body} }`, "/ROM", /'rows' lies in the ROM/);
+    compileSnippet(`${types} void main() { ${body} }\n#movedatarom TRUE\n`, { options: "/ROM" });
+  }
+  compileSnippet(`${types} void main() { ram.a = rows[i].b; ram.sum(); }`, { options: "/ROM" });
+});
+
 withTool(test, "qemu-system-i386")("QEMU's BIOS runs the ROM example", () => {
   const cwd = temporaryFolder({ "hello.rom": example("rom").bytes });
   // With nothing to boot, the machine resets, and that ends QEMU.

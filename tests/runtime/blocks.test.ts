@@ -147,6 +147,8 @@ test("a block that means nothing says so", () => {
   assert.match(warningsOf("/EXE /STM")[0]!, "/STM has no effect");
   assert.match(warningsOf("/UST /CPA")[0]!, "/UST has no effect");
   assert.equal(warningsOf("/ELF"), []);
+  assert.equal(warningsOf("/B32 /J0 /CPA"), []);
+  assert.match(warningsOf("/B32 /J0 /CPA /W")[0]!, "/CPA has no effect");
 });
 
 test("a block's functions need the block", () => {
