@@ -133,6 +133,20 @@ runs(
   "4",
 );
 
+const CLASHING = `#define _USELONGNAME_
+  #define SKIP "text"
+  #dosstring TRUE
+  :word DONE, RESIZED, FOUND;
+  :void PROGRAM() { DONE = RESIZED = FOUND = 1; }
+  void main() { ATEXIT(#PROGRAM); say(PARAMSTR(1)); EXIT(0); }`;
+for (const options of ["/IV", "/IA /BA- /A- /AS /ON /DE", "/J0 /OC", "/STM /UST", "/EXE /IV /AP /AC /9"]) {
+  runs(
+    `the program's names and '${options}' leave the blocks alone`,
+    () => [build(CLASHING, `/ARGC /AT /C /ENV ${options}`), { args: ["a b"] }],
+    "a b",
+  );
+}
+
 const warningsOf = (options) =>
   compileSnippet("#syscommand NONE;\nvoid main() {}", { options }).diagnostics.flatMap(({ warning, message }) =>
     warning ? message : [],
