@@ -1,8 +1,15 @@
 import type { Plugin } from "../core/index.js";
 import { formatPlugins } from "../formats/index.js";
+import { library } from "../plugins/library/index.js";
 import { optimizePlugins } from "../plugins/optimize/index.js";
 import { reports } from "../plugins/reports/index.js";
 import { runtimePlugins } from "../plugins/runtime/index.js";
 
 /** What `c--` is made of, in the order they are applied. */
-export const defaultPlugins: readonly Plugin[] = [...formatPlugins, ...runtimePlugins, ...optimizePlugins, ...reports];
+export const defaultPlugins: readonly Plugin[] = [
+  ...formatPlugins,
+  ...runtimePlugins,
+  library,
+  ...optimizePlugins,
+  ...reports,
+];

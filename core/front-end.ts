@@ -43,6 +43,7 @@ export class FrontEnd implements GlobalNames {
     this.parser = new Parser({
       ...services,
       kindOf: (name) => globals.find(name)?.kind ?? (globals.tags.has(name) ? "tag" : undefined),
+      isFromLibrary: (name) => globals.isFromLibrary(name),
       hasMember: (tag, name) => globals.tags.get(tag)?.members.has(name) ?? false,
       excuse: (names) => names.forEach((name) => unit.excused.add(name)),
       stop: unit.stop,

@@ -11,7 +11,7 @@ import { checkOperand, scalarPlace } from "./operands.js";
 import { codeSymbol, resolvePath, tagNamed } from "./paths.js";
 import type { Scope } from "./scope.js";
 import { conventionByName, fastcallRegister, openSignature, stackConvention } from "./signatures.js";
-import { FLOAT, integerType, type ScalarType, type Signature } from "./types.js";
+import { DOUBLE, FLOAT, integerType, type ScalarType, type Signature } from "./types.js";
 import { addressValue, computation, constant, converted } from "./values.js";
 
 type Arguments = Syntax.Call["arguments"];
@@ -57,7 +57,10 @@ function checkArgument(
     const value = checkExpression(scope, syntax, scope.word);
     return { value, register: fastcallRegister(number, value.type.size, syntax.position) };
   }
-  const value = checkExpression(scope, syntax, (first) => undeclaredType(scope, first));
+  const value = checkExpression(scope, syntax, (first) =>
+    first.type.float && signature.widensFloats ? DOUBLE : undeclaredType(scope, first),
+  );
+  if (value.type.float && signature.widensFloats) return { value: converted(value, DOUBLE), register: undefined };
   return { value: value.type.size < scope.word.size ? fitted(value, scope.word) : value, register: undefined };
 }
 

@@ -32,10 +32,25 @@ function refuseEarlierCall(unit: Unit, { text, position }: Syntax.Name, signatur
   );
 }
 
+/** Calls that were compiled for a library's function go to the program's later one, which must take the same. */
+function refuseEarlierLibraryCall({ globals }: Unit, name: Syntax.Name, own: Signature): void {
+  const earlier = globals.earlier(name);
+  if (earlier?.kind !== "function" || !globals.isFromLibrary(name.text) || earlier.symbol.external) return;
+  const { signature, firstCall } = earlier;
+  const isLoose = signature.convention === "fastcall" && own.convention === "fastcall";
+  const reason = isLoose ? undefined : mismatch(signature, own);
+  if (!reason) return;
+  fail(
+    `'${name.text}' was called as the library's${placeOf(firstCall)}, but ${reason}; declare it earlier`,
+    name.position,
+  );
+}
+
 function declareFunction(unit: Unit, words: Syntax.Words, declarator: Syntax.Declarator, strict: boolean): Callee {
   const name = declarator.name!;
   const signature = ownSignature(unit, words, declarator);
   refuseEarlierCall(unit, name, signature);
+  refuseEarlierLibraryCall(unit, name, signature);
   const symbol = unit.globals.claim(name, "function", Boolean(words.static));
   unit.image.postpone(symbol, undefined);
   const callee: Callee = { kind: "function", symbol, signature, strict, owner: undefined };
@@ -43,8 +58,8 @@ function declareFunction(unit: Unit, words: Syntax.Words, declarator: Syntax.Dec
   return callee;
 }
 
-function ownFunction({ globals }: Unit, { text, position }: Syntax.Name): Callee | undefined {
-  const earlier = globals.find(text, position.file);
+function ownFunction({ globals }: Unit, name: Syntax.Name): Callee | undefined {
+  const earlier = globals.earlier(name);
   return earlier?.kind === "function" && !givesWay(earlier) ? earlier : undefined;
 }
 
@@ -84,7 +99,7 @@ export function defineFunction(unit: Unit, definition: Syntax.FunctionDefinition
     if (reason) fail(`'${symbol.name}' does not match its prototype${placeOf(symbol.position)}: ${reason}`, position);
     callee.strict = prototype.form === "fixed" || !isDynamic(words);
     callee.signature = { ...signature, flag: signature.flag ?? prototype.flag };
-  } else callee = declareFunction(unit, words, declarator, !isDynamic(words));
+  } else callee = declareFunction(unit, words, declarator, !isDynamic(words) || position.file.library === true);
   Object.assign(callee.symbol, { position, typeName: callee.signature.result.name, exported: words.exported });
   return Object.assign(callee, { definition, state: unit.options.state });
 }

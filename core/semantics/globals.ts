@@ -28,10 +28,24 @@ export class Globals {
   readonly prototypes: Callee[] = [];
   private readonly shared = new Map<string, Entity>();
   private readonly hidden = new Map<SourceFile, Map<string, Entity>>();
+  private readonly library = new Map<string, Entity>();
 
   /** `file` is where the name stands, since a `static` one is seen only in its own. */
   find(name: string, file?: SourceFile): Entity | undefined {
-    return (file && this.hidden.get(file)?.get(name)) ?? this.shared.get(name);
+    return (file?.library ? this.library : file && this.hidden.get(file))?.get(name) ?? this.shared.get(name);
+  }
+
+  /** Whether the name still means what a library declared. */
+  isFromLibrary(name: string): boolean {
+    return this.library.has(name) && this.library.get(name) === this.shared.get(name);
+  }
+
+  /** What a declaration would repeat or replace. A library's name is free until the program has called it. */
+  earlier({ text, position: { file } }: Name): Entity | undefined {
+    if (file.library) return this.library.get(text);
+    const entity = this.find(text, file);
+    const isCalled = entity?.kind === "function" && entity.firstCall && !entity.firstCall.file.library;
+    return entity === this.library.get(text) && !isCalled ? undefined : entity;
   }
 
   names(): Iterable<string> {
@@ -46,16 +60,27 @@ export class Globals {
 
   /** The symbol for a new declaration: the one that earlier uses refer to, if there were any. */
   claim({ text, position }: Name, kind: LinkSymbol["kind"], isStatic: boolean): LinkSymbol {
-    const earlier = isStatic ? this.hidden.get(position.file)?.get(text) : this.find(text, position.file);
+    const earlier = isStatic ? this.hidden.get(position.file)?.get(text) : this.earlier({ text, position });
     const symbol = earlier ? symbolOf(earlier) : (this.forwards.get(text)?.symbol ?? { name: text, kind });
-    if (earlier && !givesWay(earlier)) fail(`'${text}' is already declared${placeOf(symbol.position)}`, position);
+    const isCalledAsFunction = earlier && earlier === this.library.get(text) && kind !== "function";
+    if (earlier && (!givesWay(earlier) || isCalledAsFunction))
+      fail(`'${text}' is already declared${placeOf(symbol.position)}`, position);
     this.forwards.delete(text);
     return Object.assign(symbol, { kind, position, global: !isStatic, external: undefined });
   }
 
   add({ text, position }: Name, entity: Entity, isStatic: boolean): void {
     if (isStatic && !this.hidden.has(position.file)) this.hidden.set(position.file, new Map());
-    (isStatic ? this.hidden.get(position.file)! : this.shared).set(text, entity);
+    const { library } = position.file;
+    const isFree = !this.shared.has(text) || this.isFromLibrary(text);
+    // Only one of two namesakes can be public.
+    if (library && !isFree) symbolOf(entity).global = false;
+    if (!library && !isStatic && this.isFromLibrary(text)) {
+      const replaced = symbolOf(this.shared.get(text)!);
+      if (replaced !== symbolOf(entity)) replaced.global = false;
+    }
+    if (library) this.library.set(text, entity);
+    if (!library || isFree) (isStatic ? this.hidden.get(position.file)! : this.shared).set(text, entity);
   }
 }
 

@@ -14,9 +14,10 @@ import {
   type Type,
   type Variable,
 } from "./entities.js";
+import { checkAs } from "./expressions.js";
 import { indexed, overlayBase } from "./indexing.js";
 import type { Scope } from "./scope.js";
-import { computation, place } from "./values.js";
+import { computation, constant, place } from "./values.js";
 
 export interface Stored {
   readonly kind: "stored";
@@ -157,6 +158,26 @@ function firstPart(scope: Scope, path: Syntax.Path, prefersTag: boolean): Design
   return found ?? { kind: "unknown", name: part };
 }
 
+/** A library's pointer to pointers, such as `_argv`, is indexed as in C: the variable itself has only one element. */
+function tableEntry(scope: Scope, { type, address }: Stored, index: Syntax.Expression): Stored | undefined {
+  if (!address.symbol?.position?.file.library || type.kind !== "scalar" || !type.target?.target) return undefined;
+  const { word, unit } = scope;
+  unit.image.use(address.symbol);
+  const entry = checkAs(scope, index, word);
+  const value = computation(
+    word,
+    entry,
+    ["*", constant(word.size, word, index.position)],
+    ["+", place(address, word, index.position)],
+  );
+  return {
+    kind: "stored",
+    type: type.target,
+    address: { ...fixedAddress({}), terms: [{ value, scale: 1 }] },
+    size: () => word.size,
+  };
+}
+
 /** `forSize` is set inside `sizeof`, which uses nothing and looks at no index. */
 export function resolvePath(scope: Scope, path: Syntax.Path, forSize = false): Designated {
   let found = firstPart(scope, path, forSize);
@@ -166,7 +187,11 @@ export function resolvePath(scope: Scope, path: Syntax.Path, forSize = false): D
     if (!part.index || forSize) continue;
     if (found.kind !== "stored" || found.bits) fail(`'${part.text}' cannot be indexed`, part.position);
     const { type } = found;
-    found = { ...found, address: indexed(scope, found.address, type, part.index), size: () => type.size };
+    found = tableEntry(scope, found, part.index) ?? {
+      ...found,
+      address: indexed(scope, found.address, type, part.index),
+      size: () => type.size,
+    };
   }
   if (forSize) return found;
   const symbol = (found.kind === "stored" ? found.address : found.kind === "function" ? found.self : undefined)?.symbol;

@@ -68,8 +68,7 @@ export class IncludeSearch {
   private furtherFolders(angled: boolean, near: readonly string[]): string[] {
     const listed = [...this.borrowedFolders.value, ...this.listed("INCLUDE")];
     const fromIncluder = near.flatMap((start) => listed.map((folder) => join(start, folder)));
-    const library = this.host.compilerFolder ? [join(this.host.compilerFolder, "lib")] : [];
-    return [...(angled ? [] : near), ...listed, ...fromIncluder, ...library].map(normalise);
+    return [...(angled ? [] : near), ...listed, ...fromIncluder].map(normalise);
   }
 
   /** Folders are separated by `;`, or by a `:` that does not follow a drive letter. */

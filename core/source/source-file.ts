@@ -7,6 +7,8 @@ export interface SourceFile {
   readonly text: string;
   /** Start-up code or a built-in function, which the program's macros do not reach. */
   readonly builtIn: boolean;
+  /** Built-in text whose names a program may take for its own, while the library's uses keep their meaning. */
+  readonly library?: boolean;
 }
 
 /** A place in a source. Every token is one. */

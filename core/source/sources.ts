@@ -113,6 +113,13 @@ export class Sources {
     return sourceFileOf(file, name);
   }
 
+  /** Reads a file that is installed with the compiler, by its path from the compiler's folder. */
+  readInstalled(path: string): SourceFile | undefined {
+    const { compilerFolder } = this.host;
+    const file = compilerFolder === undefined ? undefined : readThrough(this.host, join(compilerFolder, path));
+    return file && sourceFileOf(file, file.path);
+  }
+
   builtIn(name: string, text: string): SourceFile {
     return { path: `<${name}>`, name: `<${name}>`, text, builtIn: true };
   }

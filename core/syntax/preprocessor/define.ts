@@ -101,12 +101,12 @@ export function defineDirective(directive: Token, preprocessor: Preprocessor): v
   try {
     if (!name || !isWord(name)) fail("#define needs a name", name ?? directive);
     if (name.tokenType !== T.Identifier) fail(`'${name.image}' is reserved, so it cannot be a macro`, name);
-    const kind = environment.kindOf(name.image);
-    if (kind === "function") fail(`'${name.image}' is a function, so it cannot be a macro`, name);
+    const kind = environment.isFromLibrary(name.image) ? undefined : environment.kindOf(name.image);
+    if (kind === "function" && !name.file.library) fail(`'${name.image}' is a function, so it cannot be a macro`, name);
     const read = readMacro(name, line, preprocessor);
     length = read.length;
     // Programs count on a global variable winning over a later macro.
-    if (kind !== "variable") macros.define(name.image, read.macro);
+    macros.define(name.image, read.macro, kind === "variable" || kind === "function");
   } finally {
     raw.skip(name ? length + 1 : 0);
   }

@@ -41,12 +41,17 @@ function readArguments(name: Token, take: () => Token | undefined): Token[][] {
 /** Macros and enumerators, which are constant macros in all but spelling. */
 export class Macros {
   private readonly defined = new Map<string, Macro>();
+  /** What libraries define, which stays in force for them whatever the program does. */
+  private readonly library = new Map<string, Macro>();
   private expandedTokens = 0;
 
   constructor(private readonly options: Options) {}
 
-  define(name: string, macro: Macro): void {
-    this.defined.set(name, macro);
+  /** A library's macro is kept from the program if that has a macro of the name, or if `isTaken`. */
+  define(name: string, macro: Macro, isTaken = false): void {
+    const isLibrary = macro.definition?.file.library;
+    if (isLibrary) this.library.set(name, macro);
+    if (!isTaken && !(isLibrary && this.defined.has(name))) this.defined.set(name, macro);
   }
 
   undefine(name: string): void {
@@ -60,7 +65,8 @@ export class Macros {
 
   /** Whether it is defined, wherever the name stands. */
   lookUp(name: Token): Macro | undefined {
-    return this.defined.get(name.image) ?? this.predefined(name);
+    const own = name.file.library ? this.library.get(name.image) : undefined;
+    return own ?? this.defined.get(name.image) ?? this.predefined(name);
   }
 
   private predefined(name: Token): Macro | undefined {

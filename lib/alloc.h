@@ -1,0 +1,2 @@
+// The heap.
+#include <cmmc/heap.h-->

@@ -1,0 +1,2 @@
+// Drives, folders and path names.
+#include <cmmc/folders.h-->

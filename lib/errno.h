@@ -1,0 +1,2 @@
+// errno and its values.
+#include <cmmc/errors.h-->

@@ -1,0 +1,2 @@
+// The O_ constants of open.
+#include <cmmc/files.h-->

@@ -1,0 +1,2 @@
+// Files, by handle.
+#include <cmmc/files.h-->

@@ -1,0 +1,2 @@
+// Ending the program and running others.
+#include <cmmc/process.h-->

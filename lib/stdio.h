@@ -1,0 +1,3 @@
+// The standard streams and formatted output.
+#include <cmmc/format.h-->
+#include <cmmc/streams.h-->

@@ -1,0 +1,4 @@
+// Strings and blocks of memory.
+#include <cmmc/strings.h-->
+#include <cmmc/error-text.h-->
+#include <cmmc/heap.h-->

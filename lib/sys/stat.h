@@ -1,0 +1,2 @@
+// The S_ constants of open and creat.
+#include <cmmc/files.h-->

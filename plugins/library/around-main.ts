@@ -1,0 +1,45 @@
+import { fail, generalRegister, immediate, instruction, memory, SP } from "../../core/index.js";
+import type { Compilation, Instruction, LinkSymbol, Position, Program } from "../../core/index.js";
+
+const name = "start-library";
+
+type Pragma = (subject: string, position: Position) => void;
+
+function callOf(symbol: LinkSymbol): Instruction {
+  return instruction("call", [immediate(0, symbol)], symbol.position, { site: { stackBytes: 0, callerPops: false } });
+}
+
+/**
+ * The pragmas by which a part of the library asks for start-up code. They stand in dynamic bodies, which are read long
+ * after the start-up code is compiled, and only if they are used. So a pass adds the calls, and an include costs nothing.
+ */
+export function aroundMain({ hooks, names }: Compilation): Record<string, Pragma> {
+  const before = new Set<LinkSymbol>();
+  const after = new Set<LinkSymbol>();
+  let stack: LinkSymbol | undefined;
+
+  function onProgram({ chunks }: Program): void {
+    const chunkNamed = (wanted: string, need: string): Program["chunks"][number] => {
+      const symbol = names.find(wanted);
+      return chunks.find((chunk) => chunk.symbol === symbol) ?? fail(need);
+    };
+    const main = chunkNamed("main", "the library's arguments, environment and atexit need a function 'main'");
+    const body = main.nodes.flatMap((node) =>
+      node.kind === "instruction" && node.op === "return" ? [...[...after].map(callOf), node] : [node],
+    );
+    main.nodes = [...[...before].map(callOf), ...body];
+    if (!stack) return;
+    const startup = chunkNamed("__startup", "the library's arguments and environment need the start-up code; drop /J0");
+    startup.nodes.unshift(instruction("mov", [memory(4, { symbol: stack }), generalRegister(SP, 4)], stack.position));
+  }
+
+  // Just after the calls of #pragma startup have been added, so that these come before them.
+  hooks.lowered.tap({ name, stage: -99 }, (passes) => {
+    if (before.size > 0) passes.add({ name, description: "Adds the library's calls to main", onProgram });
+  });
+  return {
+    before_main: (subject, position) => before.add(names.use(subject, position)),
+    after_main: (subject, position) => after.add(names.use(subject, position)),
+    initial_stack: (subject, position) => (stack = names.use(subject, position)),
+  };
+}

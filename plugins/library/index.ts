@@ -1,0 +1,56 @@
+// The run-time library in lib/: finds its files, and does for it what C-- text cannot.
+import { fail } from "../../core/index.js";
+import type { Compilation, Plugin, Position, StartupBlock } from "../../core/index.js";
+import { exitStatements } from "../runtime/exit.js";
+import { aroundMain } from "./around-main.js";
+import { findHeaders } from "./headers.js";
+
+const name = "library";
+
+const SYSTEMS = ["dos", "dpmi", "windows", "kolibri", "linux", "none"] as const;
+const NEEDS_NO_INCLUDE = /^WRITE(|STR|LN|WORD|INT|DWORD|LONG|HEX)$/;
+
+/** Says which system's code to compile. 32-bit code in a 16-bit format cannot call DOS. */
+function systemOf({ settings: { format, bits } }: Compilation): (typeof SYSTEMS)[number] {
+  return bits === format.bits ? format.system : "none";
+}
+
+export const library: Plugin = {
+  name,
+  apply(compilation): void {
+    const { hooks, options, settings } = compilation;
+    const lacking = new Set<string>();
+    const firstCalls = new Map<string, Position>();
+    let blocks: readonly StartupBlock[] = [];
+    const refuse = (wanted: string, position?: Position): never =>
+      fail(`the library has no '${wanted}' for ${settings.format.name} output`, position);
+
+    for (const system of SYSTEMS) {
+      options.define(`__SYSTEM_${system.toUpperCase()}__`, () => (systemOf(compilation) === system ? 1 : undefined));
+    }
+    findHeaders(compilation);
+
+    const pragmas: Record<string, (subject: string, position: Position) => void> = {
+      ...aroundMain(compilation),
+      lacks: (wanted) => lacking.add(wanted),
+      refuse: (wanted) => refuse(wanted, firstCalls.get(wanted)),
+    };
+    options.directive("pragma library", (reader) => {
+      const { position } = reader;
+      if (!position.file.builtIn) fail("#pragma library is only for the compiler's own library", position);
+      const pragma = pragmas[reader.word()]!;
+      while (!reader.atEnd()) pragma(reader.word(), position);
+    });
+
+    hooks.startup.tap(name, (all) => void (blocks = all));
+    hooks.supply.tap(name, (wanted, position) => {
+      if (lacking.has(wanted)) refuse(wanted, position);
+      if (wanted === "__finish_runtime_blocks") return `:void ${wanted}() {\n${exitStatements(blocks)}\n}`;
+      if (!NEEDS_NO_INCLUDE.test(wanted)) return undefined;
+      if (systemOf(compilation) !== "none") return `#include <cmmc/classic/${wanted.toLowerCase()}.h-->`;
+      // The program may still define its own, and then this body is never read.
+      firstCalls.set(wanted, position);
+      return `:fastcall ${wanted}(...) {\n#pragma library refuse ${wanted}\n}`;
+    });
+  },
+};
