@@ -25,7 +25,8 @@ function testsCounter(op: string): boolean {
   return op.startsWith("loop") || op.endsWith("cxz");
 }
 
-function inverse(op: string): string {
+/** The conditional jump that is taken when this one is not. */
+export function oppositeJump(op: string): string {
   if (op === "jpe" || op === "jpo") return op === "jpe" ? "jpo" : "jpe";
   return op.startsWith("jn") ? `j${op.slice(2)}` : `jn${op.slice(1)}`;
 }
@@ -63,7 +64,7 @@ export class Assembler {
     const { op } = jump;
     if (op !== "jmp" && (testsCounter(op) || !this.hasNearCondition(jump))) {
       const onward = this.jump("jmp", jump, "near");
-      if (!testsCounter(op)) return join(this.skip(inverse(op), jump, onward), onward);
+      if (!testsCounter(op)) return join(this.skip(oppositeJump(op), jump, onward), onward);
       const past = this.skip("jmp", jump, onward);
       return join(join(this.skip(op, jump, past), past), onward);
     }

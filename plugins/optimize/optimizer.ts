@@ -1,6 +1,11 @@
 import type { PassList, Plugin } from "../../core/index.js";
+import { addSizePasses, dropUnused, threadJumps } from "./size/index.js";
 
-function addPasses(_passes: PassList): void {}
+function addPasses(passes: PassList): void {
+  passes.add(dropUnused);
+  passes.add(threadJumps);
+  addSizePasses(passes);
+}
 
 /** The whole-program optimiser. */
 export const optimizer: Plugin = {
