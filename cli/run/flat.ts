@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
+import vm from "node:vm";
 import { loadFlat, type FlatImage } from "./flat-image.js";
 import { HALT, kernelFor, PAGE_SIZE, PageTable, RESUME, RETURN_ADDRESS, TRAP_PORT } from "./flat-kernel.js";
 import { findEmulator, NOTHING, RUN_FAILED, timeoutFault, type RunResult } from "./run-result.js";
@@ -56,13 +57,29 @@ type Ending = Exclude<Answer, number>;
 const SAVED_REGISTERS = 8;
 const ESP = 4;
 
-let processor: object | undefined;
+interface Emulator {
+  readonly V86: new (settings: object) => Machine;
+  readonly module: object;
+}
 
-async function startMachine(memorySize: number): Promise<Machine> {
+let emulator: Emulator | undefined;
+
+function loadEmulator(): Emulator {
   const folder = path.dirname(findEmulator("v86"));
   const library = path.join(folder, "libv86.js");
-  const { V86 } = createRequire(library)(library) as { V86: new (settings: object) => Machine };
-  const module = (processor ??= new WebAssembly.Module(fs.readFileSync(path.join(folder, "v86.wasm"))));
+  // A CommonJS file in a package of modules, which `require` would misread.
+  const parameters = ["module", "require", "__dirname"];
+  const loaded = { exports: {} as Pick<Emulator, "V86"> };
+  vm.compileFunction(fs.readFileSync(library, "utf8"), parameters, { filename: library })(
+    loaded,
+    createRequire(library),
+    folder,
+  );
+  return { V86: loaded.exports.V86, module: new WebAssembly.Module(fs.readFileSync(path.join(folder, "v86.wasm"))) };
+}
+
+async function startMachine(memorySize: number): Promise<Machine> {
+  const { V86, module } = (emulator ??= loadEmulator());
   const machine = new V86({
     wasm_fn: async (imports: object) => (await WebAssembly.instantiate(module, imports)).exports,
     memory_size: memorySize,

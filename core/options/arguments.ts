@@ -47,6 +47,8 @@ function readBorrowed(options: Options, { text, position }: Word): OptionUse | u
   const [option, rest] = [best.spec.long ?? best.spec.name!, word.slice(best.short.length)];
   if (!needsValue(best.spec)) return { option, inverted: rest === "-", position };
   if (rest && isSlip(options, word, best.short)) return undefined;
+  // Two options joined by a non-breaking space.
+  if (/\s/.test(rest.replaceAll(" ", "")) && best.short !== "D") return undefined;
   return { option, value: rest.replace(/^=/, "") || undefined, position };
 }
 

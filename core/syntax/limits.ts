@@ -2,7 +2,7 @@
 export const LIMITS = {
   /** Blocks, statements, parentheses, calls and structs inside one another. */
   nesting: 200,
-  includeDepth: 200,
+  includeDepth: 5000,
   /** Tokens read from included files, counting each reading. */
   includedTokens: 20_000_000,
   macroDepth: 200,

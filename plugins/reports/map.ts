@@ -30,8 +30,12 @@ function frameOf({ frame, convention, bits, symbol }: Procedure): object {
 function mapOf({ segments, chunks }: Image, program: string): string {
   return render({
     program,
-    segments: segments.filter(({ size }) => size > 0).map(({ name, origin, size }) => ({ name, ...extent(origin, size) })),
-    functions: chunks.flatMap((placed) => (placed.chunk.kind === "procedure" ? { ...declaration(placed), ...frameOf(placed.chunk) } : [])),
+    segments: segments
+      .filter(({ size }) => size > 0)
+      .map(({ name, origin, size }) => ({ name, ...extent(origin, size) })),
+    functions: chunks.flatMap((placed) =>
+      placed.chunk.kind === "procedure" ? { ...declaration(placed), ...frameOf(placed.chunk) } : [],
+    ),
     globals: chunks
       .filter(({ chunk }) => chunk.kind === "variable")
       .map((placed) => ({ ...declaration(placed), segment: placed.segment.name.padEnd(7) })),
@@ -45,6 +49,8 @@ export const map: Plugin = {
     const wanted = options.declare({
       type: "flag",
       name: "MAP",
+      long: "map",
+      borrowed: ["M"],
       group: "reports",
       help: "write NAME.map, with the address and size of each function and global",
     });

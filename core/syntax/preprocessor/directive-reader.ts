@@ -18,7 +18,9 @@ export class LineReader implements DirectiveReader {
   ) {}
 
   private expected(what: string): never {
-    return fail(`#${this.position.image} needs ${what}`, this.preprocessor.raw.peekLine()[0] ?? this.position);
+    const [found] = this.preprocessor.raw.peekLine();
+    const stray = found?.tokenType === T.Stray && this.preprocessor.environment.sources.describeCharacter(found);
+    return fail(`#${this.position.image} needs ${what}${stray ? `, not ${stray}` : ""}`, found ?? this.position);
   }
 
   private stringsIn(token: Token | undefined): Token[] {
