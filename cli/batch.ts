@@ -9,7 +9,6 @@ import { makeRule } from "./dependencies.js";
 import { Driver, type DriverSettings } from "./driver.js";
 import { reasonOf, withSlashes, type Disk, type Stamps } from "./file-host.js";
 import { helpText } from "./help.js";
-import { COMPILER_FOLDER } from "./installation.js";
 import { formatDiagnostic } from "./messages.js";
 import { defaultOptions, isUseOf, type Job, type Plan } from "./plan.js";
 import { withPluginLine } from "./plugin-trace.js";
@@ -146,13 +145,10 @@ export class Batch {
     inputs: readonly string[],
     way: string,
   ): OutputFile[] {
-    const { dependencies, ownDependencies, dependencyFile } = settings;
-    if (!dependencies.value && !ownDependencies.value && !dependencyFile.given) return [];
-    const library = `${withSlashes(COMPILER_FOLDER)}/lib/`;
+    const { dependencies, dependencyFile } = settings;
+    if (!dependencies.value && !dependencyFile.given) return [];
     const folder = fs.realpathSync.native(this.session.world.folder);
-    const names = inputs
-      .filter((input) => !(ownDependencies.value && input.startsWith(library)))
-      .map((input) => (input.startsWith(library) ? input : withSlashes(path.relative(folder, input))));
+    const names = inputs.map((input) => withSlashes(path.relative(folder, input)));
     const name = dependencyFile.value ? join(way || ".", dependencyFile.value) : withExtension(target, ".d");
     return [this.gather(name, makeRule(target, names))];
   }

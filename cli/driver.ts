@@ -13,7 +13,6 @@ export interface DriverSettings {
   /** In seconds. */
   readonly timeout: Option<number>;
   readonly dependencies: Option<boolean>;
-  readonly ownDependencies: Option<boolean>;
   readonly dependencyFile: Option<string | undefined>;
   target(): Target | undefined;
 }
@@ -84,8 +83,11 @@ function declareSettings(compilation: Compilation): DriverSettings {
       max: 1_000_000,
       help: "the seconds that --run allows; 0 sets no limit",
     }),
-    dependencies: flag("dependencies", ["m", "md"], "write NAME.d, a make rule that lists the files read"),
-    ownDependencies: flag("own-dependencies", ["mm"], "the same, without the files of the run-time library"),
+    dependencies: flag(
+      "dependencies",
+      ["m", "md", "mm"],
+      "write NAME.d, a make rule that lists the files read, except the library's",
+    ),
     dependencyFile: options.declare({
       ...SHARED,
       type: "text",

@@ -3,7 +3,8 @@
 import { fail } from "../../core/diagnostics/compile-error.js";
 import { memory } from "../../core/ir/operands.js";
 import { assemble, type Line } from "./assemble.js";
-import type { FlatImage } from "./flat-image.js";
+import type { FlatImage, Region } from "./flat-image.js";
+import { HEAP } from "./heap.js";
 import { RUN_FAILED } from "./run-result.js";
 
 export const PAGE_SIZE = 4 << 20;
@@ -13,6 +14,7 @@ const LARGEST_MEMORY = 512 << 20;
 
 /** The kernel lies in the same page of physical and virtual memory, above where programs usually are. */
 const BOOT = 7 * PAGE_SIZE + 0x30_0000;
+const BOOT_PAGE = Math.floor(BOOT / PAGE_SIZE);
 const [CODE, GDTR, IDTR, GDT, HANDLERS, IDT, DIRECTORY, END] = [0x20, 0xc0, 0xc8, 0xd0, 0x100, 0x1800, 0x2000, 0x3000];
 const HANDLER_SIZE = 16;
 
@@ -26,19 +28,24 @@ export const RETURN_ADDRESS = BOOT + HANDLERS + HANDLER_SIZE * RETURNED;
 /** Which page of physical memory lies behind each page of the program's addresses. */
 export class PageTable {
   readonly frames = new Map<number, number>();
+  /** Those that the program finds cleared, which leaves out the heap's. */
+  readonly cleared: readonly number[];
   private nextFrame = 1;
 
   constructor({ regions }: FlatImage) {
-    const bootPage = Math.floor(BOOT / PAGE_SIZE);
-    this.frames.set(bootPage, bootPage);
-    for (const { address, size } of regions) {
-      if (address < BOOT + END && address + size > BOOT) this.refuse();
-      for (let page = Math.floor(address / PAGE_SIZE); page * PAGE_SIZE < address + size; page++) {
-        if (this.frames.has(page)) continue;
-        if (this.nextFrame === bootPage) this.nextFrame++;
-        this.frames.set(page, this.nextFrame++);
-        if (this.nextFrame * PAGE_SIZE > LARGEST_MEMORY || page >= 1024) this.refuse();
-      }
+    this.frames.set(BOOT_PAGE, BOOT_PAGE);
+    for (const region of regions) this.map(region);
+    this.cleared = [...this.frames.values()];
+    this.map(HEAP);
+  }
+
+  private map({ address, size }: Pick<Region, "address" | "size">): void {
+    if (address < BOOT + END && address + size > BOOT) this.refuse();
+    for (let page = Math.floor(address / PAGE_SIZE); page * PAGE_SIZE < address + size; page++) {
+      if (this.frames.has(page)) continue;
+      if (this.nextFrame === BOOT_PAGE) this.nextFrame++;
+      this.frames.set(page, this.nextFrame++);
+      if (this.nextFrame * PAGE_SIZE > LARGEST_MEMORY || page >= 1024) this.refuse();
     }
   }
 

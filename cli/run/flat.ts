@@ -4,6 +4,7 @@ import path from "node:path";
 import vm from "node:vm";
 import { loadFlat, type FlatImage } from "./flat-image.js";
 import { HALT, kernelFor, PAGE_SIZE, PageTable, RESUME, RETURN_ADDRESS, TRAP_PORT } from "./flat-kernel.js";
+import { Heap } from "./heap.js";
 import { findEmulator, NOTHING, RUN_FAILED, timeoutFault, type RunResult } from "./run-result.js";
 import { serveInterrupt, type Answer, type Guest } from "./system-calls.js";
 
@@ -138,7 +139,7 @@ async function runOne(machine: Machine, { program, image, pages }: Loaded, timeo
   const { cpu } = machine.v86;
   cpu.reset_cpu();
   cpu.jit_clear_cache();
-  for (const frame of pages.frames.values()) cpu.mem8.fill(0, frame * PAGE_SIZE, (frame + 1) * PAGE_SIZE);
+  for (const frame of pages.cleared) cpu.mem8.fill(0, frame * PAGE_SIZE, (frame + 1) * PAGE_SIZE);
   cpu.load_multiboot(kernelFor(image, pages));
   const memory = memoryOf(machine, pages);
   for (const { address, bytes } of image.regions) memory.store(address, bytes);
@@ -152,14 +153,14 @@ async function runOne(machine: Machine, { program, image, pages }: Loaded, timeo
       return bytes;
     },
   };
-  const ending = await runToEnd(machine, { ...memory, ...streams }, timeout);
+  const ending = await runToEnd(machine, { ...memory, ...streams, heap: new Heap(memory.store) }, timeout);
   const stopped = machine.stop();
   machine.v86.next_tick(0); // A halted processor would sleep 100 ms before it noticed.
   await stopped;
   return { output: Buffer.concat(written[1]), errorOutput: Buffer.concat(written[2]), ...ending };
 }
 
-/** Runs 32-bit programs in turn in one v86. It serves Linux's read, write and exit, and KolibriOS's debug board and exit. */
+/** Runs 32-bit programs in turn in one v86. */
 export async function runFlat(programs: readonly FlatProgram[], timeout: number): Promise<RunResult[]> {
   if (programs.length === 0) return [];
   const loaded = programs.map((program): Loaded => {

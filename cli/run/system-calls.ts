@@ -1,10 +1,12 @@
 import { RETURNED } from "./flat-kernel.js";
+import { HEAP, type Heap } from "./heap.js";
 import { RUN_FAILED } from "./run-result.js";
 
 /** A stopped program and its streams. */
 export interface Guest {
   /** In the processor's order: EAX, ECX, EDX, EBX and so on. */
   readonly registers: readonly number[];
+  readonly heap: Heap;
   /** A dword of what the processor pushed for the interrupt. */
   pushed(index: number): number;
   /** Gives `undefined` if the memory is not there. */
@@ -17,8 +19,26 @@ export interface Guest {
 /** A new value for EAX, or the end of the program. */
 export type Answer = number | { readonly exitCode: number; readonly fault?: string };
 
-const LINUX = { interrupt: 0x80, exit: 1, read: 3, write: 4, exitGroup: 252, badFile: -9, badAddress: -14 };
-const MEOS = { interrupt: 0x40, exit: 0xffffffff, debugBoard: 63 };
+const LINUX = {
+  interrupt: 0x80,
+  exit: 1,
+  read: 3,
+  write: 4,
+  brk: 45,
+  timeOfDay: 78,
+  exitGroup: 252,
+  badFile: -9,
+  badAddress: -14,
+};
+const MEOS = {
+  interrupt: 0x40,
+  exit: 0xffffffff,
+  debugBoard: "63.1",
+  ticks: "26.9",
+  startHeap: "68.11",
+  allocate: "68.12",
+  free: "68.13",
+};
 
 /** Each with the number of dwords that the processor pushes below the address. */
 const EXCEPTIONS = new Map<number, readonly [string, number]>([
@@ -36,12 +56,19 @@ function stop(fault: string): Answer {
 function serveLinux(guest: Guest): Answer {
   const [call, buffer = 0, length = 0, first = 0] = guest.registers;
   if (call === LINUX.exit || call === LINUX.exitGroup) return { exitCode: first & 0xff };
+  if (call === LINUX.brk) return guest.heap.moveEnd(first);
+  if (call === LINUX.timeOfDay) {
+    const now = Date.now();
+    const time = Uint32Array.of(now / 1000, (now % 1000) * 1000);
+    return guest.store(first, new Uint8Array(time.buffer)) ? 0 : LINUX.badAddress;
+  }
   if (call === LINUX.read) {
     if (first !== 0) return LINUX.badFile;
     const bytes = guest.read(length);
     return guest.store(buffer, bytes) ? bytes.length : LINUX.badAddress;
   }
-  if (call !== LINUX.write) return stop(`made Linux system call ${call}; the emulator has only read, write and exit`);
+  if (call !== LINUX.write)
+    return stop(`made Linux system call ${call}; the emulator has only read, write, brk, gettimeofday and exit`);
   if (first !== 1 && first !== 2) return LINUX.badFile;
   const bytes = guest.load(buffer, length);
   if (bytes) guest.write(first, bytes);
@@ -49,13 +76,23 @@ function serveLinux(guest: Guest): Answer {
 }
 
 function serveMeos(guest: Guest): Answer {
-  const [call, character = 0, , subfunction] = guest.registers;
+  const [call = 0, argument = 0, , subfunction] = guest.registers;
   if (call === MEOS.exit) return { exitCode: 0 };
-  if (call !== MEOS.debugBoard || subfunction !== 1) {
-    return stop(`made KolibriOS system call ${call}; the emulator has only the debug board (63) and exit (-1)`);
+  switch (`${call}.${subfunction}`) {
+    case MEOS.debugBoard:
+      guest.write(1, Uint8Array.of(argument));
+      return call;
+    case MEOS.ticks:
+      return Math.floor(performance.now() / 10);
+    case MEOS.startHeap:
+      return HEAP.size;
+    case MEOS.allocate:
+      return guest.heap.allocate(argument);
+    case MEOS.free:
+      return 1;
+    default:
+      return stop(`made KolibriOS system call ${call}; the emulator has only 63.1, 26.9, 68.11 to 68.13 and -1`);
   }
-  guest.write(1, Uint8Array.of(character));
-  return call;
 }
 
 export function serveInterrupt(number: number, guest: Guest): Answer {

@@ -5,6 +5,7 @@ import { loadThroughStack } from "./load-through-stack.js";
 import { mergeConstants } from "./merge-constants.js";
 import { mergeStrings } from "./merge-strings.js";
 import { optimizer } from "./optimizer.js";
+import { superseded } from "./superseded.js";
 import { systemCalls } from "./system-calls.js";
 import { useLea } from "./use-lea.js";
 
@@ -17,4 +18,5 @@ export const optimizePlugins: readonly Plugin[] = [
   loadThroughStack,
   alignLoops,
   alignProcedures,
+  superseded,
 ];

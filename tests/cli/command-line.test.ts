@@ -206,10 +206,8 @@ withTool(test, "make")("make reads the dependency file", async () => {
   assert.is(isCurrent(), 1);
 });
 
-test("-mm leaves the library out of the dependencies", async () => {
+test("the library is not among the dependencies", async () => {
   const project = new Project({ "a.c--": `#include <string.h>\n${EMPTY}` });
-  await project.run("-m a");
-  assert.match(project.text("a.d"), "lib/string.h");
   await project.run("-mm a");
   assert.is(project.text("a.d"), "a.com: a.c--\n");
 });

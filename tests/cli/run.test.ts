@@ -88,6 +88,16 @@ for (const [args, source, message] of [
   });
 }
 
+test("32-bit programs have a heap, which starts cleared", async () => {
+  const source = `#include <stdlib.h>
+  void main() { dword block = malloc(3000000); WRITEINT(DSBYTE[block + 2999999]); DSBYTE[block + 2999999] = 7; }`;
+  const snippets = ["/ELF", "/MEOS", "/ELF"].map((options) => compileSnippet(source, { options }));
+  assert.equal(
+    (await runAll(snippets)).map(({ output, fault }) => fault ?? output),
+    ["0", "0", "0"],
+  );
+});
+
 test("programs that share an emulator do not see each other", async () => {
   const probe = compileSnippet("int main() { EAX = DSDWORD[0x500000]; DSDWORD[0x500000] = 9; return EAX + 1; }", {
     options: "/ELF",
