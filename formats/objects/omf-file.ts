@@ -27,7 +27,7 @@ const ALIGNMENT_CODES = [
   { boundary: 256, code: 4 },
 ];
 const [PUBLIC, STACK, WHOLE_64_KB] = [2, 5, 2];
-const LOCATION = { offset16: 1, paragraph: 2, offset32: 9 };
+const LOCATION = { offset16: 1, paragraph: 2, pointer: 3, offset32: 9 };
 const FRAME = { segment: 0x00, group: 0x10, ofTarget: 0x50 };
 const TARGET = { segment: 4, group: 5, external: 6 };
 const [DGROUP, FLAT] = [1, 2];
@@ -49,6 +49,8 @@ export interface OmfModule {
   readonly segments: readonly OmfSegment[];
   readonly publics: readonly LinkSymbol[];
   readonly entry: LinkSymbol | undefined;
+  /** Externals whose offset is followed by their segment. */
+  readonly farTargets: ReadonlySet<LinkSymbol>;
 }
 
 function record(type: number, ...parts: Bytes[]): Uint8Array {
@@ -107,7 +109,12 @@ class OmfWriter {
 
   private definitions(): Uint8Array[] {
     const { image, module, wide } = this;
-    const names = ["", "DGROUP", "FLAT", ...new Set(module.segments.flatMap(({ name, className }) => [name, className]))];
+    const names = [
+      "",
+      "DGROUP",
+      "FLAT",
+      ...new Set(module.segments.flatMap(({ name, className }) => [name, className])),
+    ];
     const nameIndex = (name: string): number => names.indexOf(name) + 1;
     const segments = module.segments.map(({ name, className }, at) => {
       const segment = image.segments[at]!;
@@ -116,7 +123,12 @@ class OmfWriter {
       const { code } = ALIGNMENT_CODES.find(({ boundary }) => boundary >= alignment)!;
       const isFull = !wide && endOf(segment) === 0x10000;
       const attributes = (code << 5) | ((isStack ? STACK : PUBLIC) << 2) | (isFull ? WHOLE_64_KB : 0) | wide;
-      return record(RECORD.segment + wide, [attributes], this.offset(endOf(segment)), [name, className, ""].map(nameIndex));
+      return record(
+        RECORD.segment + wide,
+        [attributes],
+        this.offset(endOf(segment)),
+        [name, className, ""].map(nameIndex),
+      );
     });
     const members = module.segments.flatMap(({ inDgroup }, at) => (inDgroup ? [GROUP_MEMBER, at + 1] : []));
     return [
@@ -130,7 +142,13 @@ class OmfWriter {
   private publicName(symbol: LinkSymbol): Uint8Array {
     const segment = segmentOf(this.image, symbol);
     const place = [this.groupOf(segment), this.numberOf(segment)];
-    return record(RECORD.publics + this.wide, place, counted(symbol.name), this.offset(this.image.addressOf(symbol)), [0]);
+    return record(
+      RECORD.publics + this.wide,
+      place,
+      counted(symbol.name),
+      this.offset(this.image.addressOf(symbol)),
+      [0],
+    );
   }
 
   private start(entry: LinkSymbol): number[] {
@@ -142,15 +160,17 @@ class OmfWriter {
 
   /** Each record of data is followed by its fix-ups, and never ends inside a field. */
   private contents(segment: Segment): Uint8Array[] {
-    const relocations = this.image.relocations.filter((each) => each.segment === segment).toSorted((a, b) => a.address - b.address);
+    const relocations = this.image.relocations
+      .filter((each) => each.segment === segment)
+      .toSorted((a, b) => a.address - b.address);
     const bytes = bytesWithAddends(segment, relocations);
     const records: Uint8Array[] = [];
     const last = segment.origin + bytes.length;
-    for (let start = segment.origin, next = 0; start < last; ) {
+    for (let start = segment.origin, next = 0; start < last;) {
       let end = Math.min(start + MOST_DATA_BYTES, last);
       const fixups: number[][] = [];
       for (let field = relocations[next]; field && field.address < end; field = relocations[++next]) {
-        if (fixups.length === MOST_FIXUPS || field.address + field.size > end) {
+        if (fixups.length === MOST_FIXUPS || field.address + (this.isFar(field) ? 4 : field.size) > end) {
           end = field.address;
           break;
         }
@@ -164,16 +184,30 @@ class OmfWriter {
     return records;
   }
 
+  private isFar({ target }: Relocation): boolean {
+    return target.kind === "external" && this.module.farTargets.has(target.symbol);
+  }
+
   private fixup(relocation: Relocation, offset: number): number[] {
     const target = linkTarget(relocation, this.wide ? [4] : [2, 4]);
-    const location = (kind: number): number[] => [(relocation.relative ? 0x80 : 0xc0) | (kind << 2) | (offset >> 8), offset & 0xff];
+    const location = (kind: number): number[] => [
+      (relocation.relative ? 0x80 : 0xc0) | (kind << 2) | (offset >> 8),
+      offset & 0xff,
+    ];
     const name = target.kind === "external" ? target.symbol.external!.name : "";
     if (name === DGROUP_PARAGRAPH) return [...location(LOCATION.paragraph), FRAME.ofTarget | TARGET.group, DGROUP];
+    if (this.isFar(relocation)) {
+      return [...location(LOCATION.pointer), FRAME.ofTarget | TARGET.external, ...index(this.externals.get(name)!)];
+    }
     const field = location(relocation.size === 4 ? LOCATION.offset32 : LOCATION.offset16);
     const [method, datum, group] =
       target.kind === "segment"
         ? [TARGET.segment, this.numberOf(target.segment), this.groupOf(target.segment)]
-        : [TARGET.external, this.externals.get(name)!, this.groupOf(this.image.segments[target.symbol.kind === "variable" ? 1 : 0]!)];
+        : [
+            TARGET.external,
+            this.externals.get(name)!,
+            this.groupOf(this.image.segments[target.symbol.kind === "variable" ? 1 : 0]!),
+          ];
     return [...field, ...(group ? [FRAME.group | method, group] : [FRAME.ofTarget | method]), ...index(datum)];
   }
 }

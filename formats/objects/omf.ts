@@ -5,6 +5,7 @@ import { isInFile, postPlan, requireFit, stackPlan } from "../support/memory.js"
 import { sharedOptions } from "../support/shared-options.js";
 import { chooseEntry, renderStartup } from "../support/startup.js";
 import { PSP_BYTES } from "../support/tiny.js";
+import { makeCallsFar } from "./far-calls.js";
 import { publish, separately } from "./module.js";
 import { omfFile, type OmfSegment } from "./omf-file.js";
 
@@ -30,16 +31,20 @@ function plansOf(compilation: Compilation, model: Model, isMain: boolean): Segme
     holds: (chunk) => (model === "small" ? chunk.section === "code" : isInFile(chunk)),
     origin: () => origin,
   };
-  const rest = [{ ...code, name: "data", holds: isInFile }, postPlan(compilation), ...(isMain ? [stackPlan(compilation)] : [])];
+  const rest = [
+    { ...code, name: "data", holds: isInFile },
+    postPlan(compilation),
+    ...(isMain ? [stackPlan(compilation)] : []),
+  ];
   return [separately(code, origin), ...rest.map((plan) => separately(plan))];
 }
 
 function omfFormat(compilation: Compilation, base: Format, isMain: boolean): Format {
-  const { settings, sources } = compilation;
+  const { settings, sources, hooks } = compilation;
   const name = isMain ? "OBJ" : "SOBJ";
   const model = MODELS[base.name];
   if (!model) {
-    fail(`/${name} goes with /COM, /EXE or /D32, not with ${base.name} output; try /COFF`, undefined, ExitCode.badOption);
+    fail(`/${name} goes with /COM, /EXE or /D32, not with ${base.name} output`, undefined, ExitCode.badOption);
   }
   const startup = (blocks: readonly StartupBlock[]): string => {
     if (model === "flat") return base.startup!(blocks);
@@ -48,6 +53,8 @@ function omfFormat(compilation: Compilation, base: Format, isMain: boolean): For
   let publics: LinkSymbol[];
   let entry: LinkSymbol | undefined;
   let plans: SegmentPlan[];
+  const farTargets = new Set<LinkSymbol>();
+  if (model !== "flat") hooks.layout.tap("omf", (program) => makeCallsFar(program, farTargets));
   return {
     name,
     extension: ".obj",
@@ -68,7 +75,7 @@ function omfFormat(compilation: Compilation, base: Format, isMain: boolean): For
       if (model !== "flat") for (const segment of image.segments) requireFit([segment]);
       const source = String.fromCharCode(...new TextEncoder().encode(baseName(sources.main!.name)));
       const segments = segmentsOf(model).slice(0, plans.length);
-      return omfFile(image, { name: source, bits: base.bits, segments, publics, entry });
+      return omfFile(image, { name: source, bits: base.bits, segments, publics, entry, farTargets });
     },
   };
 }

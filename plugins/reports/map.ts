@@ -12,7 +12,7 @@ function named(name: string, { position }: LinkSymbol): string {
 
 function declaration({ chunk: { symbol }, address, size }: PlacedChunk): object {
   const { name, typeName = "void", position } = symbol;
-  const place = position ? `${position.file.name}:${locate(position).line}` : "(made by the compiler)";
+  const place = position && !position.file.builtIn ? `${position.file.name}:${locate(position).line}` : "(built in)";
   return { ...extent(address, size), name: named(name, symbol), type: named(typeName, symbol), place };
 }
 

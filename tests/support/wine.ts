@@ -18,12 +18,18 @@ export interface WineSettings {
   /** Put beside the program. */
   files?: Record<string, string | Uint8Array>;
   env?: Record<string, string>;
+  /** Gives the program a display of its own, through xvfb-run. */
+  display?: boolean;
 }
 
 /** The exit code is cut to 8 bits. `folder` holds whatever the program wrote. */
-export function runWindows({ bytes }: { bytes: Uint8Array }, { args = [], input = "", files, env }: WineSettings = {}) {
+export function runWindows(
+  { bytes }: { bytes: Uint8Array },
+  { args = [], input = "", files, env, display }: WineSettings = {},
+) {
   const folder = temporaryFolder({ ...files, "program.exe": bytes });
-  const { stdout, stderr, status, error } = spawnSync(RUNNER, ["program.exe", ...args], {
+  const [command, ...words] = [...(display ? ["xvfb-run", "-a"] : []), RUNNER, "program.exe", ...args];
+  const { stdout, stderr, status, error } = spawnSync(command, words, {
     cwd: folder,
     input,
     encoding: "latin1",

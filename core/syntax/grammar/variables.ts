@@ -6,6 +6,7 @@ import type {
   Deferred,
   Directive,
   Initialiser,
+  NumberLiteral,
   InitialiserItem,
   Name,
   Parameter,
@@ -179,12 +180,12 @@ export abstract class VariableGrammar extends StatementGrammar {
       { ALT: () => this.SUBRULE(this.destructorName) },
     ]);
     const method = this.OPTION(() => (this.CONSUME(T.Scope), this.SUBRULE(this.memberName)));
-    const suffix = (occurrence: number, mark: typeof T.At): number | undefined =>
+    const suffix = (occurrence: number, mark: typeof T.At): NumberLiteral | undefined =>
       this.option(10 + occurrence, {
         GATE: () => context === "import",
-        DEF: () => (this.consume(occurrence, mark), this.subrule(occurrence, this.number).value),
+        DEF: () => (this.consume(occurrence, mark), this.subrule(occurrence, this.number)),
       });
-    const [argumentBytes, ordinal] = [suffix(0, T.At), suffix(1, T.Dot)];
+    const [bytes, ordinal] = [suffix(0, T.At), suffix(1, T.Dot)];
     const parameterList = this.OPTION1(() => this.SUBRULE(this.parameterList));
     const count = this.OPTION2(() => {
       this.CONSUME(T.OpenBracket);
@@ -198,11 +199,13 @@ export abstract class VariableGrammar extends StatementGrammar {
     });
     this.ACTION(() => {
       if (this.at(T.OpenBracket)) fail("an array has only one dimension", this.LA(1));
+      // The lexer takes the `8.429` of `Name@8.429` for one number.
+      const [whole, fraction] = bytes?.float ? (bytes.position as Token).image.split(".").map(Number) : [bytes?.value];
       Object.assign(declarator, {
         name: method ?? first,
         owner: method && first,
-        argumentBytes,
-        ordinal,
+        argumentBytes: whole,
+        ordinal: ordinal?.value ?? fraction,
         parameterList,
         count,
         bits,

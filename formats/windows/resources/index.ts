@@ -17,7 +17,8 @@ interface Gathered {
   readonly codePages: Map<number, () => void>;
 }
 
-const sameLine = (first: Position, second: Position): boolean => first.file === second.file && locate(first).line === locate(second).line;
+const sameLine = (first: Position, second: Position): boolean =>
+  first.file === second.file && locate(first).line === locate(second).line;
 
 /** Takes the words up to `#pragma resource end` or, if `opener` is absent, to the end of the file. */
 function gather(source: Iterable<Word>, decoder: Decoder, opener?: Position): Gathered {
@@ -27,8 +28,10 @@ function gather(source: Iterable<Word>, decoder: Decoder, opener?: Position): Ga
     const text = line.map(({ image }) => image.toLowerCase()).join(" ");
     const [mark] = line.splice(0);
     const page = /^. pragma code_page \( (\d+|default) \)$/.exec(text)?.[1];
-    if (page) gathered.codePages.set(gathered.words.length, () => decoder.setCodePage(Number(page) || undefined, mark!));
-    else if (mark && mark.image !== ";" && !/^. pragma once$/.test(text)) fail("this directive cannot stand among resources", mark);
+    if (page)
+      gathered.codePages.set(gathered.words.length, () => decoder.setCodePage(Number(page) || undefined, mark!));
+    else if (mark && mark.image !== ";" && !/^. pragma once$/.test(text))
+      fail("this directive cannot stand among resources", mark);
   };
   for (const word of source) {
     if (line.length > 0 && !sameLine(line[0]!, word)) endLine();
@@ -38,7 +41,8 @@ function gather(source: Iterable<Word>, decoder: Decoder, opener?: Position): Ga
     // A semicolon begins a comment.
     if (line.length > 0 || "#?;".includes(word.image)) line.push(word);
     else gathered.words.push(word);
-    if (opener && line.length === 4 && /^[#?]pragmaresourceend$/i.test(line.map(({ image }) => image).join(""))) return gathered;
+    if (opener && line.length === 4 && /^[#?]pragmaresourceend$/i.test(line.map(({ image }) => image).join("")))
+      return gathered;
   }
   endLine();
   return opener ? fail("this has no #pragma resource end", opener) : gathered;
@@ -54,6 +58,7 @@ export function collectResources(compilation: Compilation): () => Table | undefi
   let isReading = false;
   let isUsed = false;
 
+  for (const name of ["RC_INVOKED", "_WIN32"]) options.define(name, () => (isReading ? 1 : undefined));
   hooks.source.tap("resources", ({ path }, found) => {
     if (isReading) return !found && SYSTEM_HEADERS.test(path) ? sources.builtIn(path, "") : undefined;
     if (!found || !/\.rc$/i.test(path)) return undefined;

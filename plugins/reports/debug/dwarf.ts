@@ -62,7 +62,13 @@ function withLength(...parts: Bytes[]): Uint8Array {
 function sequence({ lines, start, end }: Run, file: number): number[] {
   let last = { address: start, line: 1 };
   const rows = lines.flatMap((row) => {
-    const steps = [STEP.address, ...leb128(row.address - last.address), STEP.line, ...leb128(row.line - last.line), STEP.row];
+    const steps = [
+      STEP.address,
+      ...leb128(row.address - last.address),
+      STEP.line,
+      ...leb128(row.line - last.line),
+      STEP.row,
+    ];
     last = row;
     return steps;
   });
@@ -79,7 +85,7 @@ function lineTable({ files, runs }: DebugFacts): Uint8Array {
 
 /** A pointer is shown as a number, and a struct as its bytes. */
 function scalarOf({ symbol: { typeName = "" }, size }: DebugSymbol): string {
-  const name = typeName.includes("*") ? "dword" : typeName === "int" ? "long" : typeName;
+  const name = typeName.includes("*") ? "dword" : typeName;
   return SCALARS.has(name) && size % SCALARS.get(name)!.size === 0 ? name : "byte";
 }
 
@@ -91,7 +97,9 @@ function unit({ main, code, symbols }: DebugFacts): Uint8Array {
     return (size += bytes.length) - bytes.length;
   };
   add(TAG.unit, ...text(nameBytes(main.name)), LANGUAGE_C, ...dwords(code.start, code.end, 0));
-  const types = new Map(Array.from(SCALARS, ([name, scalar]) => [name, add(TAG.scalar, ...text(name), scalar.size, scalar.encoding)]));
+  const types = new Map(
+    Array.from(SCALARS, ([name, scalar]) => [name, add(TAG.scalar, ...text(name), scalar.size, scalar.encoding)]),
+  );
   for (const each of symbols) {
     const { symbol, address } = each;
     const named = [...text(symbol.name), Number(Boolean(symbol.global))];

@@ -1,0 +1,281 @@
+import { NtExecutable, NtExecutableResource, Resource } from "resedit";
+import { suite } from "uvu";
+import * as assert from "uvu/assert";
+import { characters, concat, dwords, words } from "../../../formats/support/bytes.js";
+import { compileSnippet, withTool } from "../../support/index.js";
+import { runWindows, withWine } from "../../support/wine.js";
+import { refused, tool } from "./support.js";
+
+const test = suite("Windows resources");
+const WINDRES = "i686-w64-mingw32-windres";
+
+const pixels = (size) => Array.from({ length: size }, (_, index) => index * 7);
+const header = (width, height) => [
+  ...dwords(40, width, height),
+  ...words(1, 1),
+  ...dwords(0, 0, 0, 0, 0, 0, 0, 0xffffff),
+];
+const picture = (side) => [...header(side, 2 * side), ...pixels(8 * side)];
+const pictureFile = (type, ...sides) => {
+  let offset = 6 + 16 * sides.length;
+  const entries = sides.map((side) => {
+    const { length } = picture(side);
+    return [side, side, 2, 0, ...words(1, type), ...dwords(length, (offset += length) - length)];
+  });
+  return concat([words(0, type, sides.length), ...entries, ...sides.map(picture)]);
+};
+const FILES = {
+  "a.ico": pictureFile(1, 16, 32),
+  "a.cur": pictureFile(2, 32),
+  "art/a.bmp": concat([characters("BM"), dwords(74, 0, 62), header(5, 3), pixels(12)]),
+  "a.bin": "five!",
+};
+
+// Styles are numbers, since windres gets no headers here.
+const SCRIPT = String.raw`
+APP ICON DISCARDABLE "a.ico"
+2 CURSOR "a.cur"
+Logo BITMAP "art/a.bmp"
+3 RCDATA { "odd", 1, 2L, L"wide\0", "\x41\101\n" }
+4 24 "a.bin"
+named OWNTYPE { 1 }
+STRINGTABLE BEGIN 1, "one ""quoted""\t" 15 "fifteen" 16, "sixteen" END
+STRINGTABLE LANGUAGE 25, 1 { 1, L"\x43e\x434" }
+STRINGTABLE { 2, "two" }
+5 MENU
+BEGIN
+  POPUP "&File"
+  BEGIN
+    MENUITEM "&Open\tCtrl+O", 100 + 1, CHECKED, GRAYED
+    MENUITEM SEPARATOR
+    POPUP "More", INACTIVE { MENUITEM "Deep", 102 }
+  END
+  MENUITEM "Help", 103, HELP
+END
+6 MENUEX { POPUP "Top", 1, 0, 0, 9 { MENUITEM "One", 70000, 0x200, 8 MENUITEM "Two", 2 } MENUITEM "Last", 3 }
+7 ACCELERATORS { "a", 1  "B", 2, VIRTKEY, CONTROL, SHIFT  112, 3, VIRTKEY, NOINVERT, ALT }
+8 DIALOG 1, 2, 200, 100
+STYLE 0x80000000 | 0x80000
+EXSTYLE 8
+CAPTION "Title"
+MENU 5
+FONT 8, "MS Shell Dlg"
+BEGIN
+  LTEXT "Left", -1, 1, 2, 3, 4
+  CTEXT "Mid", 10, 1, 2, 3, 4
+  RTEXT "Right", 11, 1, 2, 3, 4
+  PUSHBUTTON "Push", 12, 1, 2, 3, 4, 0x8000000, 4
+  DEFPUSHBUTTON "OK", 1, 1, 2, 3, 4
+  CHECKBOX "C", 13, 1, 2, 3, 4
+  AUTOCHECKBOX "A", 14, 1, 2, 3, 4, NOT 0x10000000
+  GROUPBOX "G", 15, 1, 2, 3, 4
+  EDITTEXT 16, 1, 2, 3, 4, 0x80 | NOT 0x800000
+  LISTBOX 17, 1, 2, 3, 4
+  COMBOBOX 18, 1, 2, 3, 4, 3
+  SCROLLBAR 19, 1, 2, 3, 4
+  ICON 1, 20, 5, 6
+  CONTROL "Own", 21, "OWNCLASS", 0x10003, 1, 2, 3, 4
+END
+9 DIALOGEX 0, 0, 50, 50, 77
+STYLE 0x80000000
+FONT 9, "Tahoma", 700, 1, 204
+{ CONTROL "", 70000, "OTHER", 0, 1, 2, 3, 4, 0x200, 5  LTEXT "Odd", 2, 1, 2, 3, 4 }
+1 VERSIONINFO FILEVERSION 1, 2, 3, 4 PRODUCTVERSION 5, 6 FILEFLAGSMASK 0x3FL FILEOS 4 FILETYPE 1
+BEGIN
+  BLOCK "StringFileInfo" { BLOCK "040904B0" { VALUE "CompanyName", "Odd" VALUE "ProductName", "Thing" } }
+  BLOCK "VarFileInfo" { VALUE "Translation", 0x409, 1200 }
+END
+`;
+
+const MAIN = `#include "a.rc"\nvoid main() {}`;
+const settings = (script, files = {}) => ({ options: "/W32C /WMB-", files: { ...FILES, "a.rc": script, ...files } });
+const entriesOf = ({ bytes }) => NtExecutableResource.from(NtExecutable.from(bytes)).entries;
+const compiled = (script, files = {}) => entriesOf(compileSnippet(MAIN, settings(script, files)));
+const hex = (bytes) => Buffer.from(bytes).toString("hex");
+const stringsOf = (entries) =>
+  Resource.StringTable.fromEntries(0x409, entries)
+    .getAllStrings()
+    .map(({ id, text }) => `${id}=${text}`);
+
+function readRes(file: Buffer) {
+  const found = {};
+  for (let start = 32; start < file.length;) {
+    let at = start + 8;
+    const id = () => {
+      if (file.readUInt16LE(at) === 0xffff) return file.readUInt16LE((at += 4) - 2);
+      const [name] = file.toString("utf16le", at).split("\0");
+      at += 2 * name.length + 2;
+      return name;
+    };
+    const [body, size] = [start + file.readUInt32LE(start + 4), file.readUInt32LE(start)];
+    found[`${id()} ${id()} ${file.readUInt16LE(body - 10)}`] = hex(file.subarray(body, body + size));
+    start = (body + size + 3) & ~3;
+  }
+  return found;
+}
+
+withTool(test, WINDRES)("every kind of resource has the bytes that windres gives it", () => {
+  const args = ["--preprocessor=cat", "-i", "a.rc", "-o", "a.res"];
+  const theirs = readRes(tool(WINDRES, args, { ...FILES, "a.rc": SCRIPT }).read("a.res"));
+  const ours = Object.fromEntries(
+    compiled(SCRIPT).map(({ type, id, lang, bin }) => [`${type} ${id} ${lang}`, hex(bin)]),
+  );
+  assert.equal(Object.keys(ours).toSorted(), Object.keys(theirs).toSorted());
+  for (const key of Object.keys(theirs)) assert.is(`${key}: ${ours[key]}`, `${key}: ${theirs[key]}`);
+});
+
+test("resedit reads the strings, the icons and the version", () => {
+  const entries = compiled(SCRIPT);
+  assert.equal(stringsOf(entries), ['1=one "quoted"\t', "2=two", "15=fifteen", "16=sixteen"]);
+  const [group] = Resource.IconGroupEntry.fromEntries(entries);
+  assert.equal(
+    group.getIconItemsFromEntries(entries).map((icon: any) => icon.bitmapInfo.width),
+    [16, 32],
+  );
+  const [version] = Resource.VersionInfo.fromEntries(entries);
+  assert.equal([version.fixedInfo.fileVersionMS, version.fixedInfo.fileVersionLS], [0x10002, 0x30004]);
+  assert.equal(version.getStringValues({ lang: 0x409, codepage: 1200 }), { CompanyName: "Odd", ProductName: "Thing" });
+});
+
+withWine(test)("Windows finds and loads them in a file of one section", () => {
+  const text = `#include "a.rc"
+    extern WINAPI "user32.dll" { LoadStringA; LoadMenuA; GetMenuItemCount; LoadAcceleratorsA; CopyAcceleratorTableA; LoadIconA; LoadCursorA; LoadBitmapA; }
+    byte buffer[20];
+    dword main() dword passed = 0, handle; {
+      if (LoadStringA(hThisInst, 15, #buffer, 20) == 7) passed |= 1;
+      handle = LoadMenuA(hThisInst, 5);
+      if (GetMenuItemCount(handle) == 2) passed |= 2;
+      handle = LoadMenuA(hThisInst, 6);
+      if (GetMenuItemCount(handle) == 2) passed |= 4;
+      handle = LoadAcceleratorsA(hThisInst, 7);
+      if (CopyAcceleratorTableA(handle, 0, 0) == 3) passed |= 8;
+      if (LoadIconA(hThisInst, "app")) passed |= 16;
+      if (LoadCursorA(hThisInst, 2)) passed |= 32;
+      if (LoadBitmapA(hThisInst, "Logo")) passed |= 64;
+      return passed;
+    }`;
+  assert.is(runWindows(compileSnippet(text, { ...settings(SCRIPT), options: "/W32" })).exitCode, 127);
+});
+
+test("blocks in the source see its macros and directives, and lose nothing after them", () => {
+  const text = `#define FIRST 1
+    #define end 5
+    enum { SECOND = 2 };
+    #pragma resource start
+    #include "ids.h"
+    stringtable { FIRST, "a" /* comment */ SECOND, TEXT
+    #ifdef ABSENT
+      3, "no"
+    #else
+      THIRD, "c" ; a comment in the old style
+    #endif
+    }
+    #pragma resource end
+    dword after = THIRD;
+    #pragma resource start
+    STRINGTABLE { IDCANCEL + 2, "d" }
+    #pragma resource end
+    void main() { EAX = after; }`;
+  const files = { "ids.h": `#pragma once\n#include <windows.h>\n#define THIRD (FIRST + 2)\n#define TEXT "b"` };
+  assert.equal(stringsOf(entriesOf(compileSnippet(text, settings("", files)))), ["1=a", "2=b", "3=c", "4=d"]);
+});
+
+test("a script as resource editors write it compiles", () => {
+  const script = String.raw`
+    #include "resource.h"
+    #define APSTUDIO_READONLY_SYMBOLS
+    #include "afxres.h"
+    #undef APSTUDIO_READONLY_SYMBOLS
+    #if !defined(AFX_RESOURCE_DLL) || defined(AFX_TARG_RUS)
+    #ifdef _WIN32
+    LANGUAGE LANG_RUSSIAN, SUBLANG_DEFAULT
+    #pragma code_page(1251)
+    #endif //_WIN32
+    #ifdef APSTUDIO_INVOKED
+    1 TEXTINCLUDE DISCARDABLE BEGIN "#include ""afxres.h""\r\n" "\0" END
+    #endif
+    IDB_LOGO BITMAP DISCARDABLE "art\\a.bmp"
+    IDD_ABOUT DIALOG DISCARDABLE 0, 0, 186, 95
+    STYLE DS_MODALFRAME | WS_POPUP | WS_CAPTION | WS_SYSMENU
+    BEGIN
+      CONTROL "Check", IDC_STATIC, "Button", BS_AUTOCHECKBOX |
+              WS_TABSTOP, 7, 7, 50, 10
+    END
+    #endif`;
+  const entries = compiled(script, { "resource.h": "#define IDD_ABOUT 101\r\n#define IDB_LOGO 102\r\n" });
+  assert.equal(
+    entries.map(({ type, id, lang }) => [type, id, lang]),
+    [
+      [2, 102, 0x419],
+      [5, 101, 0x419],
+    ],
+  );
+  assert.match(hex(entries[1].bin), /^8000c880.*0300015000000000070007003200.*ffffffff80004300/);
+});
+
+test("file names need no quotes, data may be hexadecimal, and a key may be a control letter", () => {
+  const [bitmap, keys, data] = compiled(`1 BITMAP art\\a.bmp\n1 ACCELERATORS { "^C", 9 }\n1 RCDATA { '01 fF' '02' }`);
+  assert.equal([bitmap.bin, keys.bin, data.bin].map(hex), [
+    hex(FILES["art/a.bmp"].subarray(14)),
+    "8000030009000000",
+    "01ff02",
+  ]);
+});
+
+test("text is read alike however the script was saved", () => {
+  const script = (text) => `STRINGTABLE\r\n{\r\n1, "${text}"\r\n}\r\n`;
+  const inCodePage = script("\xcf\xf0\xe8\xe2\xe5\xf2");
+  const saved = [
+    Buffer.from(script("Привет")),
+    Buffer.from(`\ufeff#pragma code_page(1251)\n${script("Привет")}`, "utf16le"),
+    Buffer.from(`#pragma code_page(1251)\n${inCodePage}\x1a`, "latin1"),
+  ];
+  for (const bytes of saved) assert.equal(stringsOf(compiled(bytes)), ["1=Привет"]);
+  assert.equal(stringsOf(compiled(Buffer.from(`#pragma code_page(1252)\n${script("caf\xe9 \x80")}`, "latin1"))), [
+    "1=café €",
+  ]);
+  const guessed = compileSnippet(MAIN, settings(Buffer.from(inCodePage, "latin1")));
+  assert.match(guessed.diagnostics[0].message, /read as "Привет"; name its code page/);
+});
+
+test("a faulty script is refused at its line", () => {
+  const { location } = refused(
+    MAIN,
+    settings(`\n\n1 DIALOG 0, 0, 9, 9 STYLE WS_POPUPP {}`),
+    /'WS_POPUPP' is not defined.*WS_POPUP/,
+  );
+  assert.equal([location.file, location.line], ["a.rc", 3]);
+  const faults: [string, RegExp][] = [
+    [`1 MENU { MENUITEM "a", 1`, /has no END/],
+    [`1 MENU { }`, /at least one entry/],
+    [`1 RCDATA { 1 } 1 RCDATA { 2 }`, /already a resource '1'/],
+    [`STRINGTABLE { 1 "a" 1 "b" }`, /already a string 1/],
+    [`1 RCDATA { 70000 }`, /70000 does not fit in 16 bits; a dword needs the suffix L/],
+    [`1 RCDATA { ${"(".repeat(5000)}`, /nested only 100 deep/],
+    [`1 ICON "absent.ico"`, /cannot find 'absent.ico'/],
+    [`1 ICON "a.cur"`, /'a.cur' is not an icon/],
+    [`1 BITMAP "a.ico"`, /'a.ico' is not a bitmap/],
+    [`#include "b.h"`, /must be included before the resources/],
+  ];
+  for (const [script, message] of faults) refused(MAIN, settings(script, { "b.h": "dword v;" }), message);
+  refused("#pragma resource start\nvoid main() {}", settings(""), /has no #pragma resource end/);
+});
+
+test("a file that is cut short is named, with the amount", () => {
+  for (const [keyword, name] of [
+    ["ICON", "a.ico"],
+    ["CURSOR", "a.cur"],
+    ["BITMAP", "art/a.bmp"],
+  ]) {
+    const cut = (size) => settings(`1 ${keyword} "cut"`, { cut: FILES[name].subarray(0, size) });
+    refused(MAIN, cut(-3), /'cut' is cut short: it lacks 3 bytes/);
+    for (let size = 0; size < 70; size += 5) refused(MAIN, cut(size), /^'cut' is /);
+  }
+});
+
+test("other formats say that they drop the resources", () => {
+  const { diagnostics } = compileSnippet(MAIN, { ...settings("1 RCDATA { 1 }"), options: "/EXE" });
+  assert.match(diagnostics[0].message, /EXE output has no resources/);
+});
+
+test.run();
