@@ -1,9 +1,12 @@
 import type { Plugin } from "../core/index.js";
 import { formatPlugins } from "../formats/index.js";
+import { cPrecedence } from "../plugins/c-precedence/index.js";
 import { library } from "../plugins/library/index.js";
 import { optimizePlugins } from "../plugins/optimize/index.js";
 import { reports } from "../plugins/reports/index.js";
+import { research } from "../plugins/research/index.js";
 import { runtimePlugins } from "../plugins/runtime/index.js";
+import { warnings } from "../plugins/warnings/index.js";
 
 /** What `c--` is made of, in the order they are applied. */
 export const defaultPlugins: readonly Plugin[] = [
@@ -12,4 +15,7 @@ export const defaultPlugins: readonly Plugin[] = [
   library,
   ...optimizePlugins,
   ...reports,
+  cPrecedence,
+  ...warnings,
+  ...research,
 ];

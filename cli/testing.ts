@@ -5,6 +5,8 @@ import { compile, type CompileOptions } from "./compile.js";
 import { formatDiagnostic } from "./messages.js";
 import { runPrograms, watchTarget, type Runnable, type Target } from "./run/index.js";
 
+export { runPasses } from "./run-passes.js";
+
 export interface SnippetOptions extends Omit<CompileOptions, "source"> {
   /** The snippet's file name; `test.c--` by default. */
   readonly name?: string | undefined;

@@ -21,6 +21,18 @@ export interface IncludeRequest {
   readonly position: Position;
 }
 
+/** Something legal but doubtful, of which the checked program keeps no trace. */
+export type Notice = { readonly position: Position } & (
+  | { readonly kind: "byte-index"; readonly index: number; readonly elementSize: number }
+  | {
+      readonly kind: "missing-arguments";
+      readonly given: number;
+      readonly expected: number;
+      readonly inRegisters: boolean;
+    }
+  | { readonly kind: "skipped-definition"; readonly name: string }
+);
+
 /** The stages of a compilation, in the order they are reached. */
 export class Hooks {
   /** Answers an `#include`, given the file that the usual search found. Empty text includes nothing. */
@@ -38,6 +50,8 @@ export class Hooks {
   readonly startup = new SyncHook<[StartupBlock[]]>(["blocks"]);
   /** Rewrites a typed expression. */
   readonly expression = new SyncWaterfallHook<[Expression]>(["expression"]);
+  /** Hears of what may deserve a warning. */
+  readonly noticed = new SyncHook<[Notice]>(["notice"]);
   /** Inspects a function before it is lowered. */
   readonly checked = new SyncHook<[CheckedFunction]>(["checked"]);
   /** Adds named passes over the machine instructions. */

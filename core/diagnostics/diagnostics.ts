@@ -10,9 +10,18 @@ export class TooManyErrors extends Error {
   override readonly name = "TooManyErrors";
 }
 
+/** A message, before the work of locating it. */
+interface Entry {
+  readonly severity: Diagnostic["severity"];
+  readonly message: string;
+  readonly position: Position | undefined;
+  readonly kind: WarningKind | undefined;
+}
+
+const MOST_UNFOLDED = 4;
+
 /** Collects the messages about one program. */
 export class Diagnostics {
-  readonly list: Diagnostic[] = [];
   /** Phrases for the summary line. */
   readonly facts: string[] = [];
   /** That of the first error. */
@@ -22,6 +31,8 @@ export class Diagnostics {
 
   private readonly warnings: Warnings;
   private readonly limit: Option<number>;
+  private readonly entries: Entry[] = [];
+  private readonly foldable = new Map<WarningKind, Entry[]>();
   private readonly seen = new Set<string>();
   private errorCount = 0;
 
@@ -39,6 +50,18 @@ export class Diagnostics {
       help: "stop after this many errors; 0 sets no limit",
       default: 16,
     });
+  }
+
+  /** The messages so far. Of many warnings of a frequent kind it has one, from the main file if there is one. */
+  get list(): Diagnostic[] {
+    const shown = new Map(this.entries.map((entry) => [entry, entry.message]));
+    for (const [{ name }, entries] of this.foldable) {
+      if (entries.length <= MOST_UNFOLDED) continue;
+      const kept = entries.find(({ position }) => position && this.includeChain(position).length === 0) ?? entries[0]!;
+      for (const entry of entries) if (entry !== kept) shown.delete(entry);
+      shown.set(kept, `${kept.message} (--warn=${name} lists ${entries.length - 1} more)`);
+    }
+    return [...shown].map(([entry, message]) => this.located({ ...entry, message }));
   }
 
   get hasErrors(): boolean {
@@ -77,12 +100,16 @@ export class Diagnostics {
   warn(kind: WarningKind, message: string, position?: Position): void {
     const treatment = this.warnings.treatment(kind);
     if (treatment === "off" || position?.file.builtIn) return;
-    if (treatment === "error") this.addError(message, position, ExitCode.sourceErrors, kind);
-    else if (this.isNew(message, position)) this.add("warning", message, position, kind);
+    if (treatment === "error") return this.addError(message, position, ExitCode.sourceErrors, kind);
+    if (!this.isNew(message, position)) return;
+    this.add("warning", message, position, kind);
+    if (!this.warnings.isFolded(kind)) return;
+    if (!this.foldable.has(kind)) this.foldable.set(kind, []);
+    this.foldable.get(kind)!.push(this.entries.at(-1)!);
   }
 
   note(message: string, position?: Position): void {
-    this.list.push({ severity: "note", message, ...(position && { location: locationOf(position) }), origins: [] });
+    this.add("note", message, position);
   }
 
   /** Adds a phrase, such as `needs an 80386`, to the line that a successful build prints. */
@@ -107,12 +134,17 @@ export class Diagnostics {
   }
 
   private add(severity: Diagnostic["severity"], message: string, position?: Position, kind?: WarningKind): void {
-    this.list.push({
+    this.entries.push({ severity, message, position, kind });
+  }
+
+  private located({ severity, message, position, kind }: Entry): Diagnostic {
+    const isAboutSource = position && severity !== "note";
+    return {
       severity,
-      message: position ? readableMessage(message, position) : message,
+      message: isAboutSource ? readableMessage(message, position) : message,
       ...(position && { location: locationOf(position) }),
       ...(kind && { warning: { number: kind.number, name: kind.name } }),
-      origins: position ? originsOf(position, this.includeChain(position)) : [],
-    });
+      origins: isAboutSource ? originsOf(position, this.includeChain(position)) : [],
+    };
   }
 }

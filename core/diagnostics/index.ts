@@ -1,4 +1,4 @@
-export { ExitCode, fail } from "./compile-error.js";
+export { ExitCode, fail, isCompileError } from "./compile-error.js";
 export type { Diagnostic, Location, Origin } from "./diagnostic.js";
 export type { Diagnostics } from "./diagnostics.js";
 export { didYouMean } from "./suggest.js";

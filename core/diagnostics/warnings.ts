@@ -12,6 +12,10 @@ export interface WarningKind {
   readonly help: string;
   /** `always` needs no /W. `on-request` needs `--warn=name` or /WE=. When absent, /W shows it. */
   readonly shown?: "always" | "on-request";
+  /** It tells what the compiler did and points to no mistake, so `--fatal-warnings` leaves it alone. */
+  readonly hint?: boolean;
+  /** Sound programs have many, so past a few /W shows one and counts the rest. `--warn=name` lists them all. */
+  readonly frequent?: boolean;
 }
 
 type Treatment = "off" | "warning" | "error";
@@ -49,7 +53,7 @@ export class Warnings {
       options.declare({ type: "action", argument: "kind", group, ...spec, run: (use) => this.choose(use, treatment) });
     choice("off", { name: "NW", long: "silence", help: "turn off a kind of warning, given by number or name" });
     choice("error", { name: "WE", long: "error", help: "treat a kind of warning as an error" });
-    choice("warning", { long: "warn", help: "show a kind of warning, with or without /W" });
+    choice("warning", { long: "warn", help: "show every warning of a kind, or of 'all', with or without /W" });
   }
 
   declare(kind: WarningKind): WarningKind {
@@ -59,17 +63,27 @@ export class Warnings {
     return kind;
   }
 
-  treatment({ number, shown }: WarningKind): Treatment {
+  treatment({ number, shown, hint }: WarningKind): Treatment {
+    const isFatal = this.fatal.value && !hint;
     const chosen = this.chosen.value.get(number);
     if (chosen === "off" || chosen === "error") return chosen;
-    const byDefault = this.all.given ? this.all.value : shown === "always" || this.fatal.value;
+    const byDefault = this.all.given ? this.all.value : shown === "always" || isFatal;
     if (!chosen && (shown === "on-request" || !byDefault)) return "off";
-    return this.fatal.value ? "error" : "warning";
+    return isFatal ? "error" : "warning";
+  }
+
+  /** Whether one message may stand for many. */
+  isFolded({ number, frequent }: WarningKind): boolean {
+    return frequent === true && !this.chosen.value.has(number);
   }
 
   private choose({ value = "", position }: OptionUse, treatment: Treatment): void {
     const chosen = new Map(this.chosen.value);
     for (const word of value.split(",").map((each) => each.trim().toLowerCase())) {
+      if (word === "all") {
+        for (const { number } of this.kinds) chosen.set(number, treatment);
+        continue;
+      }
       const number = /^\d+$/.test(word) ? Number(word) : this.kinds.find(({ name }) => name === word)?.number;
       const isOriginal = number !== undefined && number >= 1 && number <= LAST_ORIGINAL_NUMBER;
       if (number === undefined || !(isOriginal || this.kinds.some((kind) => kind.number === number))) {

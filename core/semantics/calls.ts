@@ -78,6 +78,11 @@ function checkArguments(
       given[parameters.length]?.position ?? position,
     );
   }
+  if (given.length < parameters.length) {
+    const inRegisters = parameters.slice(given.length).every(({ register }) => register);
+    const counts = { given: given.length, expected: parameters.length };
+    scope.unit.hooks.noticed.call({ kind: "missing-arguments", ...counts, inRegisters, position });
+  }
   const checked = given.flatMap((syntax, number) => {
     if (syntax) return checkArgument(scope, syntax, number, signature, strict);
     return convention === "fastcall" || parameters[number]?.register

@@ -1,7 +1,7 @@
 import { fail } from "../diagnostics/compile-error.js";
 import { calculate, type IntegerOperator, type LinkValue } from "../ir/symbols.js";
-import type { Constant } from "./checked.js";
-import type { ScalarType } from "./types.js";
+import type { Condition, Constant, Expression } from "./checked.js";
+import { cutTo, type ScalarType } from "./types.js";
 
 function roundToEven(value: number): number {
   const nearest = Math.round(value);
@@ -96,4 +96,28 @@ export function fold(
     return { ...left, value: calculate(operator, left.value, right.value, type.signed), exact: undefined };
   const exact = BigInt.asUintN(64, WHOLE_OPERATIONS[operator](wholeOf(left), wholeOf(right)));
   return { ...left, value: Number(exact & 0xffffffffn), exact };
+}
+
+function comparable({ first, steps, type }: Expression): number | bigint | undefined {
+  if (steps.length || first.kind !== "constant" || first.symbol) return undefined;
+  return type.float ? first.value : type.size === 8 ? wholeOf(first) : cutTo(type, first.value);
+}
+
+/** Whether a condition holds, if numbers alone decide it. */
+export function constantTruth(condition: Condition): boolean | undefined {
+  if (condition.kind === "not") {
+    const inner = constantTruth(condition.condition);
+    return inner === undefined ? undefined : !inner;
+  }
+  if (condition.kind === "chain") {
+    for (const [at, operator] of condition.operators.entries()) {
+      const holds = constantTruth(condition.tests[at]!);
+      if (holds === undefined || holds === (operator === "||")) return holds;
+    }
+    return constantTruth(condition.tests.at(-1)!);
+  }
+  if (condition.kind !== "compare") return undefined;
+  const [a, b] = [comparable(condition.left), comparable(condition.right)];
+  if (a === undefined || b === undefined) return undefined;
+  return { "==": a === b, "!=": a !== b, "<": a < b, "<=": a <= b, ">": a > b, ">=": a >= b }[condition.relation];
 }

@@ -15,10 +15,21 @@ interface Product {
   variable?: Value;
 }
 
+type Factor = Pick<Step, "operator" | "operand">;
+
+/** `[ESI + (ECX * 4)]` is the same address without its parentheses. */
+function factorsOf({ operator, operand }: Factor): Factor[] {
+  const isProduct =
+    operand.kind === "expression" &&
+    operand.type.size === operand.first.type.size &&
+    operand.steps.every((step) => step.operator === "*");
+  return isProduct ? [{ operator, operand: operand.first }, ...operand.steps] : [{ operator, operand }];
+}
+
 /** Reads the operands with `*` binding tighter than `+` and `-`, as an address does. */
 function productsOf(first: Value, steps: readonly Step[]): Product[] | undefined {
   const products: Product[] = [];
-  for (const { operator, operand } of [{ operator: "+", operand: first }, ...steps]) {
+  for (const { operator, operand } of [{ operator: "+", operand: first } as const, ...steps].flatMap(factorsOf)) {
     if (operator === "+" || operator === "-") products.push({ factor: operator === "-" ? -1 : 1 });
     else if (operator !== "*") return undefined;
     const product = products.at(-1)!;
@@ -124,6 +135,10 @@ export function indexed(scope: Scope, array: Address, element: Type, index: Synt
   const countsBytes = element.kind === "scalar";
   if (number !== undefined) {
     const unit = countsBytes && scope.unit.settings.constantIndexInBytes ? 1 : element.size;
+    if (unit < element.size) {
+      const { position } = index;
+      scope.unit.hooks.noticed.call({ kind: "byte-index", index: number | 0, elementSize: element.size, position });
+    }
     return { ...array, value: array.value + (number | 0) * unit };
   }
   if (!direct || !countsBytes) return sum(array, computed(expression, element.size, false));

@@ -10,7 +10,7 @@ import type { Place, Target, Value } from "./checked.js";
 import { checkCondition } from "./conditions.js";
 import { fixedAddress } from "./entities.js";
 import { checkExpression, simplified, type TypeRule } from "./expressions.js";
-import { negateConstant, wholeOf } from "./folding.js";
+import { constantTruth, negateConstant, wholeOf } from "./folding.js";
 import { memoryAddress } from "./indexing.js";
 import { codeSymbol, markerSymbol, resolvePath, type Stored } from "./paths.js";
 import type { Scope } from "./scope.js";
@@ -135,6 +135,8 @@ function checkChoice(scope: Scope, operand: Syntax.Operand & { kind: "choice" },
   const then = checkExpression(scope, operand.then, rule);
   const type = typeof rule === "function" ? then.type : rule;
   const otherwise = converted(checkExpression(scope, operand.otherwise, type), type);
+  const known = constantTruth(condition);
+  if (known !== undefined) return simplified(known ? converted(then, type) : otherwise, type);
   return { kind: "choice", condition, then: converted(then, type), otherwise, type, position: operand.position };
 }
 

@@ -55,7 +55,13 @@ export const mergeConstants: Plugin = {
   apply({ hooks, options, diagnostics }): void {
     const help = "merge neighbouring steps with constant operands, even where that drops a rounding";
     const option = options.declare({ type: "flag", name: "ON", long: name, group: "optimisation", help });
-    const warning = diagnostics.declareWarning({ number: 1, name: "merged-constants", help: "/ON merges two steps" });
+    const warning = diagnostics.declareWarning({
+      number: 1,
+      name: "merged-constants",
+      help: "/ON merges two steps",
+      hint: true,
+      frequent: true,
+    });
     hooks.expression.tap(name, (expression) => {
       const merged = option.value ? mergeSteps(expression) : expression;
       if (merged !== expression)

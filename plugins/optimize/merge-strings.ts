@@ -36,7 +36,13 @@ export const mergeStrings: Plugin = {
   apply({ options, hooks, diagnostics }): void {
     const help = "store equal strings, and the tails of strings, once";
     const option = options.declare({ type: "flag", name: "OST", long: name, group: "optimisation", help });
-    const warning = diagnostics.declareWarning({ number: 4, name: "repeated-string", help: "/OST shares a string" });
+    const warning = diagnostics.declareWarning({
+      number: 4,
+      name: "repeated-string",
+      help: "/OST shares a string",
+      hint: true,
+      frequent: true,
+    });
     const shareable = new Set<Position | undefined>();
 
     hooks.parsed.tap(name, (expression) => {

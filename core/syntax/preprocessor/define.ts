@@ -106,7 +106,9 @@ export function defineDirective(directive: Token, preprocessor: Preprocessor): v
     const read = readMacro(name, line, preprocessor);
     length = read.length;
     // Programs count on a global variable winning over a later macro.
-    macros.define(name.image, read.macro, kind === "variable" || kind === "function");
+    const givesWay = kind === "variable" || kind === "function";
+    macros.define(name.image, read.macro, givesWay);
+    if (givesWay) environment.hooks.noticed.call({ kind: "skipped-definition", name: name.image, position: name });
   } finally {
     raw.skip(name ? length + 1 : 0);
   }

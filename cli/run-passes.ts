@@ -1,0 +1,37 @@
+import { Compiler } from "../core/compile.js";
+import { locationOf } from "../core/diagnostics/diagnostic.js";
+import { isCompileError, PassList, printProgram, readProgram } from "../core/index.js";
+import { isOptionUse, parseArguments } from "../core/options/arguments.js";
+import { failOption } from "../core/options/values.js";
+import { memoryHost } from "../core/source/memory-host.js";
+import { wordsOfOptions, type CompileOptions } from "./compile.js";
+import { defaultPlugins } from "./default-plugins.js";
+import { formatDiagnostic } from "./messages.js";
+
+type PassSettings = Pick<CompileOptions, "options" | "plugins" | "builtIns">;
+
+function transform(text: string, { options, plugins = [], builtIns = defaultPlugins }: PassSettings): string {
+  const compiler = new Compiler(memoryHost({}), [...builtIns, ...plugins]);
+  const { compilation } = compiler;
+  if (!compiler.isReady) throw new Error(compiler.run({}).diagnostics[0]!.message);
+  const words = wordsOfOptions(options).map((word) => ({ text: word }));
+  for (const use of parseArguments(compilation.options, words)) {
+    compilation.options.apply(isOptionUse(use) ? use : failOption(`'${use.text}' is not an option`));
+  }
+  const [program, passes] = [readProgram(text), new PassList(compilation)];
+  compilation.hooks.lowered.call(passes);
+  passes.run(program);
+  return printProgram(program);
+}
+
+/** Reads IR text, runs the passes that the options give, such as `--passes=mine`, and prints the result. */
+export function runPasses(text: string, settings: PassSettings = {}): string {
+  try {
+    return transform(text, settings);
+  } catch (error) {
+    if (!isCompileError(error)) throw error;
+    const location = error.position && { location: locationOf(error.position) };
+    const message = formatDiagnostic({ severity: "error", message: error.message, origins: [], ...location });
+    throw new Error(message.trimEnd(), { cause: error });
+  }
+}
