@@ -59,3 +59,8 @@ export interface Program {
   /** What is reached from outside the chunks: the entry point, exports, an object file's public names. */
   readonly roots: Set<LinkSymbol>;
 }
+
+/** The symbols that a chunk gives an address: its own, and its labels. */
+export function labelsOf({ symbol, nodes }: Chunk): LinkSymbol[] {
+  return [symbol, ...nodes.flatMap((node) => (node.kind === "label" ? node.symbol : []))];
+}

@@ -2,7 +2,7 @@
 import { printInstruction, printOperand, SIZE_NAMES } from "../isa/print.js";
 import { symbolsIn, type CallSite, type Data, type Instruction, type Node } from "./nodes.js";
 import { immediate, type Slot } from "./operands.js";
-import type { Chunk, Program } from "./program.js";
+import { labelsOf, type Chunk, type Program } from "./program.js";
 import { registerNamed } from "./registers.js";
 import type { LinkSymbol, LinkValue } from "./symbols.js";
 
@@ -80,10 +80,11 @@ export class IrPrinter {
     const bodies = chunks.map((chunk) => this.chunk(chunk));
     const used = new Set([...roots, ...chunks.flatMap(({ nodes }) => nodes.flatMap(symbolsIn))]);
     const heading = [...roots].map((symbol) => `root ${this.nameOf(symbol)}\n`);
+    const labelled = new Set(chunks.flatMap(labelsOf));
     for (const symbol of used) {
-      const { formula, external } = symbol;
+      const { formula } = symbol;
       for (const side of formula ? [formula.left, formula.right] : []) if (side.symbol) used.add(side.symbol);
-      if (formula || external) heading.push(`${this.declaration(symbol)}\n`);
+      if (!labelled.has(symbol)) heading.push(`${this.declaration(symbol)}\n`);
     }
     return [heading.join(""), ...bodies].filter(Boolean).join("\n");
   }
@@ -99,7 +100,7 @@ export class IrPrinter {
     const heading = [this.heading(chunk)];
     if (chunk.kind === "procedure") {
       const declare = (word: string, slot: Slot): string =>
-        `  ${word} %${this.slotName(chunk, slot)}${attributes({ type: slot.typeName, size: slot.size, offset: slot.offset })}`;
+        `  ${word} %${this.slotName(chunk, slot)}${attributes({ type: slot.typeName, size: slot.size, offset: slot.offset, temporary: slot.temporary })}`;
       heading.push(...chunk.frame.parameters.map((slot) => declare("parameter", slot)));
       heading.push(...chunk.frame.locals.map((slot) => declare("local", slot)));
     }
@@ -115,6 +116,7 @@ export class IrPrinter {
       convention: chunk.convention,
       exit: chunk.frame.exit,
       pop: chunk.frame.popBytes || undefined,
+      virtuals: chunk.virtuals,
     };
     const placing = {
       section: section !== (own ? "code" : "data") && section,
@@ -133,6 +135,7 @@ export class IrPrinter {
   private declaration(symbol: LinkSymbol): string {
     const { formula, external } = symbol;
     const name = this.nameOf(symbol);
+    if (!formula && !external) return `symbol ${name}${this.described(symbol, "label")}`;
     if (!formula) {
       const from = attributes({ library: external!.library, name: external!.name, ordinal: external!.ordinal });
       return `extern ${name}${from}${this.described(symbol, "function")}`;

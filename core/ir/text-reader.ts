@@ -34,6 +34,7 @@ const OF_CHUNK = {
   convention: ["pascal", "stdcall", "cdecl", "fastcall"],
   exit: ["ret", "retf", "iret", "none"],
   pop: "number",
+  virtuals: "number",
 } as const;
 
 type Described = Partial<Pick<LinkSymbol, "kind" | "global" | "exported" | "size">> & { readonly type?: string };
@@ -55,7 +56,7 @@ class Reader {
     else {
       this.closeData();
       if (Object.hasOwn(SYMBOL_KINDS, word)) this.readChunk(line);
-      else if (word === "root" || word === "extern" || word === "formula") this.readSymbol(line);
+      else if (["root", "symbol", "extern", "formula"].includes(word)) this.readSymbol(line);
       else if (word === "parameter" || word === "local") this.readSlot(line);
       else this.chunkAt(line).nodes.push(word ? this.readNode(line) : this.readLabel(line));
     }
@@ -97,6 +98,7 @@ class Reader {
     const word = line.next();
     if (word === "root") return void this.program.roots.add(this.symbol(line));
     const symbol = this.define(line);
+    if (word === "symbol") return describe(symbol, line.attributes(OF_SYMBOL), "label");
     if (word === "extern") {
       const given = line.attributes({ ...OF_SYMBOL, library: "text", name: "text", ordinal: "number" });
       symbol.external = { library: given.library, name: given.name ?? symbol.name, ordinal: given.ordinal };
@@ -130,7 +132,9 @@ class Reader {
     };
     const frame = { parameters: [], locals: [], popBytes: given.pop ?? 0, exit: given.exit ?? "ret" };
     this.program.chunks.push(
-      kind === "procedure" ? { ...common, kind, frame, convention, goal, cpu } : { ...common, kind },
+      kind === "procedure"
+        ? { ...common, kind, frame, convention, goal, cpu, virtuals: given.virtuals }
+        : { ...common, kind },
     );
     this.slots.clear();
     this.sites.clear();
@@ -143,13 +147,19 @@ class Reader {
     if (!line.peek().startsWith("%") || this.slots.has(line.peek())) line.expected("a new name that starts with %");
     const name = line.name();
     const word = chunk.bits / 8;
-    const given = line.attributes({ type: "text", size: "number", offset: "number" });
+    const given = line.attributes({ type: "text", size: "number", offset: "number", temporary: "flag" });
     const { type = word === 4 ? "dword" : "word", size = word } = given;
     const list = isLocal ? chunk.frame.locals : chunk.frame.parameters;
     const last = list.at(-1);
     const room = (bytes: number): number => Math.ceil(bytes / word) * word;
     const next = isLocal ? (last?.offset ?? 0) - room(size) : last ? last.offset + room(last.size) : 2 * word;
-    const slot = { name: bareName(name), typeName: type, size, offset: given.offset ?? next };
+    const slot = {
+      name: bareName(name),
+      typeName: type,
+      size,
+      offset: given.offset ?? next,
+      temporary: given.temporary,
+    };
     list.push(slot);
     this.slots.set(name, slot);
   }

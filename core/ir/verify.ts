@@ -2,7 +2,7 @@ import type { InstructionSet } from "../isa/instruction-set.js";
 import { printInstruction } from "../isa/print.js";
 import type { Position } from "../source/source-file.js";
 import { symbolsIn, type Instruction, type Node } from "./nodes.js";
-import type { Chunk, Program } from "./program.js";
+import { labelsOf, type Chunk, type Program } from "./program.js";
 import type { LinkSymbol } from "./symbols.js";
 
 /** A way in which a program breaks the rules of the IR. */
@@ -37,14 +37,21 @@ function nodeFault(node: Node, chunk: Chunk, instructions: InstructionSet): stri
   return fault && `'${printInstruction(node)}': ${fault}`;
 }
 
-/** Checks that each symbol is defined once, each slot is in its frame, and each instruction can be encoded. */
-export function verifyProgram({ chunks, roots }: Program, instructions: InstructionSet): Fault[] {
+/**
+ * Checks that each symbol is defined once, each slot is in its frame, and each instruction can be encoded.
+ * `markers` are the symbols that the format's segments define.
+ */
+export function verifyProgram(
+  { chunks, roots }: Program,
+  instructions: InstructionSet,
+  markers: readonly LinkSymbol[] = [],
+): Fault[] {
   const faults: Fault[] = [];
-  const defined = new Set<LinkSymbol>();
+  const defined = new Set(markers);
   const report = ({ symbol }: Chunk, message: string, position = symbol.position): void =>
     void faults.push({ message: `in '${symbol.name}', ${message}`, position });
   for (const chunk of chunks) {
-    for (const symbol of [chunk.symbol, ...chunk.nodes.flatMap((node) => (node.kind === "label" ? node.symbol : []))]) {
+    for (const symbol of labelsOf(chunk)) {
       if (defined.has(symbol)) report(chunk, `'${symbol.name}' is defined twice`);
       defined.add(symbol);
     }

@@ -26,7 +26,8 @@ export const cPrecedence: Plugin = {
       },
     });
     const isOnAt = ({ file, startOffset }: Position): boolean =>
-      pragmas.get(file)?.findLast(({ from }) => from < startOffset)?.on ?? (everywhere && !file.builtIn);
+      pragmas.get(file)?.findLast(({ from }) => from < startOffset)?.on ??
+      (everywhere && !file.builtIn && !file.library);
 
     let regrouper: Regrouper | undefined;
     hooks.parsed.tap(name, (expression) =>

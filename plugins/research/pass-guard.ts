@@ -1,5 +1,5 @@
 import { ExitCode, fail, isCompileError, verifyProgram } from "../../core/index.js";
-import type { Pass, PassList, PassObserver, Plugin } from "../../core/index.js";
+import type { Fault, Pass, PassList, PassObserver, Plugin, Program } from "../../core/index.js";
 import { LAST } from "./pass-control.js";
 
 const name = "pass-guard";
@@ -10,7 +10,7 @@ const name = "pass-guard";
  */
 export const passGuard: Plugin = {
   name,
-  apply({ options, hooks, instructions }) {
+  apply({ options, hooks, instructions, settings }) {
     const verifyEach = options.declare({
       type: "flag",
       long: "verify-each",
@@ -32,15 +32,24 @@ export const passGuard: Plugin = {
     const titleOf = (pass: Pass): string =>
       `the pass '${pass.name}'${isForeign(pass.name) ? ` of the plugin '${owners.get(pass.name)}'` : ""}`;
 
-    /** A bad instruction in the source is not the fault of a pass; the linker reports it. */
-    let wasValid: boolean | undefined;
+    const faultsOf = (program: Program): Fault[] => {
+      const markers = settings.format.segments(program).flatMap(({ start, end }) => [start, end]);
+      return verifyProgram(
+        program,
+        instructions,
+        markers.filter((marker) => marker !== undefined),
+      );
+    };
+    /** What was wrong before the pass, and so is not its doing. */
+    let inherited: Set<string> | undefined;
     const observer: PassObserver = {
       before(pass, program) {
-        if (isChecked(pass)) wasValid ??= verifyProgram(program, instructions).length === 0;
-        else wasValid = undefined;
+        if (isChecked(pass)) inherited ??= new Set(faultsOf(program).map(({ message }) => message));
+        else inherited = undefined;
       },
-      after(pass, program) {
-        const [fault] = wasValid ? verifyProgram(program, instructions) : [];
+      after(pass, program, changed) {
+        if (!inherited || !(changed || isForeign(pass.name))) return;
+        const fault = faultsOf(program).find(({ message }) => !inherited!.has(message));
         if (fault) fail(`${titleOf(pass)} left invalid IR: ${fault.message}`, fault.position, ExitCode.internalError);
       },
       failed(pass, error) {
