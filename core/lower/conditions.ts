@@ -1,8 +1,7 @@
 import { internalSymbol } from "../ir/nodes.js";
-import { immediate } from "../ir/operands.js";
-import { AX, CX, generalRegister, type Register } from "../ir/registers.js";
+import { AX, CX, type Register } from "../ir/registers.js";
 import type { LinkSymbol } from "../ir/symbols.js";
-import type { Condition, Expression, Statement, Value } from "../semantics/checked.js";
+import type { Condition, Expression, Value } from "../semantics/checked.js";
 import { hasCall } from "../semantics/values.js";
 import type { Relation } from "../syntax/tree.js";
 import { withMemory } from "./addresses.js";
@@ -17,7 +16,7 @@ import { lowerStatement } from "./statements.js";
 type Comparison = Condition & { kind: "compare" };
 
 // prettier-ignore
-const CODES: Readonly<Record<Relation, readonly [unsigned: string, signed: string]>> = {
+export const CODES: Readonly<Record<Relation, readonly [unsigned: string, signed: string]>> = {
   "==": ["e", "e"], "!=": ["ne", "ne"], "<": ["b", "l"], "<=": ["be", "le"], ">": ["a", "g"], ">=": ["ae", "ge"],
 };
 const MIRRORED: Readonly<Record<Relation, Relation>> = {
@@ -151,25 +150,4 @@ export function choose(
   code.mark(other);
   take(choice.otherwise);
   code.mark(end);
-}
-
-export function dispatch(code: Code, { value, cases, otherwise }: Statement & { kind: "switch" }): void {
-  const { size, signed } = value.type;
-  const simple = simpleOperand(code, value, size);
-  const register = simple?.kind === "register" ? simple : generalRegister(AX, size);
-  if (register !== simple) load(code, register, value, 0);
-  const jumpIf = (relation: Relation, bound: number, target: LinkSymbol): void => {
-    code.emit("cmp", register, immediate(bound));
-    code.jump(`j${CODES[relation][signed ? 1 : 0]}`, target);
-  };
-  for (const { low, high, target } of cases) {
-    if (low === high) jumpIf("==", low, target);
-    else {
-      const below = internalSymbol("below");
-      jumpIf("<", low, below);
-      jumpIf("<=", high, target);
-      code.mark(below);
-    }
-  }
-  code.jump("jmp", otherwise);
 }

@@ -4,12 +4,13 @@ import { lowerAssembly } from "./assembly.js";
 import { assign } from "./assignments.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
-import { branch, dispatch } from "./conditions.js";
+import { branch } from "./conditions.js";
 import { load } from "./load.js";
 import { loneOfType, pushValue } from "./pushes.js";
 import { loadQword, QWORD_HALVES } from "./qwords.js";
 import { holding, type Keep } from "./register-use.js";
 import { copyStruct, fillStruct } from "./structs.js";
+import { dispatch } from "./switches.js";
 import { applyUnary, swap, update } from "./updates.js";
 
 const ignoreResult = (): void => {};

@@ -19,6 +19,8 @@ type Arguments = Syntax.Call["arguments"];
 /** The type of an argument that no parameter describes. */
 function undeclaredType(scope: Scope, first: Value): ScalarType {
   const { type } = first;
+  // As in the original, a call or a negation is rounded to an integer unless `float` stands before it.
+  if (type.float && (first.kind === "call" || first.kind === "maths" || first.kind === "negated")) return scope.word;
   if (type.float) return first.kind === "constant" ? FLOAT : type;
   if (type.size > scope.word.size) return type;
   return integerType(scope.word.size, type.signed && scope.word.size === 4);
