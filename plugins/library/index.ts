@@ -4,6 +4,7 @@ import type { Compilation, Plugin, Position, StartupBlock } from "../../core/ind
 import { exitStatements } from "../runtime/exit.js";
 import { aroundMain } from "./around-main.js";
 import { findHeaders } from "./headers.js";
+import { keepNullFree } from "./null-address.js";
 
 const name = "library";
 
@@ -29,6 +30,7 @@ export const library: Plugin = {
       options.define(`__SYSTEM_${system.toUpperCase()}__`, () => (systemOf(compilation) === system ? 1 : undefined));
     }
     findHeaders(compilation);
+    keepNullFree(compilation);
 
     const pragmas: Record<string, (subject: string, position: Position) => void> = {
       ...aroundMain(compilation),

@@ -1,0 +1,25 @@
+import { internalSymbol } from "../../core/index.js";
+import type { Compilation } from "../../core/index.js";
+
+const name = "library";
+
+/** In the small model data begins at address 0, which the library takes for NULL. So nothing else may lie there. */
+export function keepNullFree({ hooks, settings }: Compilation): void {
+  let isNeeded = false;
+  hooks.checked.tap(name, ({ symbol, convention }) => {
+    // The WRITE calls, which take registers, know no NULL.
+    isNeeded ||= symbol.position?.file.library === true && convention !== "fastcall";
+  });
+  hooks.layout.tap({ name, stage: 100 }, ({ chunks }) => {
+    if (!isNeeded || !settings.format.defines.includes("__SMALL__")) return;
+    const nodes = [{ kind: "data" as const, bytes: new Uint8Array(2), references: [], position: undefined }];
+    chunks.unshift({
+      kind: "variable",
+      symbol: internalSymbol("null"),
+      section: "data",
+      nodes,
+      bits: 16,
+      dynamic: true,
+    });
+  });
+}
