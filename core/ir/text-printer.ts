@@ -16,6 +16,7 @@ export const SYMBOL_KINDS: Readonly<Record<Chunk["kind"], LinkSymbol["kind"]>> =
 };
 
 export const PLAIN_NAME = /[A-Za-z_]\w*(?:(?:\.|::~?)\w+)*/;
+export const VIRTUAL_NAME = /^v(\d+)([wb]?)$/;
 const IS_PLAIN = new RegExp(`^${PLAIN_NAME.source}$`);
 const OPERAND_WORDS = new Set(["short", "near", "far", ...Object.values(SIZE_NAMES)]);
 const BYTES_IN_LINE = 32;
@@ -27,7 +28,9 @@ function quoted(name: string): string {
 /** A variable may be named like a register. */
 function symbolText({ name, kind }: LinkSymbol): string {
   if (kind === "internal") return `.${quoted(name)}`;
-  return registerNamed(name) || OPERAND_WORDS.has(name) ? JSON.stringify(name) : quoted(name);
+  return registerNamed(name) || VIRTUAL_NAME.test(name) || OPERAND_WORDS.has(name)
+    ? JSON.stringify(name)
+    : quoted(name);
 }
 
 /** Tells apart things whose names repeat, as `name`, `name#2` and so on. */

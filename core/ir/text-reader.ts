@@ -7,10 +7,10 @@ import { LIMITS } from "../syntax/limits.js";
 import { instruction, label, type CallSite, type Node, type Reference } from "./nodes.js";
 import { immediate, memory, type Memory, type Operand, type Slot } from "./operands.js";
 import type { Chunk, Program } from "./program.js";
-import { registerNamed } from "./registers.js";
+import { FIRST_VIRTUAL, registerNamed, virtualRegister, type Register } from "./registers.js";
 import type { IntegerOperator, LinkSymbol, LinkValue } from "./symbols.js";
 import { bareName, TextLine } from "./text-line.js";
-import { SYMBOL_KINDS } from "./text-printer.js";
+import { SYMBOL_KINDS, VIRTUAL_NAME } from "./text-printer.js";
 
 const SIZES = new Map(Object.entries(SIZE_NAMES).map(([size, name]) => [name, Number(size)]));
 const OPERATORS: readonly IntegerOperator[] = ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"];
@@ -202,11 +202,21 @@ class Reader {
     return Object.assign(site, { stackBytes: bytes, callerPops: cdecl });
   }
 
+  private readRegister(line: TextLine): Register | undefined {
+    const [, digits, suffix] = VIRTUAL_NAME.exec(line.peek()) ?? [];
+    const [chunk, number] = [this.chunkAt(line), Number(digits)];
+    if (chunk.kind !== "procedure" || !(number >= FIRST_VIRTUAL)) {
+      return registerNamed(line.peek()) && registerNamed(line.next());
+    }
+    line.next();
+    chunk.virtuals = Math.max(chunk.virtuals ?? 0, number + 1);
+    return virtualRegister(number, suffix === "b" ? 1 : suffix === "w" ? 2 : 4);
+  }
+
   private readOperand(line: TextLine): Operand {
     const size = SIZES.get(line.peek());
     if (size) line.next();
-    const register = registerNamed(line.peek());
-    if (register) line.next();
+    const register = this.readRegister(line);
     if (register && !line.accept(":")) return register;
     if (register || line.peek() === "[") return memory(size ?? 0, { ...this.readAddress(line), segment: register });
     if (line.atNumber() && line.peek(1) === ":") {
@@ -232,9 +242,8 @@ class Reader {
     };
     line.expect("[");
     do {
-      const register = registerNamed(line.peek());
+      const register = this.readRegister(line);
       if (register) {
-        line.next();
         if (line.accept("*")) set("scale", line.number());
         set(address.base || address.slot || (address.scale && !address.index) ? "index" : "base", register);
       } else if (line.atNumber()) set("value", line.number());

@@ -14,7 +14,13 @@ export interface Fault {
 function instructionFault(node: Instruction, chunk: Chunk, instructions: InstructionSet): string | undefined {
   const { op, operands } = node;
   const frame = chunk.kind === "procedure" ? chunk.frame : undefined;
+  const virtuals = chunk.kind === "procedure" ? chunk.virtuals : undefined;
   for (const operand of operands) {
+    const parts = operand.kind === "memory" ? [operand.base, operand.index] : [operand];
+    for (const part of parts) {
+      const isStray = part?.kind === "register" && part.family === "virtual" && part.number >= (virtuals ?? 0);
+      if (isStray) return `the procedure has no register ${part.name}`;
+    }
     if (operand.kind !== "register" && !Number.isInteger(operand.value)) return `${operand.value} is not an integer`;
     const slot = operand.kind === "memory" ? operand.slot : undefined;
     if (slot && !frame?.parameters.includes(slot) && !frame?.locals.includes(slot)) {
@@ -23,7 +29,9 @@ function instructionFault(node: Instruction, chunk: Chunk, instructions: Instruc
   }
   if (op === "return") return frame && operands.length === 0 ? undefined : "it needs a procedure and no operands";
   if (op === "forget") return operands.every(({ kind }) => kind === "register") ? undefined : "it takes only registers";
-  return instructions.encode(node, chunk.bits) ? undefined : instructions.explain(node, chunk.bits);
+  // Until registers are allocated, instructions may have forms that the processor lacks.
+  const isValid = virtuals === undefined ? instructions.encode(node, chunk.bits) : instructions.has(op);
+  return isValid ? undefined : instructions.explain(node, chunk.bits).replace(/^cannot encode '.*?': /, "");
 }
 
 function nodeFault(node: Node, chunk: Chunk, instructions: InstructionSet): string | undefined {

@@ -26,8 +26,7 @@ export const cPrecedence: Plugin = {
       },
     });
     const isOnAt = ({ file, startOffset }: Position): boolean =>
-      pragmas.get(file)?.findLast(({ from }) => from < startOffset)?.on ??
-      (everywhere && !file.builtIn && !file.library);
+      pragmas.get(file)?.findLast(({ from }) => from < startOffset)?.on ?? (everywhere && !file.builtIn);
 
     let regrouper: Regrouper | undefined;
     hooks.parsed.tap(name, (expression) =>

@@ -72,6 +72,14 @@ test("a few lines need no attributes", () => {
   assert.equal([bits, offsets, nodes[0].op], [32, [8, -4, -12], "mov"]);
 });
 
+test("virtual registers", () => {
+  const program = readProgram('procedure f\n add v9w, v8w, [v8*2+"v8"]\nvariable "v8"');
+  assert.match(printProgram(program), 'virtuals=10\n  add v9w, v8w, [v8*2+"v8"]');
+  assert.equal(faultsOf(program), []);
+  program.chunks[0].virtuals = undefined;
+  assert.match(faultsOf(program)[0], "the procedure has no register v9w");
+});
+
 test("a fault is refused with its place", () => {
   for (const [text, message] of [
     ["nop", "1:1 a heading such as 'procedure main' must come first"],

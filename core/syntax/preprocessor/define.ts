@@ -108,8 +108,7 @@ export function defineDirective(directive: Token, preprocessor: Preprocessor): v
     // Programs count on a global variable winning over a later macro.
     const givesWay = kind === "variable" || kind === "function";
     macros.define(name.image, read.macro, givesWay);
-    if (givesWay && !name.file.library)
-      environment.hooks.noticed.call({ kind: "skipped-definition", name: name.image, position: name });
+    if (givesWay) environment.hooks.noticed.call({ kind: "skipped-definition", name: name.image, position: name });
   } finally {
     raw.skip(name ? length + 1 : 0);
   }
