@@ -3,7 +3,7 @@ import * as assert from "uvu/assert";
 
 export function readOmf(file: Uint8Array) {
   const bytes = Buffer.from(file);
-  const module = { segments: [], groups: {}, publics: {}, externals: [], fixups: [], entry: undefined } as any;
+  const module = { segments: [], groups: {}, publics: {}, externals: [], fixups: [], entry: undefined };
   const names = [];
   let at = 0;
   let data;
@@ -88,7 +88,10 @@ export function linkCom(files: Uint8Array[]) {
   }
   const addresses = Object.fromEntries(
     modules.flatMap(({ publics }, number) =>
-      Object.entries<any>(publics).map(([name, { segment, offset }]) => [name, bases[number][segment] + offset]),
+      Object.entries<{ segment: string; offset: number }>(publics).map(([name, { segment, offset }]) => [
+        name,
+        bases[number][segment] + offset,
+      ]),
     ),
   );
   for (const [number, { fixups }] of modules.entries()) {

@@ -129,7 +129,7 @@ test("resedit reads the strings, the icons and the version", () => {
   assert.equal(stringsOf(entries), ['1=one "quoted"\t', "2=two", "15=fifteen", "16=sixteen"]);
   const [group] = Resource.IconGroupEntry.fromEntries(entries);
   assert.equal(
-    group.getIconItemsFromEntries(entries).map((icon: any) => icon.bitmapInfo.width),
+    group.getIconItemsFromEntries(entries).map((icon) => icon.bitmapInfo.width),
     [16, 32],
   );
   const [version] = Resource.VersionInfo.fromEntries(entries);

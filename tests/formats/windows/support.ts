@@ -2,16 +2,16 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import * as assert from "uvu/assert";
-import { compileSnippet, ROOT, temporaryFolder, tryCompile } from "../../support/index.js";
+import { compileSnippet, ROOT, temporaryFolder, tryCompile, type SnippetOptions } from "../../support/index.js";
 
 export const EXAMPLES = path.join(ROOT, "examples", "formats");
 export const OBJDUMP = "i686-w64-mingw32-objdump";
 
-export function example(name, settings = {}) {
+export function example(name, settings: SnippetOptions = {}) {
   const files = Object.fromEntries(
     fs.readdirSync(EXAMPLES).map((each) => [each, fs.readFileSync(path.join(EXAMPLES, each))]),
   );
-  return compileSnippet(files[name], { name, ...settings, files: { ...files, ...(settings as any).files } });
+  return compileSnippet(files[name], { name, ...settings, files: { ...files, ...settings.files } });
 }
 
 /** Runs a tool in a new folder that holds the files given. */
