@@ -1,9 +1,38 @@
-import type { PassList, Plugin } from "../../core/index.js";
+import type { PassList, Plugin, ProcedurePass } from "../../core/index.js";
+import { removeDeadCode } from "./dead-code.js";
+import { allocateRegisters } from "./registers/allocate.js";
+import { removeFrames } from "./registers/frames.js";
+import { reuseRegisters } from "./registers/reuse.js";
 import { addSizePasses, dropUnused, threadJumps } from "./size/index.js";
+import { foldOperands } from "./values/fold-operands.js";
+import { nameValues } from "./values/name-values.js";
+import { propagateValues } from "./values/propagate.js";
+
+/** Virtual registers are made only if a later pass will replace them. */
+function ifAllocated(pass: ProcedurePass, passes: PassList): ProcedurePass {
+  let isAllocated: boolean | undefined;
+  const check = (): boolean => {
+    const names = passes.schedule().flatMap((group) => group.passes.map(({ name }) => name));
+    return names.lastIndexOf(allocateRegisters.name) > names.lastIndexOf(pass.name);
+  };
+  return { ...pass, onProcedure: (...given) => ((isAllocated ??= check()) ? pass.onProcedure(...given) : undefined) };
+}
 
 function addPasses(passes: PassList): void {
-  passes.add(dropUnused);
-  passes.add(threadJumps);
+  const steps = [
+    dropUnused,
+    threadJumps,
+    ifAllocated(nameValues, passes),
+    propagateValues,
+    removeDeadCode,
+    foldOperands,
+    allocateRegisters,
+    reuseRegisters,
+    removeDeadCode,
+    removeFrames,
+    threadJumps,
+  ];
+  for (const step of steps) passes.add(step);
   addSizePasses(passes);
 }
 

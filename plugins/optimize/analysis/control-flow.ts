@@ -14,6 +14,15 @@ export interface Loop {
   readonly simple: boolean;
 }
 
+/** The runs of nodes that control enters only at the top and leaves only at the bottom. */
+export interface Blocks {
+  /** The block of each node. */
+  readonly of: Int32Array;
+  /** The first node of each block, and then the number of nodes. */
+  readonly starts: readonly number[];
+  readonly predecessors: readonly (readonly number[])[];
+}
+
 /** How control moves between a procedure's nodes, which go by their indices. */
 export class ControlFlow {
   readonly nodes: readonly Node[];
@@ -26,6 +35,7 @@ export class ControlFlow {
   readonly tableTargets: number[] = [];
   readonly hasLoops: boolean = false;
   private foundLoops: Loop[] | undefined;
+  private foundBlocks: Blocks | undefined;
 
   constructor({ nodes, bits }: Procedure, instructions: InstructionSet) {
     const table = effectTable(instructions);
@@ -60,7 +70,11 @@ export class ControlFlow {
         this.targets[at] = TABLE_TARGET;
         this.hasLoops = true;
         if (this.tableTargets.length > 0) continue;
-        for (const [symbol, target] of labels) if (symbol.kind === "internal") this.tableTargets.push(target);
+        for (const [symbol, target] of labels) {
+          if (symbol.kind !== "internal") continue;
+          this.tableTargets.push(target);
+          this.entries[target]!++;
+        }
       }
     }
   }
@@ -71,10 +85,35 @@ export class ControlFlow {
     return flow !== "jump" && flow !== "return" && flow !== "stop";
   }
 
+  get blocks(): Blocks {
+    return (this.foundBlocks ??= findBlocks(this));
+  }
+
   /** Outer loops come before those inside them. Jumps through tables are not counted. */
   get loops(): readonly Loop[] {
     return (this.foundLoops ??= this.hasLoops ? findLoops(this.targets) : []);
   }
+}
+
+function findBlocks(flow: ControlFlow): Blocks {
+  const { nodes, effects, entries, targets } = flow;
+  const of = new Int32Array(nodes.length);
+  const starts: number[] = [];
+  const predecessors: number[][] = [];
+  const jumps: number[] = [];
+  for (let at = 0, ended = true; at < nodes.length; at++) {
+    if (ended || entries[at]! > 0) {
+      predecessors.push(at > 0 && flow.continues(at - 1) ? [starts.length - 1] : []);
+      starts.push(at);
+    }
+    of[at] = starts.length - 1;
+    const kind = effects[at]!.flow;
+    ended = kind !== "next" && kind !== "call" && kind !== "interrupt";
+    if (ended && targets[at]! >= 0) jumps.push(at);
+  }
+  starts.push(nodes.length);
+  for (const at of jumps) predecessors[of[targets[at]!]!]!.push(of[at]!);
+  return { of, starts, predecessors };
 }
 
 function findLoops(targets: Int32Array): Loop[] {

@@ -58,7 +58,7 @@ export class EffectTable {
   private workOut(node: Instruction, bits: Bits): Effects {
     const { op, operands } = node;
     if (op === "return") return RETURN;
-    if (op === "forget" || op === "receive") {
+    if (op === "forget") {
       const writes = operands.reduce((mask, operand) => mask | namedBy(operand), 0);
       return { ...NO_EFFECTS, writes, mayWrite: writes, access: operands.map(() => WRITE) };
     }

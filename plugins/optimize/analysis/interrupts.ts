@@ -32,7 +32,7 @@ export function describeInterrupt(
   const known = (register: Register): number | undefined => {
     const mask = registerMask(register);
     for (let before = at - 1; before >= 0 && before >= at - SEARCHED; before--) {
-      if (flow.entries[before]! > 0 || (flow.tableTargets.length > 0 && flow.nodes[before]!.kind === "label")) break;
+      if (flow.entries[before]! > 0) break;
       if (!(mayWrite[before]! & mask)) continue;
       const [set, value] = constantSetBy(flow, before) ?? [];
       if (!set || mask & ~registerMask(set)) break;

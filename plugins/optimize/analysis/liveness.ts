@@ -1,7 +1,8 @@
-import type { Instruction, PassContext, Procedure, ProgramAnalysis, StateMask } from "../../../core/index.js";
+import type { Instruction, PassContext, Procedure, ProgramAnalysis, Register, StateMask } from "../../../core/index.js";
+import { registerMask } from "../../../core/index.js";
 import { type CallGraph, callGraph, type Routine } from "./call-graph.js";
 import { ControlFlow } from "./control-flow.js";
-import { FRAME_POINTER, STACK_POINTER, UNKNOWN_USE } from "./masks.js";
+import { FRAME_POINTER, STACK_POINTER, UNKNOWN_USE, widened } from "./masks.js";
 import { type CallEffects, RegisterUse, UNKNOWN_CALL } from "./register-use.js";
 import { type SlotUse, slotUse } from "./slots.js";
 
@@ -104,6 +105,25 @@ export class Liveness {
   effectsOfCall(node: Instruction): CallEffects {
     const callee = this.graph.targetOf(node);
     return callee ? this.summaryOf(callee.procedure).call : UNKNOWN_CALL;
+  }
+
+  /** Lets a procedure change whatever no caller needs it to keep, until `update` is called. */
+  expectChanges(procedure: Procedure): void {
+    const summary = this.summaryOf(procedure);
+    summary.call = { ...summary.call, mayWrite: summary.call.mayWrite | (UNKNOWN_USE & ~widened(summary.liveAtExit)) };
+  }
+
+  changeConvention(procedure: Procedure, parameters: readonly Register[], stackBytes: number): void {
+    const summary = this.summaryOf(procedure);
+    const reads = parameters.reduce((mask, register) => mask | registerMask(register), summary.call.reads);
+    summary.call = { ...summary.call, reads, pops: procedure.frame.popBytes, reaches: stackBytes };
+  }
+
+  /** Takes note of what a procedure changes now that it and its callees have their registers. */
+  update(procedure: Procedure): void {
+    const { summary, use } = this.refresh(procedure);
+    if (summary.call.pops === undefined) return;
+    summary.call = { ...summary.call, mayWrite: use.changed() & ~(hasFrame(procedure) ? FRAME_POINTER : 0) };
   }
 
   /** Summarises procedures again and again until none of their callees changes. */

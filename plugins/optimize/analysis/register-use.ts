@@ -1,7 +1,7 @@
 import type { Instruction, PassContext, Procedure, StateMask } from "../../../core/index.js";
 import { type ControlFlow, NO_TARGET, TABLE_TARGET } from "./control-flow.js";
 import { describeInterrupt } from "./interrupts.js";
-import { ALWAYS_LIVE, FRAME_POINTER, STACK_POINTER, UNKNOWN_USE } from "./masks.js";
+import { ALWAYS_LIVE, FRAME_POINTER, STACK_POINTER, STATUS_FLAGS, UNKNOWN_USE } from "./masks.js";
 import { Stack, type StackItem, type StackUse } from "./stack.js";
 
 /** What a call does, as its caller sees it. */
@@ -13,7 +13,7 @@ export interface CallEffects extends StackUse {
 }
 
 export const UNKNOWN_CALL: CallEffects = {
-  reads: UNKNOWN_USE,
+  reads: UNKNOWN_USE & ~STATUS_FLAGS,
   keeps: -1,
   mayWrite: UNKNOWN_USE,
   pops: undefined,
@@ -134,7 +134,7 @@ export class RegisterUse {
       if (need !== needed[at] || back !== returned[at]) {
         needed[at] = need;
         returned[at] = back;
-        if (entries[at]! > 0 || hasSaves || tableTargets.length > 0) changed = true;
+        if (entries[at]! > 0 || hasSaves) changed = true;
       }
       need = (need & ~writes[at]!) | reads[at]!;
       back &= ~writes[at]!;

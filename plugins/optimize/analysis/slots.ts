@@ -1,4 +1,5 @@
 import type { Instruction, Memory, Procedure, Slot } from "../../../core/index.js";
+import { Access } from "../../../core/index.js";
 import type { ControlFlow } from "./control-flow.js";
 
 /** How a procedure reaches its parameters and locals. */
@@ -15,8 +16,8 @@ export interface SlotUse {
 const TAKES_REGISTER =
   /^(?:mov|movzx|movsx|add|adc|sub|sbb|cmp|test|and|or|xor|inc|dec|neg|not|i?mul|i?div|s[ah][lr]|ro[lr]|push|pop|xchg|set\w+)$/;
 
-export function slotUse({ frame, bits, cpu }: Procedure, { nodes, effects }: ControlFlow): SlotUse {
-  const widest = cpu >= 3 ? 4 : bits / 8;
+export function slotUse({ frame, bits }: Procedure, { nodes, effects }: ControlFlow): SlotUse {
+  const widest = bits / 8;
   const plain = new Set([...frame.parameters, ...frame.locals].filter(({ size }) => size <= widest));
   let [escapes, walksParameters] = [false, false];
   /** The slots from this offset up to the frame pointer may be overrun. */
@@ -38,7 +39,9 @@ export function slotUse({ frame, bits, cpu }: Procedure, { nodes, effects }: Con
     }
     const isWhole =
       operand.value === 0 && operand.size <= widest && (!operand.segment || operand.segment.name === "ss");
-    if (!isWhole || effects[at]!.other || !TAKES_REGISTER.test(node.op)) plain.delete(slot);
+    const isPartlyWritten =
+      operand.size < slot.size && effects[at]!.access[node.operands.indexOf(operand)]! & Access.mayWrite;
+    if (!isWhole || isPartlyWritten || effects[at]!.other || !TAKES_REGISTER.test(node.op)) plain.delete(slot);
   };
   if (frame.parameters.length + frame.locals.length === 0) return { plain, escapes, walksParameters };
   for (let at = 0; at < nodes.length; at++) {

@@ -1,0 +1,178 @@
+import type { Instruction, Node, Procedure, ProgramPass, Register, Slot } from "../../../core/index.js";
+import { BP, instruction } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { type EffectTable, effectTable } from "../analysis/effects.js";
+import { type Body, type Liveness, liveness } from "../analysis/liveness.js";
+import { registersIn } from "../analysis/masks.js";
+import { isOp, isVirtual, like, mapRegisters, sized, withOperands } from "../operands.js";
+import { Colouring, IN_MEMORY, PREFERENCE } from "./colouring.js";
+import { Conventions, type Passing, wordOf } from "./conventions.js";
+import { addressFromStackPointer, canDropFramePointer, layOutLocals, slotMentions } from "./frames.js";
+import { COSTS, findLives, frequencies, type Life } from "./lives.js";
+import { Occupancy, SIX_REGISTERS } from "./occupancy.js";
+import { addRange } from "./ranges.js";
+import { Spills } from "./spills.js";
+import { twoAddressForms } from "./two-address.js";
+
+/** The bytes of a frame and of the count in `ret`, which parameters in registers save. */
+const FRAME_BYTES = 6;
+/** Under /OC a procedure that calls itself gains nothing from more in registers, since it must save them. */
+const MOST_RECURSIVE_PARAMETERS = 2;
+
+/** The parameters that only a move at the entry names, each with the index of that move, and those that nothing names. */
+function receivedParameters(procedure: Procedure, { slots }: Body): { loaded: Map<Slot, number>; unused: Slot[] } {
+  const mentions = slotMentions(procedure.nodes);
+  const loaded = new Map<Slot, number>();
+  for (const [at, node] of procedure.nodes.entries()) {
+    const [to, from] = isOp(node, "mov") ? node.operands : [];
+    if (!isVirtual(to) || from?.kind !== "memory" || !from.slot) break;
+    const isWhole = from.size * 8 === procedure.bits && from.slot.offset > 0 && slots.plain.has(from.slot);
+    if (isWhole && mentions.get(from.slot) === 1) loaded.set(from.slot, at);
+  }
+  return { loaded, unused: procedure.frame.parameters.filter((slot) => !mentions.has(slot) && slots.plain.has(slot)) };
+}
+
+class Allocator {
+  private readonly conventions: Conventions;
+
+  constructor(
+    private readonly live: Liveness,
+    private readonly table: EffectTable,
+  ) {
+    this.conventions = new Conventions(live);
+  }
+
+  /** Callees go first, so that their callers know what they change and how to call them. */
+  run(): void {
+    const { live } = this;
+    for (const { procedure, recursive } of live.graph.bottomUp) if (recursive) live.expectChanges(procedure);
+    for (const { procedure, callees } of live.graph.bottomUp) {
+      if (procedure.virtuals) {
+        if (callees.has(live.graph.of(procedure))) this.fixConvention(procedure);
+        this.allocate(procedure);
+      }
+      live.update(procedure);
+    }
+  }
+
+  private passing(procedure: Procedure, unused: readonly Slot[], registers: ReadonlyMap<Slot, Register>): Passing {
+    const passing: Passing[number][] = this.conventions.prices.get(procedure)!.map(() => "stack");
+    for (const slot of unused) passing[wordOf(procedure, slot)] = "unused";
+    for (const [slot, register] of registers) passing[wordOf(procedure, slot)] = register;
+    return passing;
+  }
+
+  /** A procedure that calls itself needs its convention before its registers are chosen. */
+  private fixConvention(procedure: Procedure): void {
+    if (!this.conventions.prices.has(procedure)) return;
+    const body = this.live.refresh(procedure);
+    const { loaded, unused } = receivedParameters(procedure, body);
+    const free = PREFERENCE.filter((register) => SIX_REGISTERS & ~registersIn(body.liveBefore(0)) & (1 << register));
+    const registers = new Map<Slot, Register>();
+    const nodes = procedure.nodes.slice();
+    for (const [slot, at] of procedure.goal === "size" && loaded.size > MOST_RECURSIVE_PARAMETERS ? [] : loaded) {
+      if (registers.size === free.length) break;
+      const move = nodes[at] as Instruction;
+      registers.set(slot, sized(free[registers.size]!, procedure.bits / 8));
+      nodes[at] = withOperands(move, [move.operands[0]!, registers.get(slot)!]);
+    }
+    procedure.nodes = nodes;
+    this.conventions.choose(procedure, this.passing(procedure, unused, registers));
+    this.conventions.prices.delete(procedure);
+  }
+
+  private allocate(procedure: Procedure): void {
+    const { conventions, table } = this;
+    procedure.nodes = conventions.adaptCalls(procedure);
+    procedure.nodes = twoAddressForms(procedure, table);
+    const body = this.live.refresh(procedure);
+    const often = frequencies(procedure, body.flow);
+    const lives = findLives(procedure, body.flow, often);
+    const { loaded, unused } = receivedParameters(procedure, body);
+    const lifeAt = (at: number): Life => lives[((procedure.nodes[at] as Instruction).operands[0] as Register).number]!;
+    for (const [slot, at] of loaded) this.receive(procedure, lifeAt(at), slot, at);
+    const mayUseFramePointer = procedure.goal === "speed" && canDropFramePointer(body) && !body.slots.escapes;
+    const colouring = new Colouring(procedure, lives, new Occupancy(procedure, body, mayUseFramePointer), often);
+    const spills = new Spills(procedure, body.flow, colouring, table);
+    if (conventions.prices.has(procedure)) {
+      const registers = new Map<Slot, Register>();
+      for (const [slot, at] of loaded) {
+        const { register, whole } = colouring.groups[lifeAt(at).number]!;
+        const isHome = whole?.members.some(({ number }) => colouring.groups[number]!.register === IN_MEMORY);
+        if (register === IN_MEMORY || isHome || colouring.saved & (1 << register)) continue;
+        registers.set(slot, sized(register, procedure.bits / 8));
+        spills.replacements.set(at, []);
+      }
+      conventions.choose(procedure, this.passing(procedure, unused, registers));
+    }
+    procedure.nodes = withRegisters(procedure, colouring, spills.replacements);
+    procedure.virtuals = undefined;
+    layOutLocals(procedure, spills.slots, body);
+    if (colouring.saved & (1 << BP)) procedure.nodes = addressFromStackPointer(this.live.refresh(procedure));
+  }
+
+  /** A parameter is live from the entry. Its first load is no cost of memory, and may be one of a register. */
+  private receive(procedure: Procedure, life: Life, slot: Slot, at: number): void {
+    const { goal, frame } = procedure;
+    const { transfer } = COSTS[goal];
+    const price = this.conventions.prices.get(procedure)?.[wordOf(procedure, slot)];
+    const gain = goal === "size" ? FRAME_BYTES / frame.parameters.length - (price ?? 0) : COSTS[goal].frame;
+    addRange(life.ranges, 0, 2 * at + 1);
+    life.parameter = slot;
+    life.weight += -transfer + (price === undefined ? -transfer : gain);
+  }
+}
+
+/** The nodes with general registers, and with the pushes and pops that free some of them. */
+function withRegisters(
+  procedure: Procedure,
+  colouring: Colouring,
+  replacements: ReadonlyMap<number, readonly Instruction[]>,
+): Node[] {
+  const { groups } = colouring;
+  const word = procedure.bits / 8;
+  const before = new Map<number, Register[]>();
+  const after = new Map<number, Register[]>();
+  for (const group of new Set(groups)) {
+    for (const { first, last } of group?.saves ?? []) {
+      const register = sized(group!.register, word);
+      before.set(
+        first,
+        [...(before.get(first) ?? []), register].toSorted((a, b) => a.number - b.number),
+      );
+      after.set(
+        last,
+        [...(after.get(last) ?? []), register].toSorted((a, b) => b.number - a.number),
+      );
+    }
+  }
+  const saved = PREFERENCE.filter((number) => colouring.saved & (1 << number)).map((number) => sized(number, word));
+  const nodes: Node[] = saved.map((register) => instruction("push", [register], procedure.symbol.position));
+  const chosen = (register: Register): Register =>
+    register.family === "virtual" ? sized(groups[register.number]!.register, register.size) : register;
+  const add = (node: Instruction): void => {
+    const placed = mapRegisters(node, chosen);
+    if (placed.op !== "mov" || placed.operands[0] !== placed.operands[1] || placed.written) nodes.push(placed);
+  };
+  procedure.nodes.forEach((node, at) => {
+    if (node.kind !== "instruction") return void nodes.push(node);
+    if (node.op === "return") for (const register of saved.toReversed()) nodes.push(like(node, "pop", register));
+    before.get(at)?.forEach((register) => nodes.push(like(node, "push", register)));
+    const replacement = replacements.get(at);
+    if (replacement) replacement.forEach(add);
+    else add(node);
+    after.get(at)?.forEach((register) => nodes.push(like(node, "pop", register)));
+  });
+  return nodes;
+}
+
+export const allocateRegisters: ProgramPass = {
+  name: "allocate-registers",
+  description: "choose registers for values, and for the parameters of functions whose callers are all known",
+  preserves: [callGraph],
+  onProgram(program, context) {
+    if (!program.chunks.some((chunk) => chunk.kind === "procedure" && chunk.virtuals)) return false;
+    new Allocator(context.get(liveness), effectTable(context.compilation.instructions)).run();
+    return true;
+  },
+};

@@ -1,0 +1,136 @@
+import type { Effects, Instruction, Memory, Node, Operand, ProcedurePass, Register } from "../../../core/index.js";
+import { Access, BP, registerMask, SP } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { type Body, liveness } from "../analysis/liveness.js";
+import { compact, fitsByte, isPlainRegister, like, mentions, sameAddress, sameOperand, sized } from "../operands.js";
+import { withAddress, withOperands } from "../operands.js";
+import { isComputation } from "../values/counts.js";
+import { Facts } from "../values/facts.js";
+
+const TAKES_ANY_REGISTER: ReadonlySet<string> = new Set(
+  "mov cmp test add adc sub sbb and or xor push movzx movsx imul".split(" "),
+);
+
+function isOrdinary(operand: Operand | undefined): operand is Register & { family: "general" } {
+  return isPlainRegister(operand) && (operand.size === 1 || (operand.number !== SP && operand.number !== BP));
+}
+
+/** Uses what general registers hold already. */
+class Reuse {
+  changed = false;
+  private readonly facts: Facts;
+
+  constructor(private readonly body: Body) {
+    const { flow, use, slots, summary } = body;
+    this.facts = new Facts(
+      flow,
+      (slot) => !summary.frameIsShared && slots.plain.has(slot),
+      (at) => use.mayWrite[at]!,
+    );
+  }
+
+  run(): Node[] {
+    const { flow } = this.body;
+    const nodes: (Node | undefined)[] = flow.nodes.slice();
+    for (let at = 0; at < nodes.length; at++) {
+      const old = nodes[at]!;
+      if (old.kind !== "instruction") {
+        this.facts.arrive(at);
+        continue;
+      }
+      const effects = flow.effects[at]!;
+      const isOpen = !old.written && !effects.other && effects.flow === "next" && old.op !== "forget";
+      const node = isOpen && this.facts.list.length > 0 ? this.improve(old, effects) : old;
+      if (node !== old) this.changed = true;
+      nodes[at] = node;
+      if (!node) continue;
+      this.facts.pass(at, node, effects);
+      if (isOpen) this.learn(at, old);
+    }
+    return compact(nodes);
+  }
+
+  private learn(at: number, node: Instruction): void {
+    const to = node.operands[0];
+    const from = node.operands[1]!;
+    if (node.op === "mov" && to!.kind === "memory" && isOrdinary(from))
+      this.facts.add(at, from, "mov", to as Memory, undefined, true);
+    if (!isOrdinary(to) || node.operands.length !== 2 || !isComputation(node) || mentions(from, to.number)) return;
+    if (from.kind !== "register" || isOrdinary(from)) this.facts.add(at, to, node.op, from);
+  }
+
+  /** A register that holds this memory or constant, or that this register is a copy of. */
+  private holderOf(operand: Operand, size: number): Register | undefined {
+    const { list } = this.facts;
+    for (let index = list.length - 1; index >= 0; index--) {
+      const { op, holder, first } = list[index]!;
+      if (op !== "mov" || holder.size < size) continue;
+      let source: Register | undefined;
+      if (operand.kind === "register")
+        source = holder.number === operand.number && first.kind === "register" ? first : undefined;
+      else if (operand.kind === "memory")
+        source = first.kind === "memory" && sameAddress(first, operand) ? holder : undefined;
+      else if (holder.size === size && sameOperand(first, operand)) source = holder;
+      if (source && (size > 1 || source.number < 4)) return sized(source.number, size);
+    }
+    return undefined;
+  }
+
+  private isHeld(to: Register, op: string, from: Operand): boolean {
+    return this.facts.list.some(
+      (fact) =>
+        fact.op === op &&
+        ((fact.holder === to && sameOperand(fact.first, from)) ||
+          (op === "mov" && fact.holder === from && fact.first === to)),
+    );
+  }
+
+  private improve(node: Instruction, { access, implicit }: Effects): Instruction | undefined {
+    const { op } = node;
+    const { goal, bits } = this.body.use.procedure;
+    const to = node.operands[0];
+    if (node.operands.length === 2 && isComputation(node) && this.isHeld(to as Register, op, node.operands[1]!))
+      return undefined;
+    if (node.operands.some((operand) => operand.kind === "register" && !isPlainRegister(operand))) return node;
+    let operands: Operand[] | undefined;
+    for (let index = 0; index < node.operands.length; index++) {
+      const old = node.operands[index]!;
+      let operand: Operand | undefined;
+      if (TAKES_ANY_REGISTER.has(op) && access[index] === Access.read && !(implicit & ~registerMask(sized(SP, 4)))) {
+        if (old.kind === "immediate") {
+          const size = op === "push" ? (old.size ?? bits / 8) : (to as Register).size;
+          const isLong =
+            op === "push" ||
+            (op === "mov" ? to!.kind === "memory" || old.value !== 0 || !!old.symbol : !fitsByte(old, size));
+          if (goal === "size" && isLong && op !== "imul") operand = this.holderOf(old, size);
+        } else if (old.kind === "memory" ? old.size > 0 && old.size <= 4 : isOrdinary(old) && old.number !== 0)
+          operand = this.holderOf(old, (old as Memory).size);
+      }
+      if (!operand && old.kind === "memory" && bits === 32) operand = this.withSources(old);
+      if (operand && operand !== old) (operands ??= node.operands.slice())[index] = operand;
+    }
+    if (!operands) return node;
+    if (op === "mov" && operands[0] === operands[1]) return undefined;
+    return op === "lea" ? like(node, op, ...operands) : withOperands(node, operands);
+  }
+
+  private withSources(address: Memory): Memory {
+    const [base, index] = [address.base, address.index].map(
+      (register) => (isOrdinary(register) && register.size === 4 && this.holderOf(register, 4)) || register,
+    );
+    return base === address.base && index === address.index ? address : withAddress(address, base, index);
+  }
+}
+
+export const reuseRegisters: ProcedurePass = {
+  name: "reuse-registers",
+  description: "drop loads of what a register holds already",
+  preserves: [callGraph],
+  onProcedure(procedure, context) {
+    const body = context.get(liveness).of(procedure);
+    if (procedure.virtuals || body.summary.routine.opaque) return undefined;
+    const reuse = new Reuse(body);
+    const nodes = reuse.run();
+    return reuse.changed ? nodes : undefined;
+  },
+};

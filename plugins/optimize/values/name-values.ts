@@ -1,0 +1,239 @@
+import type { Effects, Instruction, Node, Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
+import type { Slot } from "../../../core/index.js";
+import { Access, BP, FIRST_VIRTUAL, instruction, isHighByte, memory, registerMask, SP } from "../../../core/index.js";
+import { wholeNumber } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { BINARY_OPERATIONS, type EffectTable, effectTable, UNARY_OPERATIONS } from "../analysis/effects.js";
+import { type Body, liveness } from "../analysis/liveness.js";
+import { LOW_WORDS, registersIn, STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
+import { sized, withAddress, withOperands } from "../operands.js";
+import { plainForms } from "./plain-forms.js";
+import { PINNED, Webs } from "./webs.js";
+
+const PROGRAM_REGISTERS = 0xff & ~(1 << SP) & ~(1 << BP);
+const COUNTS_IN_CL = /^(?:s[ah][lr]d?|r[oc][lr])$/;
+
+/** Whether the compiler may choose where the procedure keeps its values, and what frame it has. */
+export function ownsItsFrame({ summary, flow, use }: Body): boolean {
+  const { exit } = use.procedure.frame;
+  if (summary.frameIsShared || !use.stack.known || (exit !== "ret" && exit !== "retf")) return false;
+  for (let at = 0; at < flow.nodes.length; at++) {
+    const kind = flow.effects[at]!.flow;
+    if (kind === "next" || kind === "call" || kind === "interrupt" || flow.targets[at]! >= 0) continue;
+    if ((flow.nodes[at] as Instruction).op !== "return") return false;
+  }
+  return true;
+}
+
+/** Renames the registers and plain slots of one procedure. It goes over the nodes twice, in the same order. */
+class Namer {
+  private readonly nodes: Node[];
+  private readonly places = new Map<Slot, number>();
+  private readonly webs: Webs;
+  /** The web of each register and slot that an operand names, in the order they are met. */
+  private readonly met: number[] = [];
+  private nextMet = 0;
+  /** The instructions whose destination becomes an operand of its own. */
+  private readonly separates: Uint8Array;
+  private readonly numbers = new Map<number, number>();
+  private readonly word: number;
+  /** The parts of registers that a virtual register takes up. */
+  private readonly parts: number;
+
+  constructor(
+    private readonly procedure: Procedure,
+    private readonly body: Body,
+    private readonly table: EffectTable,
+  ) {
+    const { nodes, temporaries } = plainForms(procedure, body);
+    this.nodes = nodes;
+    for (const slot of [...body.slots.plain, ...temporaries]) this.places.set(slot, FIRST_VIRTUAL + this.places.size);
+    this.webs = new Webs(body.flow.blocks, FIRST_VIRTUAL + this.places.size);
+    this.separates = new Uint8Array(nodes.length);
+    this.word = procedure.bits / 8;
+    this.parts = procedure.bits === 16 ? LOW_WORDS : -1;
+  }
+
+  run(): Node[] {
+    const { nodes, webs, procedure } = this;
+    for (let at = 0; at < nodes.length; at++) if (nodes[at]!.kind === "instruction") this.trace(at);
+    const slots = [...this.places.keys()];
+    const received: [Slot, number][] = [];
+    webs.connect((place, web) => {
+      const slot = slots[place - FIRST_VIRTUAL];
+      // A local that is read before it is set keeps its place, and so finds there what it always has.
+      if (slot && slot.offset > 0) received.push([slot, web]);
+      else webs.join(web, PINNED);
+    });
+    const named: Node[] = received
+      .toSorted(([a], [b]) => b.offset - a.offset)
+      .map(([slot, web]) => {
+        const operands = [this.virtualFor(web, this.word)!, memory(this.word, { slot })];
+        return instruction("mov", operands, procedure.symbol.position);
+      });
+    for (let at = 0; at < nodes.length; at++) {
+      const node = nodes[at]!;
+      if (node.kind !== "instruction") named.push(node);
+      else if (node.op !== "forget") named.push(this.rename(at, node));
+      else if (this.body.live[at]! & this.body.flow.effects[at]!.writes) named.push(node);
+    }
+    procedure.virtuals = FIRST_VIRTUAL + this.numbers.size;
+    return named;
+  }
+
+  private trace(at: number): void {
+    const { flow, use, live, summary } = this.body;
+    const node = this.nodes[at] as Instruction;
+    const isAsItWas = node === flow.nodes[at];
+    const effects = isAsItWas ? flow.effects[at]! : this.effectsOfPlainForm(node);
+    const { op, operands } = node;
+    const previous = this.nodes[at - 1];
+    const isPrefixed =
+      effects.other && previous?.kind === "instruction" && this.table.instructions.isPrefix(previous.op);
+    const isFixed = node.written || isPrefixed || effects.flow !== "next" || op === "forget";
+    const call = effects.flow === "next" ? undefined : use.calls.get(at);
+    const implicit = isFixed ? -1 : effects.implicit;
+    const fixedReads = (effects.reads & implicit) | (call ? call.reads : op === "return" ? summary.liveAtExit : 0);
+    const fixedWrites = (call ? use.mayWrite[at]! | use.writes[at]! : effects.mayWrite) & implicit;
+    const kept = live[at]! & ~(call ? use.writes[at]! : effects.writes);
+    const changedAndLive = registersIn(fixedWrites) & registersIn(live[at]!);
+    this.pinAll(at, registersIn(fixedReads) | (changedAndLive & registersIn(kept)), false);
+    const first = operands[0];
+    const separates =
+      !isFixed &&
+      !(live[at]! & STATUS_FLAGS) &&
+      (operands.length === 2 ? BINARY_OPERATIONS.has(op) : operands.length === 1 && UNARY_OPERATIONS.has(op)) &&
+      effects.access[0] === (Access.read | Access.write | Access.mayWrite) &&
+      (first!.kind === "register" || (first!.kind === "memory" && this.places.has(first!.slot!)));
+    if (separates) this.separates[at] = 1;
+    if (op !== "forget") this.traceOperands(at, node, effects, implicit, separates);
+    this.pinAll(at, changedAndLive, true);
+  }
+
+  /** A temporary may stand in a move beside another slot, which the processor has no form for. */
+  private effectsOfPlainForm(node: Instruction): Effects {
+    const isMove = node.op === "mov";
+    const standIn = isMove ? withOperands(node, [sized(FIRST_VIRTUAL, 4), sized(FIRST_VIRTUAL, 4)]) : node;
+    return this.table.of(standIn, this.procedure.bits);
+  }
+
+  private pinAll(at: number, registers: number, defines: boolean): void {
+    for (let rest = registers & PROGRAM_REGISTERS; rest; rest &= rest - 1) {
+      const place = 31 - Math.clz32(rest & -rest);
+      if (defines) this.webs.define(at, place, PINNED);
+      else this.webs.join(this.webs.use(at, place), PINNED);
+    }
+  }
+
+  /** Meets what each operand reads, and then what each one writes. */
+  private traceOperands(at: number, node: Instruction, effects: Effects, implicit: number, separates: boolean): void {
+    const { webs, met } = this;
+    const { operands } = node;
+    for (let index = 0; index < operands.length; index++) {
+      const operand = operands[index]!;
+      const access = effects.access[index]!;
+      const place = this.placeOf(operand);
+      if (place >= 0) {
+        const isRead = access & Access.read || (access & Access.mayWrite && !(access & Access.write));
+        const web = isRead ? webs.use(at, place) : -1;
+        met.push(web);
+        if (web >= 0 && operand.kind === "register" && this.isPinned(node, index, effects, implicit))
+          webs.join(web, PINNED);
+      } else if (operand.kind === "memory") {
+        // 16-bit code has so few pairs of address registers that there is nothing to choose.
+        const isPinned = implicit === -1 || (this.word === 2 && !!operand.base && !!operand.index);
+        if (operand.base) this.traceAddress(at, operand.base, isPinned);
+        if (operand.index) this.traceAddress(at, operand.index, isPinned);
+      }
+    }
+    for (let index = 0; index < operands.length; index++) {
+      const operand = operands[index]!;
+      const access = effects.access[index]!;
+      const place = access & Access.mayWrite ? this.placeOf(operand) : -1;
+      if (place < 0) continue;
+      const web = webs.create();
+      const isRegister = operand.kind === "register";
+      const isPartial = isRegister && this.body.live[at]! & this.parts & wholeMask(place) & ~registerMask(operand);
+      const isUpdate = (access & Access.read || !(access & Access.write)) && !(separates && isRegister);
+      if (isPartial || isUpdate) webs.join(web, webs.use(at, place));
+      if (isPartial || (isRegister && this.isPinned(node, index, effects, implicit))) webs.join(web, PINNED);
+      met.push(webs.define(at, place, web));
+    }
+  }
+
+  private traceAddress(at: number, register: Register, isPinned: boolean): void {
+    const web = this.webs.use(at, register.number);
+    if (isPinned || register.size !== this.word) this.webs.join(web, PINNED);
+    this.met.push(register.number === SP || register.number === BP ? PINNED : web);
+  }
+
+  private isPinned({ op, operands }: Instruction, index: number, effects: Effects, implicit: number): boolean {
+    const register = operands[index] as Register;
+    if (effects.other || implicit & registerMask(register) || register.size > this.word || isHighByte(register))
+      return true;
+    if (register.size === 1 && operands.some((other) => other.kind === "register" && isHighByte(other))) return true;
+    return index > 0 && index === operands.length - 1 && register.size === 1 && COUNTS_IN_CL.test(op);
+  }
+
+  private placeOf(operand: Operand): number {
+    if (operand.kind === "memory") return operand.slot ? (this.places.get(operand.slot) ?? -1) : -1;
+    if (operand.kind !== "register" || operand.family !== "general") return -1;
+    const place = wholeNumber(operand);
+    return place === SP || place === BP ? -1 : place;
+  }
+
+  private virtualFor(web: number, size: number): Register | undefined {
+    const root = this.webs.find(web);
+    if (root === PINNED) return undefined;
+    let number = this.numbers.get(root);
+    if (number === undefined) this.numbers.set(root, (number = FIRST_VIRTUAL + this.numbers.size));
+    return sized(number, size);
+  }
+
+  private renamed<Named extends Operand>(operand: Named & { size: number }): Named | Register {
+    const web = this.met[this.nextMet++]!;
+    return (web >= 0 && this.virtualFor(web, operand.size)) || operand;
+  }
+
+  private rename(at: number, node: Instruction): Instruction {
+    const { flow } = this.body;
+    const { access } = node === flow.nodes[at] ? flow.effects[at]! : this.effectsOfPlainForm(node);
+    const operands = node.operands.slice();
+    let changed = false;
+    for (let index = 0; index < operands.length; index++) {
+      const operand = operands[index]!;
+      if (this.placeOf(operand) >= 0) operands[index] = this.renamed(operand as Register);
+      else if (operand.kind === "memory") {
+        const base = operand.base && this.renamed(operand.base);
+        const scaled = operand.index && this.renamed(operand.index);
+        if (base !== operand.base || scaled !== operand.index) operands[index] = withAddress(operand, base, scaled);
+      }
+      changed ||= operands[index] !== operand;
+    }
+    for (let index = 0; index < node.operands.length; index++) {
+      const operand = node.operands[index]!;
+      if (!(access[index]! & Access.mayWrite) || this.placeOf(operand) < 0) continue;
+      const written = this.renamed(operand as Register);
+      if (this.separates[at] && written.kind === "register") operands.unshift(written);
+      else operands[index] = written;
+      changed ||= written !== operand || this.separates[at] === 1;
+    }
+    return changed ? withOperands(node, operands) : node;
+  }
+}
+
+/**
+ * Gives each value a virtual register, unless something needs it in a certain register or in memory.
+ * Arithmetic whose flags nothing reads gets its destination as an operand of its own.
+ */
+export const nameValues: ProcedurePass = {
+  name: "name-values",
+  description: "put locals, parameters and scratch values in virtual registers",
+  preserves: [callGraph, liveness],
+  onProcedure(procedure, context) {
+    if (procedure.virtuals) return undefined;
+    const body = context.get(liveness).of(procedure);
+    if (!ownsItsFrame(body)) return undefined;
+    return new Namer(procedure, body, effectTable(context.compilation.instructions)).run();
+  },
+};

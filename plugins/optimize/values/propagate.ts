@@ -1,0 +1,268 @@
+import type { Effects, Immediate, Instruction, Memory, Node, Operand, Procedure } from "../../../core/index.js";
+import type { ProcedurePass, Register } from "../../../core/index.js";
+import { Access, ALL_REGISTERS, immediate, registerMask, wholeNumber } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
+import { type EffectTable, effectTable, hasSeparateDestination } from "../analysis/effects.js";
+import { liveness } from "../analysis/liveness.js";
+import {
+  fitsByte,
+  isNumber,
+  isOp,
+  isPlainRegister,
+  isVirtual,
+  like,
+  mentions,
+  number,
+  sameAddress,
+} from "../operands.js";
+import { sameOperand, signed, sized, unsigned, withAddress, withOperands } from "../operands.js";
+import { asAddress, foldAddress } from "./addresses.js";
+import { Counts, isComputation } from "./counts.js";
+import { type Fact, Facts } from "./facts.js";
+import { COMMUTATIVE, isTaken, type Origin, simplify } from "./simplify.js";
+
+/** Their second operand may be any register, or a constant. */
+const TAKES_CONSTANT: ReadonlySet<string> = new Set("mov cmp test add adc sub sbb and or xor".split(" "));
+const TAKES_REGISTER: ReadonlySet<string> = new Set([
+  ...TAKES_CONSTANT,
+  ..."push movzx movsx mul imul div idiv".split(" "),
+]);
+
+type Definition = Pick<Fact, "holder" | "op" | "first" | "second">;
+
+class Propagation {
+  changed = false;
+  private readonly counts: Counts;
+  private readonly facts: Facts;
+  /** For a register that is set once from constants and others like it, which holds wherever it is read. */
+  private readonly lasting: (Definition | undefined)[];
+  private readonly origin: Origin = (register) => {
+    const known = this.definitionOf(register);
+    return known?.holder === register ? known : undefined;
+  };
+  private readonly partFor = (register: Register): Memory | undefined => {
+    const known = this.origin(register);
+    if (!known || !this.counts.isSetOnce(register)) return undefined;
+    const part = asAddress(known, this.procedure.bits);
+    const isLonger =
+      this.procedure.goal === "size" &&
+      part &&
+      !(part.base && !part.index && fitsByte(immediate(part.value, part.symbol), 4));
+    return isLonger && this.counts.uses[register.number]! > 1 ? undefined : part;
+  };
+
+  constructor(
+    private readonly procedure: Procedure,
+    private readonly flow: ControlFlow,
+    private readonly table: EffectTable,
+  ) {
+    this.counts = new Counts(procedure, flow.nodes, table, flow.effects);
+    this.lasting = Array.from<Definition | undefined>({ length: procedure.virtuals! });
+    this.facts = new Facts(
+      flow,
+      () => false,
+      () => ALL_REGISTERS,
+    );
+  }
+
+  run(): Node[] {
+    const { flow, facts, counts } = this;
+    const nodes: (Node | undefined)[] = flow.nodes.slice();
+    for (let at = 0; at < nodes.length; at++) {
+      const old = nodes[at]!;
+      if (old.kind !== "instruction") {
+        facts.arrive(at);
+        continue;
+      }
+      const effects = flow.effects[at]!;
+      let node: Instruction | undefined = old;
+      if (!old.written && effects.flow === "next") node = this.improve(old, effects);
+      else if (!old.written && effects.flow === "branch") node = this.decide(old, nodes[at - 1]);
+      if (node !== old) {
+        this.changed = true;
+        counts.count(old, at, -1, effects);
+        if (node) counts.count(node, at, 1);
+        nodes[at] = node;
+      }
+      if (!node) continue;
+      facts.pass(at, node, node === old ? effects : this.table.of(node, this.procedure.bits));
+      // To keep a value across a call costs more than to work it out again.
+      if (effects.flow === "call") facts.keepOnly(({ op, loaded }) => op === "mov" && !loaded);
+      else if (!node.written && !effects.other) this.learn(at, node);
+    }
+    return counts.withoutUnused(nodes);
+  }
+
+  private definitionOf(register: Register): Definition | undefined {
+    const lasting = register.family === "virtual" ? this.lasting[register.number] : undefined;
+    if (lasting) return lasting;
+    const { list } = this.facts;
+    for (let index = list.length - 1; index >= 0; index--) {
+      const fact = list[index]!;
+      if (fact.holder.number === register.number && !(fact.op === "mov" && fact.loaded)) return fact;
+    }
+    return undefined;
+  }
+
+  /** The constant or the virtual register that a register is a copy of, or else itself. */
+  private valueOf(register: Register): Register | Immediate {
+    const known = isPlainRegister(register) ? this.definitionOf(register) : undefined;
+    if (!known || known.holder.size < register.size) return register;
+    const { op, first } = known;
+    if (op === "mov" && first.kind === "immediate") {
+      if (first.symbol) return known.holder.size === register.size ? first : register;
+      return number(first.value, register.size);
+    }
+    const isCopy = op === "mov" || ((op === "movzx" || op === "movsx") && register.size <= (first as Register).size);
+    if (!isCopy || !isVirtual(first)) return register;
+    // A variable that is set again keeps its own uses, or it and its source would be live together.
+    return isVirtual(register) && !this.counts.isSetOnce(register) ? register : sized(first.number, register.size);
+  }
+
+  private holderOf(place: Memory): Register | undefined {
+    const { list } = this.facts;
+    for (let index = list.length - 1; index >= 0; index--) {
+      const { op, loaded, holder } = list[index]!;
+      if (!loaded || loaded.size < place.size || holder.family !== "virtual") continue;
+      if ((op === "mov" || op === "movzx" || op === "movsx") && sameAddress(loaded, place))
+        return sized(holder.number, place.size);
+    }
+    return undefined;
+  }
+
+  private improveAddress(address: Memory): Memory {
+    if (!address.base && !address.index) return address;
+    const base = address.base && this.sourceOf(address.base);
+    const index = address.index && this.sourceOf(address.index);
+    const copied = base === address.base && index === address.index ? address : withAddress(address, base, index);
+    return foldAddress(copied, this.partFor, this.procedure.bits);
+  }
+
+  private sourceOf(register: Register): Register {
+    const value = register.size * 8 === this.procedure.bits ? this.valueOf(register) : register;
+    return value.kind === "register" ? value : register;
+  }
+
+  private takesConstant(node: Instruction, index: number, register: Register, constant: Immediate): boolean {
+    const { op, operands } = node;
+    const { cpu, goal } = this.procedure;
+    const isShared = !isVirtual(register) || this.counts.uses[register.number]! > 1;
+    const isLonger = op === "mov" ? operands[0]!.kind === "memory" : !fitsByte(constant, register.size);
+    if (goal === "size" && isShared && isLonger) return false;
+    if (op === "push") return cpu >= 1 && register.size * 8 === this.procedure.bits;
+    if (op === "movzx" || op === "movsx") return !constant.symbol;
+    if (!hasSeparateDestination(node)) return index === 1 && TAKES_CONSTANT.has(op);
+    const isCount = index === 2 && op.startsWith("s") && op !== "sub";
+    return !isCount || (!constant.symbol && constant.value >>> 0 < 32 && (cpu >= 1 || constant.value < 2));
+  }
+
+  private improveOperands(node: Instruction, { access, other, implicit }: Effects): Instruction {
+    const { op } = node;
+    const separate = hasSeparateDestination(node);
+    const isOpen = !other && (separate || TAKES_REGISTER.has(op));
+    let operands: Operand[] | undefined;
+    for (let index = 0; index < node.operands.length; index++) {
+      const old = node.operands[index]!;
+      let operand = old;
+      if (operand.kind === "memory" && !(other && !isVirtual(operand.base) && !isVirtual(operand.index))) {
+        operand = this.improveAddress(operand);
+        if (isOpen && access[index] === Access.read && operand.size > 0) operand = this.holderOf(operand) ?? operand;
+      }
+      if (
+        operand.kind === "register" &&
+        isOpen &&
+        access[index] === Access.read &&
+        !(implicit & registerMask(operand))
+      ) {
+        const value = this.valueOf(operand);
+        const isCount = separate && index === 2 && op.startsWith("s") && op !== "sub";
+        if (value.kind === "register" ? !isCount : this.takesConstant(node, index, operand, value)) operand = value;
+      }
+      if (operand !== old) (operands ??= node.operands.slice())[index] = operand;
+    }
+    if (!operands) return node;
+    const from = operands[1];
+    if ((op === "movzx" || op === "movsx") && isNumber(from)) {
+      const extend = op === "movzx" ? unsigned : signed;
+      const to = operands[0] as Register;
+      return like(node, "mov", to, number(extend(from.value, (node.operands[1] as Register).size), to.size));
+    }
+    return withOperands(node, operands);
+  }
+
+  private improve(old: Instruction, effects: Effects): Instruction | undefined {
+    let node = this.improveOperands(old, effects);
+    if (!isComputation(node)) return node;
+    if (hasSeparateDestination(node)) node = simplify(node, this.origin);
+    const { op, operands } = node;
+    const to = operands[0] as Register;
+    const first = operands[1]!;
+    if (op === "mov") return first === to ? undefined : node;
+    if (op === "lea" && !(first as Memory).index && !(first as Memory).slot && to.size * 8 === this.procedure.bits) {
+      const { base, value, symbol } = first as Memory;
+      if (!base || (!value && !symbol && base.size === to.size))
+        return like(node, "mov", to, base ?? immediate(value, symbol));
+    }
+    const second = operands[2];
+    for (const fact of this.facts.list) {
+      if (fact.op !== op || fact.holder.size !== to.size || fact.holder.family !== "virtual") continue;
+      const isSame = sameOperand(fact.first, first) && sameOperand(fact.second, second);
+      if (isSame || (COMMUTATIVE.has(op) && sameOperand(fact.first, second) && sameOperand(fact.second, first)))
+        return fact.holder === to ? undefined : like(node, "mov", to, fact.holder);
+    }
+    return node;
+  }
+
+  /** Settles a jump that follows a comparison of constants. */
+  private decide(jump: Instruction, previous: Node | undefined): Instruction | undefined {
+    if (!isOp(previous, "cmp") || previous.operands[0]!.kind !== "register") return jump;
+    const [left, right] = previous.operands.map((operand) =>
+      operand.kind === "register" ? this.valueOf(operand) : operand,
+    );
+    if (!isNumber(left) || !isNumber(right)) return jump;
+    const taken = isTaken(jump.op, left.value, right.value, previous.operands[0]!.size);
+    return taken === undefined ? jump : taken ? withOperands(jump, jump.operands, "jmp") : undefined;
+  }
+
+  private learn(at: number, node: Instruction): void {
+    const { op, operands } = node;
+    const to = operands[0];
+    const first = operands[1]!;
+    if (op === "mov" && to!.kind === "memory" && isVirtual(first))
+      return this.facts.add(at, first, op, to as Memory, undefined, true);
+    if (!isPlainRegister(to) || !isComputation(node)) return;
+    const second = operands[2];
+    if (mentions(first, wholeNumber(to)) || mentions(second, wholeNumber(to))) return;
+    if (!isVirtual(to) && (op !== "mov" || first.kind === "memory")) return;
+    // The place of a parameter is read once, so that a register can take over from it.
+    if (first.kind === "memory" && first.slot && first.slot.offset > 0 && op === "mov") return;
+    if (this.counts.isSetOnce(to) && this.lasts(first, op) && (!second || this.lasts(second, op))) {
+      this.lasting[to.number] = { holder: to, op, first, second };
+      if (op === "mov") return;
+    }
+    this.facts.add(at, to, op, first, second);
+  }
+
+  private lasts(operand: Operand, op: string): boolean {
+    if (operand.kind !== "memory") return operand.kind === "immediate" || this.counts.isSetOnce(operand);
+    return (
+      op === "lea" &&
+      (!operand.base || this.lasts(operand.base, op)) &&
+      (!operand.index || this.lasts(operand.index, op))
+    );
+  }
+}
+
+export const propagateValues: ProcedurePass = {
+  name: "propagate-values",
+  description: "fold constants, propagate them and copies, reuse common subexpressions and choose addressing modes",
+  preserves: [callGraph, liveness],
+  onProcedure(procedure, context) {
+    if (!procedure.virtuals) return undefined;
+    const table = effectTable(context.compilation.instructions);
+    const propagation = new Propagation(procedure, context.get(controlFlow, procedure), table);
+    const nodes = propagation.run();
+    return propagation.changed || nodes.length < procedure.nodes.length ? nodes : undefined;
+  },
+};
