@@ -1,5 +1,5 @@
 // Shows data as the db, dw and dd lines that would make it.
-import { immediate, printOperand, type Data, type SymbolNamer } from "../../core/index.js";
+import { immediate, printOperand, type Data, type LinkSymbol, type SymbolNamer } from "../../core/index.js";
 
 export interface DataLine {
   readonly offset: number;
@@ -7,6 +7,7 @@ export interface DataLine {
   readonly text: string;
 }
 
+const WORDS: Readonly<Record<number, string>> = { 1: "db", 2: "dw", 4: "dd", 8: "dq" };
 const BYTES_IN_LINE = 8;
 const CHARACTERS_IN_LINE = 48;
 const SHORTEST_TEXT = 4;
@@ -29,9 +30,25 @@ function textLength(bytes: Uint8Array): number {
 }
 
 /** The line for the first few of `bytes`. */
-function plainLine(bytes: Uint8Array): Omit<DataLine, "offset"> {
+function plainLine(bytes: Uint8Array, unit: number): Omit<DataLine, "offset"> {
   const repeats = runLength(bytes, (byte) => byte === bytes[0]);
-  if (repeats > BYTES_IN_LINE) return { size: repeats, text: `db ${repeats} dup ${bytes[0]}` };
+  const size = repeats - (repeats % unit);
+  if (size > BYTES_IN_LINE) return { size, text: `db ${size} dup ${bytes[0]}` };
+  return unit > 1 && bytes.length >= unit ? wordLine(bytes, unit) : byteLine(bytes);
+}
+
+function wordLine(bytes: Uint8Array, unit: number): Omit<DataLine, "offset"> {
+  const count = Math.floor(Math.min(bytes.length, BYTES_IN_LINE) / unit);
+  const values = Array.from({ length: count }, (_, number) =>
+    bytes.subarray(number * unit, (number + 1) * unit).reduceRight((value, byte) => value * 256 + byte, 0),
+  );
+  return {
+    size: count * unit,
+    text: `${WORDS[unit]} ${values.map((value) => printOperand(immediate(value))).join(", ")}`,
+  };
+}
+
+function byteLine(bytes: Uint8Array): Omit<DataLine, "offset"> {
   const characters = textLength(bytes);
   if (characters) return { size: characters, text: `db "${String.fromCharCode(...bytes.subarray(0, characters))}"n` };
   let size = 1;
@@ -39,7 +56,13 @@ function plainLine(bytes: Uint8Array): Omit<DataLine, "offset"> {
   return { size, text: `db ${bytes.subarray(0, size).join(", ")}` };
 }
 
-export function dataLines({ bytes, references }: Data, nameOf: SymbolNamer): DataLine[] {
+export function dataLines(
+  { bytes, references }: Data,
+  { kind, typeName = "" }: LinkSymbol,
+  nameOf: SymbolNamer,
+): DataLine[] {
+  const unit =
+    kind !== "variable" ? 1 : /^(?:word|short)$/.test(typeName) ? 2 : /^(?:dword|long)$/.test(typeName) ? 4 : 1;
   const pending = references.toSorted((a, b) => b.offset - a.offset);
   const lines: DataLine[] = [];
   for (let offset = 0; offset < bytes.length; offset += lines.at(-1)!.size) {
@@ -48,10 +71,9 @@ export function dataLines({ bytes, references }: Data, nameOf: SymbolNamer): Dat
       lines.push({ offset, size: bytes.length - offset, text: `; ${bytes.length - offset} more bytes` });
     } else if (reference?.offset === offset) {
       const { size, value, symbol } = pending.pop()!;
-      const word = size === 1 ? "db" : size === 2 ? "dw" : size === 4 ? "dd" : "dq";
-      lines.push({ offset, size, text: `${word} ${printOperand(immediate(value, symbol), nameOf)}` });
+      lines.push({ offset, size, text: `${WORDS[size]} ${printOperand(immediate(value, symbol), nameOf)}` });
     } else {
-      lines.push({ offset, ...plainLine(bytes.subarray(offset, reference?.offset)) });
+      lines.push({ offset, ...plainLine(bytes.subarray(offset, reference?.offset), unit) });
     }
   }
   return lines;

@@ -1,6 +1,6 @@
 import render from "#generated/templates/reports/listing.js";
-import { baseName, lineText, locate, printInstruction, readable, withExtension } from "../../core/index.js";
-import type { Bits, Image, Instruction, InstructionSet, LinkSymbol, PlacedChunk } from "../../core/index.js";
+import { baseName, lineText, locate, printInstruction, readable, symbolsIn, withExtension } from "../../core/index.js";
+import type { Bits, Chunk, Image, Instruction, InstructionSet, LinkSymbol, PlacedChunk } from "../../core/index.js";
 import type { PlacedNode, Plugin, Position, Segment, SymbolNamer } from "../../core/index.js";
 import { dataLines } from "./listing-data.js";
 
@@ -38,6 +38,7 @@ class SegmentListing {
     private readonly segment: Segment,
     private readonly instructions: InstructionSet,
     private readonly nameOf: SymbolNamer,
+    private readonly used: ReadonlySet<LinkSymbol>,
   ) {
     this.next = segment.origin;
   }
@@ -45,24 +46,29 @@ class SegmentListing {
   addChunk({ chunk, address, size, nodes }: PlacedChunk): void {
     if (address > this.next) this.addBytes(this.next, address - this.next, `align ${chunk.alignment?.boundary}`);
     this.rows.push({ label: this.nameOf(chunk.symbol), opensChunk: true });
-    for (const placed of nodes) this.addNode(placed, chunk.bits);
+    for (const placed of nodes) this.addNode(placed, chunk);
     this.next = address + size;
   }
 
-  private addNode({ node, address, size }: PlacedNode, bits: Bits): void {
-    if (node.kind === "label") this.rows.push({ label: this.nameOf(node.symbol) });
+  private addNode({ node, address, size }: PlacedNode, { bits, symbol }: Chunk): void {
+    if (node.kind === "label" && (node.symbol.kind !== "internal" || this.used.has(node.symbol)))
+      this.rows.push({ label: this.nameOf(node.symbol) });
     if (size === 0) return;
     if (node.kind === "space") this.addBytes(address, size, `db ${size} dup ?`);
     if (node.kind === "align") this.addBytes(address, size, `align ${node.boundary}`);
     if (node.kind === "instruction" || node.kind === "data") this.addSource(node.position);
     if (node.kind === "instruction") this.addBytes(address, size, this.instructionText(node, size, bits), size);
     if (node.kind === "data") {
-      for (const line of dataLines(node, this.nameOf)) this.addBytes(address + line.offset, line.size, line.text);
+      for (const line of dataLines(node, symbol, this.nameOf))
+        this.addBytes(address + line.offset, line.size, line.text);
     }
   }
 
   private instructionText(node: Instruction, size: number, bits: Bits): string {
-    const text = printInstruction(node, this.nameOf);
+    const text = printInstruction(node, this.nameOf).replace(
+      /^int (\d\d+)$/,
+      (_, digits) => `int 0x${hex(Number(digits), 2)}`,
+    );
     if (!this.instructions.isBranch(node.op) || node.operands[0]?.kind !== "immediate") return text;
     const isSingle = (["short", "near"] as const).some(
       (reach) => this.instructions.encode({ ...node, reach }, bits)?.bytes.length === size,
@@ -92,8 +98,9 @@ class SegmentListing {
 
 function listingOf(image: Image, program: string, instructions: InstructionSet): string {
   const nameOf = symbolNamer();
+  const used = new Set(image.program.chunks.flatMap(({ nodes }) => nodes.flatMap(symbolsIn)));
   const segments = image.segments.map((segment) => {
-    const listing = new SegmentListing(segment, instructions, nameOf);
+    const listing = new SegmentListing(segment, instructions, nameOf, used);
     for (const placed of image.chunks) if (placed.segment === segment) listing.addChunk(placed);
     return { name: segment.name, rows: listing.rows };
   });

@@ -45,11 +45,13 @@ test("--lai-forms gives each form its first processor", () => {
 test("/LST puts instructions and data under their source lines, and accounts for every byte", () => {
   const source = `word count = 0x1234; byte name = "hello"; word pointer = #helper;
 void main() {\n  $inc count // счётчик\n  $call helper\n}\nvoid helper() { $nop }`;
-  const { text, bytes } = listing(source, "--passes=none /A-");
+  const { text, bytes } = listing(source, "--passes=none /A- /R-");
   assert.match(text, /test\.c-- 3: \$inc count \/\/ счётчик\n0000010A FF060001 +inc word \[count\]\n/);
   assert.match(text, /^0000010E E80100 +call helper$/m);
   assert.match(text, /^00000102 68656C6C6F +db "hello"n$/m);
   assert.match(text, /^00000108 1201 +dw helper$/m);
+  assert.match(text, /^00000100 3412 +dw 0x1234$/m);
+  assert.not.match(text, "return");
   const shown = [...text.matchAll(/^[\dA-F]{8} ([\dA-F]+)/gm)].map((match) => match[1]).join("");
   assert.is(shown, Buffer.from(bytes).toString("hex").toUpperCase());
 });
@@ -71,6 +73,15 @@ test("a plugin's table reaches assembly, /LAI, the listing and the processor che
     [true, false],
   );
   assert.match(tryCompile(source, { options: "/5", plugins: [threeDNow] }).diagnostics[0].message, "Pentium MMX");
+});
+
+test("the optimiser goes by a plugin's rows", () => {
+  const clearing = (flags) => {
+    const table = { version: 1, name: "mine", cpu: 0, rows: [{ name: "mine", code: "D6", reads: ["bx"], ...flags }] };
+    const plugins = [{ name: "mine", apply: ({ instructions }) => instructions.add(table, "mine.json") }];
+    return compileSnippet("void main() { BX = 0; $mine $int 0x21 }", { options: "/OC /J0", plugins }).instructions()[0];
+  };
+  assert.equal([clearing({ sets: "OSZAPC" }), clearing({ tests: "C", sets: "OSZAPC" })], ["xor bx, bx", "mov bx, 0"]);
 });
 
 test.run();
