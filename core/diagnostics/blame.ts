@@ -3,6 +3,8 @@ import type { Position } from "../source/source-file.js";
 
 interface Tap {
   readonly name: string;
+  /** Who added it, for interceptors. */
+  readonly plugin?: string | undefined;
   readonly fn: (...values: unknown[]) => unknown;
 }
 
@@ -33,7 +35,9 @@ export class Blame {
 
   watch(hooks: Hooks, contracts: Contracts): void {
     for (const [hookName, hook] of Object.entries(hooks) as [keyof Hooks, Interceptable][]) {
-      hook.intercept({ register: (tap) => ({ ...tap, fn: this.guarded(tap, hookName, contracts[hookName]) }) });
+      hook.intercept({
+        register: (tap) => ({ ...tap, plugin: this.plugin, fn: this.guarded(tap, hookName, contracts[hookName]) }),
+      });
     }
   }
 

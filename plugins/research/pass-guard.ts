@@ -4,6 +4,8 @@ import { LAST } from "./pass-control.js";
 
 const name = "pass-guard";
 
+const ownerOf = (tap: { name: string; plugin?: string }): string => tap.plugin ?? tap.name;
+
 /**
  * Names the pass that throws or leaves invalid IR. The passes of plugins applied after this one, which are the user's,
  * are always verified; --verify-each verifies all.
@@ -17,14 +19,14 @@ export const passGuard: Plugin = {
       group: "research",
       help: "check the IR after each pass, and name the pass that breaks it",
     });
-    const trusted = new Set(hooks.lowered.taps.map((tap) => tap.name));
+    const trusted = new Set(hooks.lowered.taps.map(ownerOf));
     const owners = new Map<string, string>();
     let [list, owner] = [undefined as PassList | undefined, ""];
     hooks.lowered.intercept({
       call: (passes: PassList) => void (list = passes),
       tap(tap) {
         for (const each of list!.names()) if (!owners.has(each)) owners.set(each, owner);
-        owner = tap.name;
+        owner = ownerOf(tap);
       },
     });
     const isForeign = (pass: string): boolean => owners.has(pass) && !trusted.has(owners.get(pass)!);
@@ -59,5 +61,24 @@ export const passGuard: Plugin = {
       },
     };
     hooks.lowered.tap({ name, stage: LAST }, (passes) => passes.observe(observer));
+
+    const earlierTaps = new Set(hooks.layout.taps);
+    hooks.layout.intercept({
+      register(tap) {
+        if (earlierTaps.has(tap)) return tap;
+        const fn = (program: Program): void => {
+          const before = faultsOf(program);
+          tap.fn(program);
+          const [fault] = before.length === 0 ? faultsOf(program) : [];
+          if (!fault) return;
+          fail(
+            `the plugin '${ownerOf(tap)}' left invalid IR: ${fault.message}`,
+            fault.position,
+            ExitCode.internalError,
+          );
+        };
+        return { ...tap, fn };
+      },
+    });
   },
 };
