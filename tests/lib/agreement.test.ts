@@ -87,11 +87,7 @@ const REQUESTS = [
   ),
   ...sample(joined(oneOf("s0:%"), oneOf("", "-"), oneOf("", 3, 14), oneOf("", ".0", ".4", ".30"), oneOf("s|")), 30),
   ...sample(joined(oneOf("g"), between(1, 17), oneOf(":"), double(finite)), 80),
-  // glibc's own ecvt and fcvt are exact only for values of a moderate size.
-  ...sample(
-    joined(oneOf("e", "f"), between(1, 9), oneOf(":"), double(everyday.filter((value) => Math.abs(value) >= 1))),
-    120,
-  ),
+  ...sample(joined(oneOf("e", "f"), between(1, 25), oneOf(":"), double(finite)), 120),
   ...sample(
     joined(
       oneOf("q"),
@@ -106,7 +102,10 @@ const REQUESTS = [
     150,
   ),
 ];
-const PATHS = sample(joined(oneOf("", "", "c:", "Z:"), textOf("ab.\\/", 8)), 300);
+// Under DOS a longer extension is cut.
+const PATHS = sample(joined(oneOf("", "", "c:", "Z:"), textOf("ab.\\/", 8)), 300).filter(
+  (line) => !/\.[ab]{4,}$/.test(line),
+);
 
 const inputOf = (lines: string[]) => lines.map((line) => `${line}\n`).join("");
 

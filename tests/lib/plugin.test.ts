@@ -4,7 +4,7 @@ import path from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { compileSnippet, ROOT, tryCompile } from "../support/index.js";
-import { programTests, programText } from "./targets.js";
+import { programTests } from "./targets.js";
 
 const runs = programTests(test);
 const prints = (name: string, text: string, expected: string, options = "/COM") =>
@@ -68,7 +68,7 @@ test("only what takes or returns 32 bits or more needs a newer processor than th
 test("options that change the meaning of C-- text leave the library alone", () => {
   const imageWith = (options: string, head = "") => compileSnippet(head + using(PUBLIC_NAMES), { options }).bytes;
   for (const format of ["/COM", "/W32C"]) {
-    assert.equal(imageWith(`${format} /IA /BA- /CRI-`, "#dosstring TRUE\n"), imageWith(format));
+    assert.equal(imageWith(`${format} /IA /BA- /CRI- --c-precedence`, "#dosstring TRUE\n"), imageWith(format));
   }
 });
 

@@ -25,10 +25,21 @@ static void compare(char *first, int count) {
   printf("%d %s", sign_of(strcasecmp(first, second)), found ? found : "none");
 }
 
+/* glibc's ecvt and fcvt are not exact, so their results are read off printf's. */
+static void print_digits(char style, double value, int count) {
+  char text[400], *digits = text;
+  sprintf(text, style == 'e' ? "%+#.*e" : "%+#.*f", style == 'e' ? count - 1 : count, value);
+  char *dot = strchr(text, '.'), *exponent = strchr(text, 'e');
+  int point = dot - text - 1 + (exponent ? atoi(exponent + 1) : 0);
+  if (exponent) *exponent = 0;
+  memmove(dot, dot + 1, strlen(dot));
+  if (strpbrk(++digits, "123456789")) for (; *digits == '0'; digits++) point--;
+  printf("%s %d %d", digits, point, text[0] == '-');
+}
+
 static void answer(char request, int number, char *text) {
   union { uint64_t bits; double real; } value;
   char *end, digits[80];
-  int point, sign;
   errno = 0;
   if (strchr("pgef", request)) {
     end = strrchr(text, '=');
@@ -45,10 +56,8 @@ static void answer(char request, int number, char *text) {
     case 's': printf(text, "some text"); return;
     case 'p': printf(" %d", printf(text, value.bits)); return;
     case 'g': printf("%s", gcvt(value.real, number, digits)); return;
-    default:
-      text = (request == 'e' ? ecvt : fcvt)(value.real, number, &point, &sign);
-      printf("%s %d %d", text, point, sign);
-      return;
+    case 'e':
+    case 'f': print_digits(request, value.real, number); return;
   }
   printf("%08x %d %d", (unsigned)value.bits, (int)(end - text), errno != 0);
 }
