@@ -1,97 +1,125 @@
-// Runs generated programs with and without the optimiser, and shrinks those that print the wrong thing.
+// Builds random programs with and without the optimiser, and holds each build against the direct evaluation.
+import type { Plugin } from "../../../core/index.js";
 import { compileChecked, runAll, wordsOf } from "../../support/index.js";
-import { generate, type Generated } from "./generate.js";
-import { Unspecified } from "./machine.js";
-import { blocksIn, type Statement } from "./statement.js";
+import { evaluate } from "./evaluate.js";
+import { generate } from "./generate.js";
+import { print } from "./print.js";
+import { bodiesOf, type Expression, type Program, statementsIn } from "./tree.js";
 
-export interface Trial {
-  seed: number;
-  bits: 16 | 32;
-  options: string;
-  text: string;
+interface Build {
+  program: Program;
   expected: string[];
+  options: string;
+  plugins: Plugin[];
 }
 
-const TIMEOUT = 10_000;
-const PLAIN = "--no-optimize /UL- /LRS-";
-const PROCESSORS = { 16: ["/0", "/2", "/3", "/9"], 32: ["/3", "/5", "/9"] };
+export type Failure = Build & { seed: number; problem: string };
 
-const bitsOf = (seed: number) => (seed % 3 === 0 ? 16 : 32);
+const PROCESSORS = ["", "", "/2", "/4", "/5", "/9"];
 
-/** The seed also picks the mode, the processor and the goal of the optimised build. */
-export function trialsOf(seed: number): Trial[] {
-  const bits = bitsOf(seed);
-  const program = generate(seed, bits);
-  const cpu = PROCESSORS[bits][Math.floor(seed / 6) % PROCESSORS[bits].length];
-  const shared = { seed, bits, text: program.text(), expected: program.evaluate() } as const;
-  const options = `${cpu} ${seed % 2 === 0 ? "/OC" : "/OS"}`;
-  return [options, `${options} ${PLAIN}`].map((each) => ({ ...shared, options: each }));
-}
-
-/** What is wrong with each, if anything. */
-export async function faultsOf(trials: Trial[]): Promise<(string | undefined)[]> {
-  const built = trials.map(({ text, bits, options }) => {
+/** For each build, what went wrong, if anything did. */
+async function problemsOf(builds: Build[]) {
+  const compiled = builds.map(({ program, options, plugins }) => {
     try {
-      return compileChecked(text, bits, { options });
+      return compileChecked(print(program), program.bits, {
+        options: `${options} ${program.wide ? "/DE" : ""}`,
+        plugins,
+      });
     } catch (error) {
-      return `did not compile: ${error.cause?.stack ?? error.message}`;
+      return (error as Error).message;
     }
   });
   const runs = await runAll(
-    built.filter((each) => typeof each !== "string"),
-    { timeout: TIMEOUT },
+    compiled.filter((each) => typeof each !== "string"),
+    { timeout: 5000 },
   );
-  return built.map((each, index) => {
+  return compiled.map((each, at) => {
     if (typeof each === "string") return each;
-    const { output, fault } = runs.shift()!;
-    const [got, { expected }] = [wordsOf(output), trials[index]];
-    const at = [...expected, undefined].findIndex((word, position) => word !== got[position]);
-    return fault ?? (at < 0 ? undefined : `value ${at + 1} is ${got[at]}, not ${expected[at]}`);
+    const { fault, output } = runs.shift()!;
+    const [printed, { expected }] = [wordsOf(output), builds[at]!];
+    const wrong = expected.findIndex((word, number) => word !== printed[number]);
+    return fault ?? (wrong < 0 ? undefined : `value ${wrong} is ${printed[wrong]}, not ${expected[wrong]}`);
   });
 }
 
-/** Each replaces some statements of a block with nothing, or one statement with what it holds. */
-function* reductions(program: Generated): Generator<[Statement[], Statement[]]> {
-  const blocks = [...new Set(program.bodies.flatMap(blocksIn))];
-  for (const length of [Infinity, 8, 4, 2, 1]) {
-    for (const block of blocks) {
-      if (length < Infinity && length >= block.length) continue;
-      for (let at = 0; at < block.length; at += length) yield [block, block.toSpliced(at, length)];
-    }
-  }
-  for (const block of blocks) {
-    for (const [at, statement] of block.entries()) {
-      for (const inner of statement.blocks) yield [block, block.toSpliced(at, 1, ...inner)];
-    }
-  }
+export async function check(
+  seeds: number[],
+  goals = ["--no-optimize", "/OC", "/OS"],
+  plugins: Plugin[] = [],
+): Promise<Failure[]> {
+  const builds = seeds.flatMap((seed) => {
+    const generated = generate(seed);
+    // A 32-bit image needs at least a 386, and DOSBox has no `cmov`.
+    const cpu = generated.program.bits === 32 ? PROCESSORS[seed % 6]!.replace("/2", "/3") : PROCESSORS[seed % 5];
+    return goals.map((goal) => ({ ...generated, seed, plugins, options: `${goal} ${cpu}` }));
+  });
+  const problems = await problemsOf(builds);
+  return builds.flatMap((build, at) => (problems[at] ? { ...build, problem: problems[at] } : []));
 }
 
-const replace = (block: Statement[], statements: Statement[]) => block.splice(0, Infinity, ...statements);
-const SHRINK_BATCH = 24;
+function expressionsIn(value: object): Expression[] {
+  const parts = Object.entries(value).flatMap(([key, part]) =>
+    typeof part === "object" &&
+    key !== "callee" &&
+    key !== "body" &&
+    key !== "otherwise" &&
+    key !== "index" &&
+    key !== "object"
+      ? expressionsIn(part)
+      : [],
+  );
+  return "steps" in value ? [value as Expression, ...parts] : parts;
+}
 
-/** The text of a smaller program that fails in the same way. */
-export async function shrink(trial: Trial, fault: string) {
-  const program = generate(trial.seed, trial.bits);
-  const compiles = (said: string) => !said.startsWith("did not compile");
-  const tried = new Set<string>();
-  for (;;) {
-    const batch: (Trial & { apply(): void })[] = [];
-    for (const [block, reduced] of reductions(program)) {
-      const before = replace(block, reduced);
-      try {
-        const text = program.text();
-        const apply = () => replace(block, reduced);
-        if (!tried.has(text)) batch.push({ ...trial, text, expected: program.evaluate(), apply });
-      } catch (error) {
-        if (!(error instanceof Unspecified)) throw error;
-      }
-      replace(block, before);
-      if (batch.length === SHRINK_BATCH) break;
+/** Ways to make a program smaller, the boldest first. Each gives the means to undo it. */
+function cutsOf({ routines }: Program): (() => () => void)[] {
+  const change = (object: object, changes: object) => () => {
+    const before = Object.fromEntries(Object.keys(changes).map((key) => [key, object[key]]));
+    Object.assign(object, changes);
+    return () => void Object.assign(object, before);
+  };
+  const statements = routines.toReversed().flatMap((routine) => statementsIn(routine.body));
+  const always = {
+    tests: [{ not: false, left: { first: { kind: "number", value: 1, type: routines[0]!.type }, steps: [] } }],
+    operators: [],
+  };
+  return [
+    ...routines.map((routine) => change(routine, { body: [] })),
+    ...statements.map((statement) => change(statement, { removed: true })),
+    ...statements
+      .filter((statement) => statement.kind === "if" && bodiesOf(statement)[0]!.length)
+      .map((statement) => change(statement, { condition: always })),
+    ...statements
+      .flatMap(expressionsIn)
+      .flatMap((expression) =>
+        expression.steps
+          .slice(1)
+          .map(
+            () => () =>
+              change(expression, { steps: expression.steps.slice(0, Math.max(1, expression.steps.length - 1)) })(),
+          ),
+      ),
+  ];
+}
+
+/** Cuts the program down for as long as it stays defined and still fails. */
+export async function shrink(failure: Failure): Promise<Failure> {
+  const { program } = failure;
+  let smallest = failure;
+  for (let size = Infinity; print(program).length < size;) {
+    size = print(program).length;
+    for (const cut of cutsOf(program)) {
+      const [text, undo] = [print(program), cut()];
+      const expected = evaluate(program);
+      const isWorthTrying = Array.isArray(expected) && print(program) !== text;
+      const [problem] = isWorthTrying ? await problemsOf([{ ...failure, expected }]) : [];
+      if (problem) smallest = { ...failure, expected: expected as string[], problem };
+      else undo();
     }
-    if (batch.length === 0) return program.text();
-    const faults = await faultsOf(batch);
-    const failing = batch.filter((_, index) => faults[index] && compiles(faults[index]) === compiles(fault));
-    for (const { text } of batch) tried.add(text);
-    failing.toSorted((a, b) => a.text.length - b.text.length)[0]?.apply();
   }
+  return smallest;
+}
+
+export function describe({ seed, program, options, problem }: Failure) {
+  return `// seed ${seed}, ${program.bits} bits, ${options} ${program.wide ? "/DE" : ""}: ${problem}\n${print(program)}`;
 }

@@ -1,203 +1,259 @@
-// Builds a whole random program from a seed, and works out what it must print.
-import { block, FUEL, returnStatement, type Context } from "./control.js";
-import { B, C, D, DI, FIRST_GLOBAL, fit, Machine, SI, Unspecified, unsigned, type Type } from "./machine.js";
-import { Random } from "./random.js";
-import { blocksIn, leaf, lines, runBlock, type Statement } from "./statement.js";
-import { anyConstant, register, type Routine, type Scope, type Variable } from "./values.js";
+// Makes a random program from a seed, and strikes out the statements whose effect the language leaves open.
+import { evaluate } from "./evaluate.js";
+import { ExpressionMaker, OPERATORS } from "./expressions.js";
+import { AX, BX, CX, DI, DX, POINTERS, SI, TYPES } from "./tree.js";
+import type {
+  Condition,
+  Expression,
+  Place,
+  Program,
+  Register,
+  Routine,
+  Statement,
+  Target,
+  Test,
+  Variable,
+} from "./tree.js";
 
-export interface Generated {
-  bits: 16 | 32;
-  /** Those of its functions. */
-  bodies: Statement[][];
-  text(): string;
-  /** The words it prints. Throws `Unspecified` if the language does not say. */
-  evaluate(): string[];
+const ACCUMULATOR = 1 << AX;
+
+interface Context {
+  depth: number;
+  inLoop: boolean;
+  canBreak: boolean;
 }
 
-interface Definition extends Routine {
-  locals: Variable[];
-  body: Statement[];
-  dynamic: boolean;
-}
+class Generator extends ExpressionMaker {
+  make(): Program {
+    const bits = this.chance(0.6) ? 32 : 16;
+    const widths = bits === 16 && this.chance(0.7) ? this.narrowTypes() : TYPES;
+    const words = widths.filter(({ size }) => size === bits / 8);
+    this.types = [...widths, ...this.several(this.pick([0, 4, 30]), () => this.pick(words))];
+    this.tastes = { registers: this.pick([0, 0.1, 0.3, 0.5]), calls: this.pick([0.03, 0.1, 0.15]) };
+    const globals = this.several(8, (at) => this.variable(`g${at}`, at < 2));
+    const members = this.several(3, (at) => this.variable(`m${at}`, at === 1));
+    this.program = { bits, wide: this.chance(0.3), globals, members, routines: [] };
+    const count = 1 + this.below(3);
+    for (let at = 0; at <= count; at++) this.program.routines.push(this.makeRoutine(`f${at}`, at === count));
+    return this.program;
+  }
 
-const TYPES: Type[] = [
-  unsigned(1),
-  { name: "char", size: 1, signed: true },
-  unsigned(2),
-  { name: "short", size: 2, signed: true },
-  unsigned(4),
-  { name: "long", size: 4, signed: true },
-];
-const ARRAY_LENGTH = 4;
-const STARTING_FUEL = 6;
+  private variable(name: string, isArray = false): Variable {
+    return { name, type: this.pick(this.types), initial: this.several(isArray ? 4 : 1, this.number) };
+  }
 
-const anyType = ({ random, types, word }: Scope) =>
-  random.pick(random.chance(60) ? types.filter(({ size }) => size === word.size) : types);
-const declarator = ({ name, type, length }: Variable) => `${type.name} ${name}${length > 1 ? `[${length}]` : ""}`;
-
-/** Gives variables that follow each other from `base`. */
-function allocator(base: (machine: Machine) => number) {
-  let next = 0;
-  return (name: string, type: Type, length = 1, details: Partial<Variable> = {}): Variable => {
-    const offset = next;
-    next += Math.max(4, type.size * length);
-    return { name, type, length, address: (machine) => base(machine) + offset, ...details };
-  };
-}
-
-function declareRoutine(scope: Scope, name: string): Definition {
-  const { random, word } = scope;
-  const allocate = allocator((machine) => machine.frame);
-  const isMethod = name !== "start" && random.chance(20);
-  const convention = random.pick(["pascal", "pascal", "cdecl", "stdcall", ...(isMethod ? [] : ["fastcall"])]);
-  const registers = [B, DI, SI, C, D].filter(() => random.chance(40)).map((whole) => register(whole, word.size));
-  const stacked = random.some(0, 3, (index) =>
-    random.chance(15)
-      ? allocate(`p${index}`, unsigned(random.pick([1, word.size])), 1, { pointer: true })
-      : allocate(`p${index}`, anyType(scope)),
-  );
-  const locals = random.some(0, 4, (index) =>
-    allocate(`${random.chance(10) ? "shared" : "v"}${index}`, anyType(scope), random.chance(8) ? ARRAY_LENGTH : 1),
-  );
-  const definition: Definition = {
-    name,
-    result: name !== "start" && random.chance(60) ? anyType(scope) : undefined,
-    convention: name === "start" ? "pascal" : convention,
-    parameters: name === "start" ? [] : convention === "fastcall" ? registers : stacked,
-    isMethod,
-    locals,
-    body: [],
-    dynamic: name !== "start" && random.chance(40),
-    enter: (machine) => void runBlock(machine, definition.body),
-  };
-  return definition;
-}
-
-function header({ name, result, convention, parameters }: Definition, word: Type, owner = "") {
-  const list = parameters.map((each) =>
-    "kind" in each ? each.text : `${(each.pointer ? word : each.type).name} ${each.name}`,
-  );
-  return `${result?.name ?? "void"} ${convention} ${owner}${name}(${list.join(", ")})`;
-}
-
-function initialise(scope: Scope, { name, type, length, address }: Variable) {
-  return Array.from({ length }, (_, index) => {
-    const value = anyConstant(scope, type);
-    return leaf(`${name}${length > 1 ? `[${index * type.size}]` : ""} = ${value.text};`, (machine) =>
-      machine.store(address(machine) + index * type.size, type, value.read(machine)),
-    );
-  });
-}
-
-function fillBody(scope: Scope, routines: Definition[], routine: Definition, members: Variable[]) {
-  const stacked = routine.parameters.filter((each) => "name" in each);
-  const context: Context = {
-    ...scope,
-    locals: [...stacked, ...routine.locals, ...(routine.isMethod ? members : [])],
-    callees: routines.slice(0, routines.indexOf(routine)),
-    recent: [...routine.parameters.filter((each) => "kind" in each), register(DI, scope.word.size)],
-    result: routine.result,
-    routines: routines.slice(0, -1),
-    used: [],
-    depth: 0,
-    inLoop: false,
-    mayReturn: routine.name !== "start",
-  };
-  const setUp = routine.locals.flatMap((local) => initialise(scope, local));
-  const statements = routine.name === "start" ? block(context, 10, 20) : block(context, 1, scope.random.pick([2, 9]));
-  routine.body.push(...setUp, ...statements, ...(routine.result ? [returnStatement(context)] : []));
-}
-
-/** The last is the one that runs first. One may have a twin, with the same body under another name. */
-function declareRoutines(scope: Scope, members: Variable[]) {
-  const { random } = scope;
-  const routines = random.some(2, 6, (index) => declareRoutine(scope, `f${index}`));
-  const twin = { ...random.pick(routines), name: "twin" };
-  routines.push(...(random.chance(30) ? [twin] : []), declareRoutine(scope, "start"));
-  for (const routine of routines) if (routine !== twin) fillBody(scope, routines, routine, members);
-  return routines;
-}
-
-/** Removes the statements whose results the language leaves open, such as reading a spoilt register. */
-function repair(program: Generated) {
-  for (;;) {
-    try {
-      return void program.evaluate();
-    } catch (error) {
-      if (!(error instanceof Unspecified)) throw error;
-      for (const each of program.bodies.flatMap(blocksIn)) {
-        each.splice(0, Infinity, ...each.filter((statement) => statement !== error.statement));
-      }
+  private makeRoutine(name: string, isEntry: boolean): Routine {
+    const method = !isEntry && this.chance(0.2);
+    const convention = this.pick([
+      "pascal",
+      "pascal",
+      "cdecl",
+      "stdcall",
+      method || !this.tastes.registers ? "pascal" : "fastcall",
+    ]);
+    const free = [AX, BX, CX, DX, DI, SI].toSorted(() => this.random() - 0.5);
+    const parameters = this.several(isEntry ? 0 : this.below(4), (at) => {
+      if (convention !== "fastcall") return this.variable(`a${at}`);
+      return this.register(this.pick(this.types.filter(({ size }) => size > 1 || free[at]! < 4)).size, [free[at]!]);
+    });
+    const locals = this.several(this.below(5), (at) => this.variable(`v${at}`, this.chance(0.1)));
+    const dynamic = this.pick(["", "", ":", method ? ":" : "inline"]);
+    this.routine = {
+      name,
+      type: this.pick(this.types),
+      words: [dynamic, convention],
+      method,
+      parameters,
+      locals,
+      body: [],
+    };
+    this.recent = [...this.recent.slice(-2), ...(parameters.filter((each) => "number" in each) as Register[])];
+    this.routine.body = this.block(2 + this.below(isEntry ? 9 : 6), { depth: 2, inLoop: false, canBreak: false });
+    for (const callee of isEntry ? this.program.routines : []) {
+      const first = this.call(1, ACCUMULATOR, callee)!;
+      const statement: Statement = {
+        kind: "update",
+        target: this.place(0, 0xff),
+        operator: "^",
+        value: { first, steps: [] },
+      };
+      this.routine.body.splice(this.below(this.routine.body.length + 1), 0, statement);
     }
+    if (isEntry)
+      this.routine.body.push(
+        ...this.variables()
+          .slice(0, locals.length)
+          .map((local) => this.observe(local)),
+      );
+    this.routine.body.push({ kind: "return", value: this.expression(2, ACCUMULATOR, 0) });
+    return this.routine;
+  }
+
+  private observe(variable: Variable): Statement {
+    const first: Place = { kind: "place", variable, type: variable.type };
+    const global = this.pick(this.program.globals.slice(2));
+    return {
+      kind: "update",
+      target: { kind: "place", variable: global, type: global.type },
+      operator: "+",
+      value: { first, steps: [] },
+    };
+  }
+
+  private block(count: number, context: Context) {
+    return this.several(count, () =>
+      context.depth > 0 && this.chance(0.25) ? this.compound(context) : this.simple(context),
+    );
+  }
+
+  private target(): Target {
+    if (!this.chance(this.tastes.registers)) return this.memory(2, ACCUMULATOR);
+    return this.recent[this.recent.push(this.register()) - 1]!;
+  }
+
+  /** What is assigned to a target: only its first operand may be the register that holds the running value. */
+  private valueFor(target: Target) {
+    const own = target.kind === "register" ? 1 << target.number : 0;
+    return this.expression(2, ACCUMULATOR | own, 0, !own);
+  }
+
+  private simple({ inLoop, canBreak, depth }: Context): Statement {
+    const roll = this.random();
+    if (roll < 0.04 && depth < 2) {
+      const exits = [inLoop && "continue", canBreak && "break", "return"].filter(Boolean);
+      return { kind: this.pick(exits), value: this.expression(1, ACCUMULATOR) } as Statement;
+    }
+    const call = roll < 0.17 ? this.call(2, ACCUMULATOR) : undefined;
+    if (call) return { kind: "call", call };
+    if (roll < 0.22) return { kind: "point", pointer: this.below(POINTERS), place: this.place(1, ACCUMULATOR) };
+    if (roll < 0.29)
+      return { kind: "unary", target: this.stored(2, ACCUMULATOR), operator: this.pick(["++", "--", "-", "!"]) };
+    if (roll < 0.32) return this.swap();
+    if (roll < 0.32 + this.tastes.registers / 5) return this.assembly();
+    if (roll < 0.65) return this.update(this.pick(OPERATORS));
+    const target = this.target();
+    const second =
+      target.kind === "place" && !target.member && target.index === undefined && this.chance(0.1)
+        ? [this.place(0, 0xff)]
+        : [];
+    const value = this.valueFor(target);
+    if (target.kind !== "register" && this.chance(this.tastes.registers / 2))
+      this.recent.push({
+        ...this.register(target.type.size, [value.steps.at(-1)?.operator === "/" ? DX : AX]),
+        offset: 0,
+      });
+    return { kind: "assign", targets: [target, ...second], value };
+  }
+
+  private update(operator: string): Statement & { kind: "update" } {
+    const target = this.stored(2, this.chance(0.3) ? 0 : ACCUMULATOR);
+    const isAccumulator = target.kind === "register" && target.number === AX;
+    const safe = target.kind === "register" ? target : this.memory(2, ACCUMULATOR);
+    const right = this.rightOperand(operator, isAccumulator ? 0 : 2, ACCUMULATOR);
+    const isLone = isAccumulator || "<<>>/%".includes(operator) || this.chance(0.3);
+    const value = isLone
+      ? right.kind === "group"
+        ? right.expression
+        : { first: right, steps: [] }
+      : this.expression(2, ACCUMULATOR);
+    return { kind: "update", target: safe, operator, value };
+  }
+
+  private swap(): Statement {
+    const left = this.stored(1, ACCUMULATOR);
+    const right =
+      this.several(8, () => this.stored(1, ACCUMULATOR)).find(({ type }) => type.size === left.type.size) ?? left;
+    return { kind: "swap", left, right };
+  }
+
+  private assembly(): Statement {
+    const op = this.pick(["mov", "mov", "add", "sub", "and", "or", "xor", "xchg", "push"]);
+    const target =
+      op === "push"
+        ? this.register(this.program.bits / 8)
+        : op === "mov" || !this.recent.length
+          ? this.register()
+          : this.pick(this.recent.slice(-4));
+    const fits = (source: Target) =>
+      source.type.size === target.type.size && source.kind !== "pointed" && !(source.kind === "place" && source.member);
+    const source = this.several(5, () => this.stored(0, 0)).find(fits) as Register | Place | undefined;
+    this.recent.push(target);
+    return {
+      kind: "assembly",
+      op: source || op !== "xchg" ? op : "mov",
+      target,
+      source: source ?? { kind: "number", value: this.below(100) },
+    };
+  }
+
+  /** It starts with what gives it its type. */
+  private typed(): Expression {
+    const first = (this.chance(this.tastes.calls) && this.call(1, ACCUMULATOR)) || this.stored(2, ACCUMULATOR);
+    return { first, steps: this.chance(0.6) ? [] : this.computation(1, ACCUMULATOR, ACCUMULATOR).steps };
+  }
+
+  private test(): Test {
+    const [not, left] = [this.chance(0.2), this.typed()];
+    if (this.chance(0.15)) return { not, left };
+    const right = this.chance(0.4)
+      ? { first: { kind: "number", value: this.number() } as const, steps: [] }
+      : this.expression(1, ACCUMULATOR, ACCUMULATOR, false);
+    // Against a lone variable of another size, the language has special rules.
+    const isOdd =
+      "type" in right.first && !right.steps.length && right.first.type.size !== (left.first as Target).type.size;
+    if (isOdd && (left.first.kind !== "place" || left.steps.length))
+      right.steps.push({ operator: "+", operand: { kind: "number", value: 1 } });
+    return { not, left, relation: this.pick(["==", "!=", "<", "<=", ">", ">="]), right };
+  }
+
+  private condition(): Condition {
+    const operators = this.several(this.pick([0, 0, 0, 1, 2]), () => this.pick(["&&", "||"]));
+    return { tests: this.several(operators.length + 1, () => this.test()), operators };
+  }
+
+  private compound(outer: Context): Statement {
+    const inner = (changes: Partial<Context> = {}, most = 4) =>
+      this.block(1 + this.below(most), { ...outer, depth: outer.depth - 1, ...changes });
+    const roll = this.random();
+    if (roll < 0.4)
+      return { kind: "if", condition: this.condition(), body: inner(), otherwise: this.chance(0.4) ? inner() : [] };
+    if (roll < 0.47) {
+      const flag = this.pick(["CARRYFLAG", "ZEROFLAG", "MINUSFLAG"]);
+      return { ...this.update(this.pick(["+", "-", "&", "^"])), kind: "flagged", flag, body: inner() };
+    }
+    if (roll < 0.6) {
+      let next = this.below(3);
+      const arms = this.several(1 + this.below(7), () => {
+        const [low, high] = [next, (next += this.chance(0.15) ? 2 : 0)];
+        next += this.pick([1, 1, 1, 2]);
+        return {
+          low,
+          high,
+          body: [...inner({ canBreak: true }, 2), ...(this.chance(0.7) ? [{ kind: "break" } as const] : [])],
+        };
+      });
+      if (this.chance(0.5)) Object.assign(this.pick(arms), { low: undefined, high: undefined });
+      const value = this.typed();
+      if (this.chance(0.8)) value.steps.push({ operator: "&", operand: { kind: "number", value: 7 } });
+      return { kind: "switch", value, arms };
+    }
+    const isShared = this.chance(0.2);
+    const variable = isShared ? this.pick(this.variables()) : this.variable(`i${this.routine.locals.length}`);
+    if (!isShared) this.routine.locals.push(variable);
+    const counter: Place = { kind: "place", variable, type: variable.type };
+    return {
+      kind: this.pick(["for", "for", "do", "loop"] as const),
+      counter,
+      count: 1 + this.below(4),
+      body: inner({ inLoop: true, canBreak: true }, 5),
+    };
   }
 }
 
-export function generate(seed: number, bits: 16 | 32): Generated {
-  const random = new Random(seed);
-  const word = unsigned(bits / 8);
-  const types = TYPES.slice(0, bits === 32 || random.chance(25) ? 6 : 4);
-  const scope: Scope = { random, word, types, globals: [], locals: [], objects: [], callees: [], recent: [] };
-  const allocate = allocator(() => FIRST_GLOBAL);
-  const plain = [
-    allocate("trace", word),
-    ...types.map((type, index) => allocate(`g${index}`, type)),
-    ...random.some(2, 4, (index) => allocate(`h${index}`, anyType(scope), random.pick([1, ARRAY_LENGTH]))),
-  ];
-  const allocateMember = allocator((machine) => machine.self);
-  const members = random.some(2, 4, (index) =>
-    allocateMember(`m${index}`, anyType(scope), random.chance(20) ? ARRAY_LENGTH : 1, { isMember: true }),
-  );
-  scope.objects = ["one", "two"].map((name, index) => ({ name, address: 256 * (index + 1) }));
-  const fields = scope.objects.map(({ name, address }) => {
-    const allocateField = allocator(() => address);
-    return members.map((member) => allocateField(`${name}.${member.name}`, member.type, member.length));
-  });
-  scope.globals = [...plain, ...fields.flat()];
-  const starts = new Map(
-    scope.globals.map((each) => [each, random.some(each.length, each.length, () => anyConstant(scope, each.type))]),
-  );
-  const routines = declareRoutines(scope, members);
-
-  const listOf = (variables: Variable[]) =>
-    `{${variables.flatMap((each) => starts.get(each)!.map(({ text }) => text))}}`;
-  const prototypes = (isMethod: boolean) =>
-    routines.filter((each) => each.isMethod === isMethod).map((each) => `${header(each, word)};`);
-  const define = (each: Definition) =>
-    `${each.dynamic ? ":" : ""}${header(each, word, each.isMethod ? "Thing::" : "")}\n{\n` +
-    `${each.locals.map((local) => `\t${declarator(local)};\n`).join("")}${lines(each.body)}}`;
-  const elements = scope.globals.flatMap((each) => starts.get(each)!.map((start, index) => ({ each, start, index })));
-  const print = ({ each, index }: (typeof elements)[0]) =>
-    `${each.type.size > word.size ? "showhex" : "show"}(${each.name}[${index * each.type.size}]);`;
-  const program: Generated = {
-    bits,
-    bodies: routines.map(({ body }) => body),
-    text: () =>
-      [
-        `struct Thing { ${members.map((each) => `${declarator(each)};`).join(" ")} ${prototypes(true).join(" ")} };`,
-        ...scope.objects.map(({ name }, index) => `Thing ${name} = ${listOf(fields[index])};`),
-        ...plain.map((each) => `${declarator(each)} = ${listOf([each])};`),
-        `byte fuel = ${STARTING_FUEL}; unsigned int hook;`,
-        ...prototypes(false),
-        ...routines.map(define),
-        `void main() { ${[B, DI].map((whole) => `${register(whole, word.size).text} = ${whole};`).join(" ")} start();`,
-        `${elements.map(print).join(" ")} }\n`,
-      ].join("\n"),
-    evaluate() {
-      const machine = new Machine();
-      const at = ({ each, index }: (typeof elements)[0]) => each.address(machine) + index * each.type.size;
-      for (const element of elements) machine.store(at(element), element.each.type, element.start.read(machine));
-      for (const whole of [B, DI]) machine.store(whole, word, whole);
-      machine.store(FUEL, unsigned(1), STARTING_FUEL);
-      routines.at(-1)!.enter(machine);
-      const finals = elements.map((element) => {
-        const value = machine.load(at(element), element.each.type);
-        return element.each.type.size > word.size ? hex(value) : String(fit(value, word));
-      });
-      return [...machine.output.map(String), ...finals];
-    },
-  };
-  repair(program);
-  return program;
+export function generate(seed: number) {
+  const program = new Generator(Math.imul(seed, 0x9e3779b1)).make();
+  for (let outcome = evaluate(program); ; outcome = evaluate(program)) {
+    if (Array.isArray(outcome)) return { program, expected: outcome };
+    outcome.removed = true;
+  }
 }
-
-const hex = (value: number) => (value >>> 0).toString(16).toUpperCase().padStart(8, "0");

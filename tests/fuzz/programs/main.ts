@@ -1,22 +1,21 @@
-// npm run fuzz:programs -- [--from 1] [--count 1000] [--shrink 1]
+// npm run fuzz:programs -- [--from 1] [--count 1000] [--with=/OC]... [--shrink 3]
 import { parseArgs } from "node:util";
-import { faultsOf, shrink, trialsOf } from "./check.js";
+import { check, describe, shrink } from "./check.js";
 
-const BATCH = 150;
+const BATCH = 100;
+const text = { type: "string" } as const;
+const { values } = parseArgs({ options: { from: text, count: text, shrink: text, with: { ...text, multiple: true } } });
+const [from, count] = [Number(values.from ?? 1), Number(values.count ?? 1000)];
+let [toShrink, failed] = [Number(values.shrink ?? 3), 0];
 
-const number = (initial: number) => ({ type: "string", default: String(initial) }) as const;
-const { values } = parseArgs({ options: { from: number(1), count: number(1000), shrink: number(1) } });
-const [from, count, toShrink] = [values.from, values.count, values.shrink].map(Number);
-
-let failures = 0;
 for (let start = from; start < from + count; start += BATCH) {
-  const trials = Array.from({ length: Math.min(BATCH, from + count - start) }, (_, at) => trialsOf(start + at)).flat();
-  for (const [index, fault] of (await faultsOf(trials)).entries()) {
-    if (!fault) continue;
-    const { seed, bits, options } = trials[index];
-    console.log(`FAIL seed ${seed} [${bits} ${options}]: ${fault}`);
-    if (failures++ < toShrink) console.log(await shrink(trials[index], fault));
+  const seeds = Array.from({ length: Math.min(BATCH, from + count - start) }, (_, at) => start + at);
+  const failures = await check(seeds, values.with);
+  for (const seed of new Set(failures.map((failure) => failure.seed))) {
+    const failure = failures.find((each) => each.seed === seed)!;
+    failed++;
+    console.log(toShrink-- > 0 ? describe(await shrink(failure)) : describe(failure).split("\n")[0]);
   }
 }
-console.log(`${count} programs, ${failures} builds failed`);
-process.exitCode = failures > 0 ? 1 : 0;
+console.log(`${count - failed} passed, ${failed} failed`);
+process.exitCode = failed ? 1 : 0;

@@ -1,266 +1,179 @@
-// Random operands, expressions, calls and conditions. Each has its text, its meaning, and the registers that the
-// register contract lets it use as scratch.
-import { A, B, C, D, DI, fit, operate, SI, unsigned, type Machine, type Type } from "./machine.js";
-import type { Random } from "./random.js";
+// Evaluates expressions as the language defines them, tracking which bytes of the registers hold a defined value.
+import { apply, demand, isWidened, wrap } from "./arithmetic.js";
+import { A, Contract, cut } from "./contract.js";
+import { AX, OBJECTS, unsigned } from "./tree.js";
+import type { Call, Expression, Index, Operand, Program, Register, Routine, Target, Type, Variable } from "./tree.js";
 
-export interface Value {
-  text: string;
-  type: Type;
-  kind: "constant" | "register" | "memory" | "call" | "expression";
-  scratch: number[];
-  calls?: boolean;
-  /** The whole register, for a register or a part of one. */
-  register?: number;
-  read(machine: Machine): number;
+export type Bytes = (number | undefined)[];
+export type Storage = Map<Variable, Bytes>;
+export interface Cell {
+  bytes: Bytes;
+  offset: number;
 }
 
-export interface Place extends Value {
-  address(machine: Machine): number;
+export function store({ bytes, offset }: Cell, size: number, value: number) {
+  for (let at = 0; at < size; at++) bytes[offset + at] = (value >> (8 * at)) & 255;
 }
 
-export interface Variable {
-  name: string;
-  type: Type;
-  length: number;
-  /** A pointer to the type, which is only followed. */
-  pointer?: boolean;
-  isMember?: boolean;
-  address(machine: Machine): number;
-}
-
-export interface Routine {
-  name: string;
-  result: Type | undefined;
-  convention: string;
-  parameters: (Variable | Place)[];
-  isMethod: boolean;
-  enter(machine: Machine): void;
-}
-
-export interface Scope {
-  random: Random;
-  word: Type;
-  types: Type[];
-  globals: Variable[];
-  /** With the parameters, and the members of a method's object. */
-  locals: Variable[];
-  objects: { name: string; address: number }[];
-  /** What may be called without a guard against recursion. */
-  callees: Routine[];
-  /** The registers that were written last, which are the likeliest to hold something. */
-  recent: Place[];
-}
-
-export interface Condition {
-  text: string;
-  holds(machine: Machine): boolean;
-}
-
-const NAMES = { [A]: "AX", [C]: "CX", [D]: "DX", [B]: "BX", [SI]: "SI", [DI]: "DI" };
-const OPERATORS = ["+", "+", "+", "-", "-", "&", "|", "^", "*", "*", "/", "%", "<<", ">>"];
-const EDGES = [0, 0, 1, 1, 2, -1, -1, -2, 127, 128, -128, -129, 255, 256, 0x7fff, 0x8000, 0xffff, 0x10000, 0x7fffffff];
-const RELATIONS = {
-  "==": (left, right) => left === right,
-  "!=": (left, right) => left !== right,
-  "<": (left, right) => left < right,
-  "<=": (left, right) => left <= right,
-  ">": (left, right) => left > right,
-  ">=": (left, right) => left >= right,
-};
-
-export function constant(value: number, type: Type): Value {
-  return { text: String(fit(value, type)), type, kind: "constant", scratch: [], read: () => fit(value, type) };
-}
-
-export function anyConstant({ random }: Scope, type: Type) {
-  const value = random.chance(55) ? random.below(12) : random.chance(70) ? random.pick(EDGES) : random.below(2 ** 32);
-  return constant(value, type);
-}
-
-export function place(text: string, type: Type, address: Place["address"], scratch: number[] = []): Place {
-  return { text, type, kind: "memory", scratch, address, read: (machine) => machine.load(address(machine), type) };
-}
-
-export function register(whole: number, size: number, high = false): Place {
-  const name = NAMES[whole];
-  const text = size === 4 ? `E${name}` : size === 2 ? name : name[0] + (high ? "H" : "L");
-  return { ...place(text, unsigned(size), () => whole + Number(high)), kind: "register", register: whole };
-}
-
-export function anyRegister({ random, word }: Scope, wanted?: number) {
-  const size = wanted ?? (random.chance(80) ? word.size : random.pick([1, 2]));
-  const whole = random.pick(size === 1 ? [A, C, D, B, B] : [A, C, D, B, B, SI, DI, DI]);
-  return register(whole, size, size === 1 && random.chance(25));
-}
-
-export const isScalar = ({ length, pointer, isMember }: Variable) => length === 1 && !pointer && !isMember;
-export const named = ({ name, type, address }: Variable) => place(name, type, address);
-
-function element(scope: Scope, { name, type, length, address }: Variable, scratch: number[]) {
-  const { random } = scope;
-  // A callee cannot change a local behind the index's back unless it is given its address, and it never is.
-  const index = random.pick(scope.locals.filter(isScalar).filter((each) => !each.name.startsWith("shared")));
-  if (!index || random.chance(30)) {
-    const offset = random.below(length) * type.size;
-    return place(`${name}[${offset}]`, type, (machine) => address(machine) + offset, scratch);
+export function fetch({ bytes, offset }: Cell, type: Type) {
+  let value = 0;
+  for (let at = 0; at < type.size; at++) {
+    demand(bytes[offset + at] !== undefined);
+    value |= bytes[offset + at]! << (8 * at);
   }
-  const at = (machine: Machine) => address(machine) + (named(index).read(machine) & (length - 1)) * type.size;
-  return place(`${name}[${index.name} & ${length - 1}]`, type, at, [SI]);
+  return cut(type, value);
 }
 
-export function anyMemory(scope: Scope, accepts: (variable: Variable) => boolean = () => true) {
-  const { random, word } = scope;
-  const locals = scope.locals.filter(accepts);
-  const variable = random.pick(locals.length > 0 && random.chance(60) ? locals : scope.globals.filter(accepts));
-  const { name, type, address } = variable;
-  if (variable.pointer) {
-    const text = `DS${type.name.toUpperCase()}[${name}]`;
-    return place(text, type, (machine) => machine.load(address(machine), word), [SI]);
+export function allocate(variables: Variable[]): Storage {
+  return new Map(
+    variables.map((variable) => {
+      const { type, initial } = variable;
+      const bytes: Bytes = [];
+      initial.forEach((value, at) => store({ bytes, offset: at * type.size }, type.size, value));
+      return [variable, bytes];
+    }),
+  );
+}
+
+export abstract class Values {
+  readonly globals: Storage;
+  readonly objects: Storage[];
+  protected readonly word: Type;
+  protected readonly contract: Contract;
+  protected readonly pointers: Cell[] = [];
+  protected frame: { locals: Storage; self?: Storage } = { locals: new Map() };
+  /** What the present statement may use as scratch. */
+  protected scratch = 0;
+  /** What a division in the last step left, if there was one. */
+  protected remainder: number | undefined;
+  private readonly registers: Bytes[] = Array.from({ length: 8 }, () => []);
+  private readonly changes = Array.from({ length: 8 }, () => 0);
+
+  constructor(private readonly program: Program) {
+    this.word = unsigned(program.bits / 8);
+    this.contract = new Contract(this.word, program.wide);
+    this.globals = allocate(program.globals);
+    this.objects = Array.from({ length: OBJECTS }, () => allocate(program.members));
   }
-  const scratch = variable.isMember ? [SI] : [];
-  return variable.length > 1 ? element(scope, variable, scratch) : place(name, type, address, scratch);
-}
 
-/** `avoid` holds the registers that would not be read as plain operands here. */
-export function operand(scope: Scope, avoid: (number | undefined)[], mayCall: boolean): Value {
-  const { random } = scope;
-  const functions = scope.callees.filter(({ result }) => result);
-  if (mayCall && functions.length > 0 && random.chance(10)) return call(scope, random.pick(functions));
-  const chosen = random.pick(scope.recent.filter((each) => !avoid.includes(each.register)));
-  return chosen && random.chance(25) ? chosen : anyMemory(scope);
-}
+  protected abstract runBody(routine: Routine): number;
 
-function stepOperand(scope: Scope, operator: string, type: Type, variable: () => Value, mustVary: boolean) {
-  const { random } = scope;
-  const isShift = operator === "<<" || operator === ">>";
-  if (mustVary || random.chance(isShift ? 10 : 50)) return variable();
-  if (isShift) return constant(random.below(8 * type.size), type);
-  return "/%".includes(operator) ? constant(random.pick([1, 2, 3, 4, 7, 8, 10, 100]), type) : anyConstant(scope, type);
-}
+  protected forget(set: number) {
+    for (let number = 0; number < 8; number++) {
+      if (set & (1 << number)) [this.registers[number], this.changes[number]] = [[], this.changes[number]! + 1];
+    }
+  }
 
-export function scratchOfStep(operator: string, right: Value, type: Type) {
-  const isShift = operator === "<<" || operator === ">>";
-  const isLight = isShift ? right.kind === "constant" : "+-&|^".includes(operator) && right.type.size === type.size;
-  return [...right.scratch, ...(isLight && !right.calls && right.scratch.length === 0 ? [] : [A, C, D])];
-}
+  protected setRegister(number: number, offset: number, size: number, value: number | undefined) {
+    this.changes[number]!++;
+    if (value === undefined) for (let at = 0; at < size; at++) this.registers[number]![offset + at] = undefined;
+    else store({ bytes: this.registers[number]!, offset }, size, value);
+  }
 
-export function expression(scope: Scope, type: Type, target?: number, mayCall = true, start?: Value): Value {
-  const { random } = scope;
-  const inAccumulator = target === undefined || target === A;
-  const first = start ?? (random.chance(25) ? anyConstant(scope, type) : operand(scope, [], mayCall));
-  const later = () => operand(scope, [A, target], mayCall && inAccumulator);
-  const steps = random.some(0, random.pick([0, 0, 1, 1, 2, 4]), (index) => {
-    const operator = random.pick(OPERATORS);
-    return { operator, right: stepOperand(scope, operator, type, later, index === 0 && first.kind === "constant") };
-  });
-  const extendsSign = first.kind === "register" && type.signed;
-  return {
-    text: [first.text, ...steps.map(({ operator, right }) => `${operator} ${right.text}`)].join(" "),
-    type: steps.length > 0 ? type : first.type,
-    kind: steps.length > 0 ? "expression" : first.kind,
-    scratch: [...first.scratch, ...steps.flatMap(({ operator, right }) => scratchOfStep(operator, right, type))],
-    calls: first.calls || steps.some(({ right }) => right.calls),
-    read(machine) {
-      const begin = first.read(machine);
-      let value = fit(extendsSign ? fit(begin, { ...first.type, signed: true }) : begin, type);
-      for (const { operator, right } of steps) {
-        if (right.calls) machine.spoil([A, C, D]);
-        value = operate(operator, value, fit(right.read(machine), type), type, right.kind === "constant");
+  protected cell(target: Target): Cell {
+    if (target.kind === "register") return { bytes: this.registers[target.number]!, offset: target.offset };
+    if (target.kind === "pointed") {
+      const pointer = this.pointers[target.pointer];
+      demand(pointer && pointer.offset + target.offset + target.type.size <= pointer.bytes.length);
+      return { bytes: pointer.bytes, offset: pointer.offset + target.offset };
+    }
+    const { variable, type, member, object, index } = target;
+    const bytes = member
+      ? this.object(object).get(variable)!
+      : (this.frame.locals.get(variable) ?? this.globals.get(variable)!);
+    return { bytes, offset: this.index(index ?? 0, variable.initial.length) * type.size };
+  }
+
+  /** `leads` says that nothing in the statement comes before it, so that nothing is saved around a call. */
+  protected operand(operand: Operand, type: Type, isFirst = false, leads = false): number {
+    switch (operand.kind) {
+      case "number":
+        return cut(type, operand.value);
+      case "negated":
+        return cut(type, -this.operand(operand.operand, type, isFirst));
+      case "group":
+        return this.expression(operand.expression, type);
+      case "call":
+        return cut(type, this.call(operand, leads));
+      default: {
+        const isSigned = operand.kind === "register" && isFirst && type.signed;
+        const size = Math.min(operand.type.size, type.size);
+        return cut(type, fetch(this.cell(operand), { ...operand.type, size, signed: operand.type.signed || isSigned }));
       }
-      return value;
-    },
-  };
-}
-
-/** Reads a value and spoils the scratch registers. A callee may find them spoilt too. */
-export function compute(machine: Machine, value: Value, more: number[]) {
-  const scratch = [...value.scratch, ...more];
-  if (value.calls) machine.spoil(scratch);
-  const result = value.read(machine);
-  machine.spoil(scratch);
-  return result;
-}
-
-export function isSimple({ kind, type, scratch }: Value, wanted: Type) {
-  return kind === "constant" || (kind === "register" && type.size >= wanted.size && scratch.length === 0);
-}
-
-/** As `target = value`, for a register. */
-export function loadRegister(machine: Machine, target: Place, value: Value) {
-  machine.store(target.address(machine), target.type, compute(machine, value, []));
-}
-
-function argument(scope: Scope, parameter: Variable | Place) {
-  const { random, word } = scope;
-  if ("kind" in parameter) {
-    const value = expression(scope, parameter.type, parameter.register, false);
-    return { text: value.text, pass: (machine: Machine) => void loadRegister(machine, parameter, value) };
+    }
   }
-  if (parameter.pointer) {
-    const shared = [...scope.globals, ...scope.locals.filter(({ name }) => name.startsWith("shared"))];
-    const { name, address } = random.pick(shared.filter(({ type }) => type.size >= parameter.type.size));
-    return { text: `#${name}`, pass: (machine: Machine) => (machine.spoil([A]), address(machine)) };
+
+  protected expression({ prefix, first, steps }: Expression, outer: Type, leads = false, widens = true) {
+    const type = prefix ?? outer;
+    let running = BigInt(this.operand(first, type, true, leads));
+    let [isWide, remainder] = [false, undefined as number | undefined];
+    steps.forEach((step, at) => {
+      const right = BigInt(this.operand(step.operand, type));
+      const divides = step.operator === "/" || step.operator === "%";
+      // Whether such a term counts as negative is left open.
+      if (isWide && (step.operator === "+" || step.operator === "-"))
+        demand(step.operand.kind !== "negated" && (type.signed || right < 2 ** (8 * type.size - 1)));
+      const result = apply(step, running, right, type);
+      remainder = divides ? Number(running % right) : undefined;
+      isWide = divides ? false : isWide || (this.program.wide && widens && isWidened(steps, at, type));
+      running = wrap(type, type.size * (isWide ? 2 : 1), result);
+    });
+    this.remainder = remainder;
+    return cut(outer, Number(running));
   }
-  const value = expression(scope, parameter.type, undefined, random.chance(30));
-  const isWhole = value.type.size === word.size && parameter.type.size === word.size && value.scratch.length === 0;
-  const isDirect = isWhole && !["call", "expression", ...(word.size === 2 ? ["constant"] : [])].includes(value.kind);
-  return { text: value.text, pass: (machine: Machine) => compute(machine, value, isDirect ? [] : [A]) };
-}
 
-export function call(scope: Scope, routine: Routine, name = routine.name): Value {
-  const { parameters, result = scope.word } = routine;
-  const object = routine.isMethod ? scope.random.pick(scope.objects) : undefined;
-  const given = parameters.map((parameter) => ({ parameter, ...argument(scope, parameter) }));
-  const inOrder = ["cdecl", "stdcall"].includes(routine.convention) ? given.toReversed() : given;
-  return {
-    text: `${object ? `${object.name}.` : ""}${name}(${given.map(({ text }) => text).join(", ")})`,
-    type: result,
-    kind: "call",
-    scratch: [A],
-    calls: true,
-    read(machine) {
-      const values = inOrder.map(({ pass }) => pass(machine));
-      machine.inFrame(object?.address ?? 0, () => {
-        for (const [index, { parameter }] of inOrder.entries()) {
-          const type = "pointer" in parameter && parameter.pointer ? scope.word : parameter.type;
-          if (!("kind" in parameter)) machine.store(parameter.address(machine), type, values[index]!);
-        }
-        routine.enter(machine);
-      });
-      return routine.result ? machine.load(A, result) : 0;
-    },
-  };
-}
+  protected call({ callee, arguments: given, object }: Call, leads: boolean) {
+    const before = [...this.changes];
+    const locals = allocate(callee.locals);
+    const order = [...given.keys()];
+    let loaded = 0;
+    for (const at of ["cdecl", "stdcall"].includes(callee.words[1]) ? order.toReversed() : order) {
+      const parameter = callee.parameters[at]!;
+      const value = this.expression(
+        given[at]!,
+        parameter.type,
+        false,
+        "name" in parameter || (parameter.number === AX && !parameter.offset),
+      );
+      loaded &= ~(this.contract.of(given[at]!, parameter.type, "name" in parameter) | ("name" in parameter ? A : 0));
+      if ("name" in parameter)
+        locals.set(
+          parameter,
+          allocate([{ ...parameter, initial: [value] }])
+            .values()
+            .next().value!,
+        );
+      else loaded |= this.load(parameter, value);
+    }
+    const { frame, scratch } = this;
+    const self = callee.method ? this.object(object) : undefined;
+    this.forget(scratch & ~loaded);
+    this.frame = { locals, self };
+    const result = this.runBody(callee);
+    for (const bytes of locals.values()) bytes.length = 0;
+    [this.frame, this.scratch] = [frame, scratch];
+    this.forget(
+      this.changes.reduce(
+        (set, count, number) => (leads || count === before[number] ? set : set | (1 << number)),
+        scratch,
+      ),
+    );
+    return result;
+  }
 
-function comparison(scope: Scope): Condition {
-  const { random } = scope;
-  const first = operand(scope, [], true);
-  const { type } = first;
-  const left = random.chance(70) ? first : expression(scope, type, undefined, true, first);
-  const relation = random.chance(20) ? undefined : random.pick(Object.keys(RELATIONS));
-  const sameSize = (variable: Variable) => variable.type.size === type.size;
-  const right = !relation
-    ? constant(0, type)
-    : random.chance(65)
-      ? anyConstant(scope, type)
-      : anyMemory(scope, sameSize);
-  const isPlain = right.kind === "constant" && left.kind !== "expression";
-  const scratch = [...right.scratch, ...(isPlain ? [] : [A]), ...(right.scratch.length > 0 ? [C] : [])];
-  const negated = random.chance(10);
-  return {
-    text: `(${negated ? "!" : ""}${left.text}${relation ? ` ${relation} ${right.text}` : ""})`,
-    holds: (machine) =>
-      RELATIONS[relation ?? "!="](compute(machine, left, scratch), fit(right.read(machine), type)) !== negated,
-  };
-}
+  private load({ number, offset, type }: Register, value: number) {
+    if (this.scratch & (1 << number)) this.forget(1 << number);
+    this.setRegister(number, offset, type.size, value);
+    return 1 << number;
+  }
 
-/** Chains group to the right. */
-export function condition(scope: Scope): Condition {
-  const head = comparison(scope);
-  if (scope.random.chance(75)) return head;
-  const [both, rest] = [scope.random.chance(50), condition(scope)];
-  return {
-    text: `${head.text} ${both ? "&&" : "||"} ${rest.text}`,
-    holds: (machine) => (head.holds(machine) === both ? rest.holds(machine) : !both),
-  };
+  private object(index: Index | undefined) {
+    return index === undefined ? this.frame.self! : this.objects[this.index(index, OBJECTS)]!;
+  }
+
+  private index(index: Index, count: number) {
+    const value = typeof index === "number" ? index : this.expression(index, this.word);
+    demand(value < count);
+    return value;
+  }
 }
