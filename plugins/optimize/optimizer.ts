@@ -3,7 +3,7 @@ import { removeDeadCode } from "./dead-code.js";
 import { allocateRegisters } from "./registers/allocate.js";
 import { removeFrames } from "./registers/frames.js";
 import { reuseRegisters } from "./registers/reuse.js";
-import { addSizePasses, dropUnused, threadJumps } from "./size/index.js";
+import { addSizePasses, dropUnused, flatSegments, threadJumps } from "./size/index.js";
 import { foldOperands } from "./values/fold-operands.js";
 import { nameValues } from "./values/name-values.js";
 import { propagateValues } from "./values/propagate.js";
@@ -21,6 +21,7 @@ function ifAllocated(pass: ProcedurePass, passes: PassList): ProcedurePass {
 function addPasses(passes: PassList): void {
   const steps = [
     dropUnused,
+    flatSegments,
     threadJumps,
     ifAllocated(nameValues, passes),
     propagateValues,

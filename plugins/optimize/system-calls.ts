@@ -1,4 +1,12 @@
-import type { InterruptCall, InterruptEffects, Plugin, Program, StateMask } from "../../core/index.js";
+import type {
+  Format,
+  InterruptCall,
+  InterruptEffects,
+  Plugin,
+  Program,
+  Settings,
+  StateMask,
+} from "../../core/index.js";
 import { Flag, registerMask, registerNamed } from "../../core/index.js";
 import { STATUS_FLAGS } from "./analysis/masks.js";
 
@@ -70,9 +78,10 @@ function maskOf(names: string): StateMask {
 }
 
 /** A raw image names its system by the header that it begins with. */
-function headerOf({ chunks }: Program): string {
+export function systemOf({ format: { system } }: Settings, { chunks }: Program): Format["system"] {
   const first = chunks.find(({ nodes }) => nodes.length > 0)?.nodes[0];
-  return first?.kind === "data" ? String.fromCharCode(...first.bytes.subarray(0, 6)) : "";
+  const header = first?.kind === "data" ? String.fromCharCode(...first.bytes.subarray(0, 6)) : "";
+  return header === "MENUET" ? "kolibri" : header.startsWith("\x7fELF") ? "linux" : system;
 }
 
 function describe(system: System, { number, known }: InterruptCall): InterruptEffects | undefined {
@@ -91,11 +100,10 @@ export const systemCalls: Plugin = {
   name: "system-calls",
   apply({ hooks, settings }): void {
     hooks.interrupt.tap("system-calls", (call) => {
-      const { system } = settings.format;
+      const system = systemOf(settings, call.program);
       if (call.bits === 16) return system === "dos" ? describe(DOS, call) : undefined;
-      const header = headerOf(call.program);
-      if (system === "kolibri" || header === "MENUET") return describe(KOLIBRI, call);
-      return system === "linux" || header.startsWith("\x7fELF") ? describe(LINUX, call) : undefined;
+      if (system === "kolibri") return describe(KOLIBRI, call);
+      return system === "linux" ? describe(LINUX, call) : undefined;
     });
   },
 };

@@ -1,11 +1,27 @@
 import type { PassList } from "../../../core/index.js";
+import { chainJumps } from "./chain-jumps.js";
+import { commonTails } from "./common-tails.js";
 import { dropUnused } from "./drop-unused.js";
+import { flatSegments } from "./flat-segments.js";
+import { gatherStrings } from "./gather-strings.js";
+import { identicalFunctions } from "./identical-functions.js";
+import { orderBlocks } from "./order-blocks.js";
+import { shareSequences } from "./share-sequences.js";
 import { shortestForms } from "./shortest-forms.js";
 import { threadJumps } from "./thread-jumps.js";
 
-export { dropUnused, threadJumps };
+export { dropUnused, flatSegments, threadJumps };
 
 /** The passes that come last, once registers and frames are settled. */
 export function addSizePasses(passes: PassList): void {
-  passes.add(shortestForms);
+  const inOrder = [
+    commonTails,
+    orderBlocks,
+    shortestForms,
+    identicalFunctions,
+    gatherStrings,
+    shareSequences,
+    chainJumps,
+  ];
+  for (const pass of inOrder) passes.add(pass);
 }

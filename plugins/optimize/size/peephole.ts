@@ -13,7 +13,7 @@ export interface Rewrite {
 export type Rule = (node: Instruction, window: Window) => Rewrite | undefined;
 
 /** For each node, how many loops it lies in. */
-export function loopDepths({ loops, nodes }: ControlFlow): Int32Array {
+export function loopDepths({ loops, nodes }: Pick<ControlFlow, "loops" | "nodes">): Int32Array {
   const depths = new Int32Array(nodes.length + 1);
   for (const { head, end } of loops) {
     depths[head]!++;

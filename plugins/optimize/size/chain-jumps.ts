@@ -1,0 +1,138 @@
+import type { Instruction, LinkSymbol, Node, Procedure, ProcedurePass } from "../../../core/index.js";
+import { internalSymbol, label } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { hasFrame } from "../analysis/liveness.js";
+import { isMade, jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
+import { type Shapes, shapesOf } from "./shapes.js";
+
+const SHORT_JUMP = 2;
+const SHORT_REACH = 126;
+const MOST_ROUNDS = 4;
+const MOST_HOPS = 3;
+
+function exitBytes(procedure: Procedure): number {
+  const { frame, cpu } = procedure;
+  const unwinding = !hasFrame(procedure) ? 0 : frame.locals.length > 0 && cpu === 0 ? 3 : 1;
+  return unwinding + (frame.popBytes > 0 ? 3 : 1);
+}
+
+/** A guess at a procedure's layout. The linker has the last word, so a wrong guess costs only bytes. */
+class Layout {
+  readonly addresses: Int32Array;
+  readonly sizes: Int32Array;
+  /** The indices of the jumps to each label. */
+  readonly jumps = new Map<LinkSymbol, number[]>();
+  readonly labels = new Map<LinkSymbol, number>();
+
+  constructor(procedure: Procedure, shapes: Shapes) {
+    const { nodes, bits, cpu } = procedure;
+    this.addresses = new Int32Array(nodes.length + 1);
+    this.sizes = new Int32Array(nodes.length);
+    nodes.forEach((node, at) => {
+      if (node.kind === "label") this.labels.set(node.symbol, at);
+      if (node.kind !== "instruction") return;
+      const target = jumpTarget(node);
+      if (target) this.jumps.get(target)?.push(at) ?? this.jumps.set(target, [at]);
+      this.sizes[at] = target ? SHORT_JUMP : node.op === "return" ? exitBytes(procedure) : shapes.sizeOf(node, bits);
+    });
+    const nearBytes = (at: number): number => bits / 8 + (isMade(nodes[at], "jmp") ? 1 : cpu < 3 ? 3 : 2);
+    for (let round = 0, grown = true; grown && round < MOST_ROUNDS; round++) {
+      grown = false;
+      for (let at = 0; at < nodes.length; at++) this.addresses[at + 1] = this.addresses[at]! + this.sizes[at]!;
+      for (const [target, sources] of this.jumps) {
+        for (const at of sources) {
+          if (this.isLong(at) || this.reaches(at, this.labels.get(target))) continue;
+          this.sizes[at] = nearBytes(at);
+          grown = true;
+        }
+      }
+    }
+  }
+
+  isLong(jump: number): boolean {
+    return this.sizes[jump]! > SHORT_JUMP;
+  }
+
+  reaches(jump: number, to: number | undefined): boolean {
+    return (
+      to !== undefined && Math.abs(this.addresses[to]! - this.addresses[jump + (to > jump ? 1 : 0)]!) <= SHORT_REACH
+    );
+  }
+}
+
+/** For each long jump that can be short, the jump with the same goal that it may go to. */
+function findRelays(nodes: readonly Node[], layout: Layout): Map<number, number> {
+  const relays = new Map<number, number>();
+  for (const [target, sources] of layout.jumps) {
+    if (sources.length < 2) continue;
+    const place = layout.labels.get(target) ?? Infinity;
+    const forward = sources.filter((at) => at < place).toReversed();
+    // The last jump back closes a loop, and is the likeliest to run often.
+    const backward = sources.filter((at) => at > place);
+    for (const side of [forward, backward])
+      relayWithin(side, side === backward ? side.at(-1) : undefined, nodes, layout, relays);
+  }
+  return relays;
+}
+
+/** `sources` go outwards from their target. */
+function relayWithin(
+  sources: number[],
+  kept: number | undefined,
+  nodes: readonly Node[],
+  layout: Layout,
+  relays: Map<number, number>,
+): void {
+  const hops = new Map<number, number>();
+  sources.forEach((at, index) => {
+    if (!layout.isLong(at) || at === kept || hops.has(at)) return;
+    let best: number | undefined;
+    for (const step of [-1, 1]) {
+      for (let other = index + step; layout.reaches(at, sources[other]); other += step) {
+        const relay = sources[other]!;
+        const suits = isMade(nodes[relay], "jmp") || isMade(nodes[relay], (nodes[at] as Instruction).op);
+        const depth = hops.get(relay) ?? 0;
+        if (suits && depth < MOST_HOPS && (best === undefined || depth < (hops.get(best) ?? 0))) best = relay;
+      }
+      if (best !== undefined) break;
+    }
+    if (best === undefined) return;
+    relays.set(at, best);
+    if (!hops.has(best)) hops.set(best, 0);
+    hops.set(at, hops.get(best)! + 1);
+  });
+}
+
+export const chainJumps: ProcedurePass = {
+  name: "chain-jumps",
+  description: "return in place of jumping to the exit; under /OC, reach far labels through nearby jumps",
+  preserves: [callGraph],
+  onProcedure(procedure, context): Node[] | undefined {
+    const { nodes, goal } = procedure;
+    if (!mayRewrite(procedure, context) || !nodes.some(jumpTarget)) return undefined;
+    const exits = new Set<LinkSymbol | undefined>();
+    nodes.forEach((node, at) => node.kind === "label" && isMade(nodes[at + 1], "return") && exits.add(node.symbol));
+    const layout = goal === "size" ? new Layout(procedure, shapesOf(context.compilation.instructions)) : undefined;
+    const relays = layout ? findRelays(nodes, layout) : new Map<number, number>();
+    const names = new Map([...relays.values()].map((at) => [at, internalSymbol("relay")]));
+    const result: Node[] = [];
+    let changed = relays.size > 0;
+    nodes.forEach((node, at) => {
+      if (names.has(at)) result.push(label(names.get(at)!));
+      const mostBytes = !layout ? Infinity : relays.has(at) ? SHORT_JUMP : layout.sizes[at]!;
+      if (
+        isMade(node, "jmp") &&
+        exits.has(jumpTarget(node)) &&
+        procedure.frame.exit !== "none" &&
+        exitBytes(procedure) <= mostBytes
+      ) {
+        result.push({ ...node, op: "return", operands: [] });
+        changed = true;
+      } else
+        result.push(
+          relays.has(at) ? jumpTo(names.get(relays.get(at)!)!, node as Instruction, (node as Instruction).op) : node,
+        );
+    });
+    return changed ? result : undefined;
+  },
+};

@@ -1,0 +1,59 @@
+import type { Instruction, LinkSymbol, Node, Procedure, ProgramPass } from "../../../core/index.js";
+import { immediate, proceduresOf } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { mayShrink } from "./nodes.js";
+import { selfContained } from "./placement.js";
+import { type Shapes, shapesOf } from "./shapes.js";
+
+function targetOf({ operands: [first] }: Instruction): LinkSymbol | undefined {
+  return first?.kind === "immediate" ? first.symbol : undefined;
+}
+
+function redirect(node: Node, twins: ReadonlyMap<LinkSymbol | undefined, LinkSymbol>): Node {
+  const twin = node.kind === "instruction" && twins.get(targetOf(node));
+  return twin ? { ...(node as Instruction), operands: [immediate(0, twin)] } : node;
+}
+
+/** Equal for two procedures only if their bytes would be. */
+function fingerprint({ symbol, nodes, bits, frame }: Procedure, shapes: Shapes): string {
+  const labels = new Map<LinkSymbol | undefined, number>([[symbol, -1]]);
+  for (const node of nodes) if (node.kind === "label") labels.set(node.symbol, labels.size);
+  const depth = frame.locals.reduce((lowest, { offset }) => Math.min(lowest, offset), 0);
+  let text = `${bits} ${frame.exit} ${frame.popBytes} ${frame.parameters.length > 0} ${frame.locals.length > 0} ${depth}`;
+  for (const node of nodes) {
+    if (node.kind !== "instruction") text += node.kind === "align" ? `,align ${node.boundary}` : ",:";
+    else if (node.op === "forget") continue;
+    else if (node.op[0] !== "p" && labels.has(targetOf(node)))
+      text += `,${node.op} ${node.reach} ${labels.get(targetOf(node))}`;
+    else text += `,${shapes.of(node, bits).id}`;
+  }
+  return text;
+}
+
+export const identicalFunctions: ProgramPass = {
+  name: "identical-functions",
+  description: "under /OC, keep the first of functions that have the same code and whose addresses are not taken",
+  onProgram(program, context): boolean {
+    const [graph, fixed] = [context.get(callGraph), selfContained(program)];
+    const shapes = shapesOf(context.compilation.instructions);
+    const firsts = new Map<string, LinkSymbol>();
+    const twins = new Map<LinkSymbol | undefined, LinkSymbol>();
+    const calledByFixed = new Set(
+      proceduresOf(program).flatMap((each) => (fixed.has(each) ? [...graph.of(each).callees] : [])),
+    );
+    for (const procedure of proceduresOf(program)) {
+      if (!mayShrink(procedure, context) || procedure.frame.exit === "none" || fixed.has(procedure)) continue;
+      const [routine, text] = [graph.of(procedure), fingerprint(procedure, shapes)];
+      const first = firsts.get(text);
+      if (!first) firsts.set(text, procedure.symbol);
+      else if (!routine.escapes && !calledByFixed.has(routine)) twins.set(procedure.symbol, first);
+    }
+    if (twins.size === 0) return false;
+    program.chunks = program.chunks.filter(({ symbol }) => !twins.has(symbol));
+    for (const procedure of proceduresOf(program)) {
+      const callsTwin = [...graph.of(procedure).callees].some((callee) => twins.has(callee.procedure.symbol));
+      if (callsTwin) procedure.nodes = procedure.nodes.map((node) => redirect(node, twins));
+    }
+    return true;
+  },
+};

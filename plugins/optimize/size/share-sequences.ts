@@ -1,0 +1,157 @@
+import type { Chunk, Instruction, Node, Operand, Procedure, ProgramPass, Register } from "../../../core/index.js";
+import {
+  AX,
+  BP,
+  BX,
+  CX,
+  DI,
+  DX,
+  generalRegister,
+  immediate,
+  instruction,
+  proceduresOf,
+  SI,
+} from "../../../core/index.js";
+import { wholeMask } from "../analysis/masks.js";
+import { mayShrink } from "./nodes.js";
+import { placeAfter, selfContained } from "./placement.js";
+import { findRepeats, type Repeat, type Step } from "./repeats.js";
+
+const HOLDERS = [AX, CX, DX, BX, SI, DI];
+/** A new call packs worse than the repeat that it replaces, so it must save this much more than its own bytes. */
+const NEW_CALL_PENALTY = 3;
+const LEAST_GAIN = 2;
+
+/** A repeat with the occurrences that can still be replaced. */
+interface Choice {
+  readonly repeat: Repeat;
+  readonly starts: Step[];
+  readonly holder: Register | undefined;
+  readonly gain: number;
+}
+
+function stepsFrom(start: Step, length: number): Step[] {
+  const steps = [start];
+  while (steps.length < length) steps.push(steps.at(-1)!.next!);
+  return steps;
+}
+
+function gainOf({ starts: [first], bytes, exit, lifts }: Repeat, count: number): number {
+  const callBytes = 1 + first!.body.use.procedure.bits / 8;
+  const subroutine = bytes + (exit === "return" ? 1 : 0) + (lifts ? 2 : 0);
+  return (
+    count *
+      (bytes -
+        callBytes -
+        (exit === "return" && !lifts ? NEW_CALL_PENALTY : lifts && exit === "return" ? NEW_CALL_PENALTY : 0)) -
+    subroutine
+  );
+}
+
+function choose(repeat: Repeat): Choice {
+  const { length, lifts, touches } = repeat;
+  let last: Step | undefined;
+  let starts = repeat.starts.filter((start) => {
+    if (start.body === last?.body && start.at <= last.at) return false;
+    let step = start;
+    for (let left = length - 1; left > 0 && !step.taken; left--) step = step.next!;
+    if (!step.taken) last = step;
+    return !step.taken;
+  });
+  let holder: Register | undefined;
+  if (lifts) {
+    const all = starts;
+    starts = [];
+    for (const number of HOLDERS) {
+      const free = all.filter(({ body, at }) => !((body.liveBefore(at) | touches) & wholeMask(number)));
+      if (free.length > starts.length)
+        [starts, holder] = [free, generalRegister(number, free[0]!.body.use.procedure.bits / 8)];
+    }
+  }
+  return { repeat, starts, holder, gain: gainOf(repeat, starts.length) };
+}
+
+/** Takes the best first. A repeat that has lost occurrences to a better one queues again. */
+function* bestFirst(repeats: readonly Repeat[]): Generator<Choice> {
+  const queues: Repeat[][] = [];
+  const enqueue = (repeat: Repeat, gain: number): unknown => gain >= LEAST_GAIN && (queues[gain] ??= []).push(repeat);
+  for (const repeat of repeats) enqueue(repeat, gainOf(repeat, repeat.starts.length));
+  for (let gain = queues.length - 1; gain >= LEAST_GAIN; gain--) {
+    for (const repeat of queues[gain] ?? []) {
+      const choice = choose(repeat);
+      if (choice.gain >= gain) yield choice;
+      else enqueue(repeat, choice.gain);
+    }
+  }
+}
+
+/** The subroutine has no frame, and reaches its caller's through (E)BP. */
+function withoutSlots(node: Instruction, word: number): Instruction {
+  const placed = (operand: Operand): Operand => {
+    if (operand.kind !== "memory" || !operand.slot) return operand;
+    const { slot, base, index, value } = operand;
+    return {
+      ...operand,
+      slot: undefined,
+      base: generalRegister(BP, word),
+      index: index ?? base,
+      value: value + slot.offset,
+    };
+  };
+  return instruction(node.op, node.operands.map(placed), node.position);
+}
+
+function subroutineOf({ repeat, starts: [first], holder }: Choice, number: number): Procedure {
+  const { bits, cpu, goal } = first!.body.use.procedure;
+  const nodes = stepsFrom(first!, repeat.length).map(({ node }) => withoutSlots(node, bits / 8));
+  const { position } = first!.node;
+  const exit =
+    repeat.exit === "jump" ? { ...nodes.pop()!, op: "jmp" } : instruction("return", [], nodes.at(-1)!.position);
+  const lifted = holder && [
+    instruction("pop", [holder], position),
+    ...nodes,
+    instruction("push", [holder], exit.position),
+  ];
+  return {
+    kind: "procedure",
+    symbol: { name: `shared.${number}`, kind: "function", position },
+    section: "code",
+    nodes: [...(lifted ?? nodes), exit],
+    frame: { parameters: [], locals: [], popBytes: 0, exit: "ret" },
+    convention: "fastcall",
+    dynamic: true,
+    bits,
+    cpu,
+    goal,
+  };
+}
+
+export const shareSequences: ProgramPass = {
+  name: "share-sequences",
+  description: "under /OC, turn repeated runs of instructions into subroutines",
+  onProgram(program, context): boolean {
+    const fixed = selfContained(program);
+    const procedures = proceduresOf(program).filter(
+      (each) => mayShrink(each, context) && each.frame.exit !== "none" && !fixed.has(each),
+    );
+    const edited = new Map<Procedure, (Node | undefined)[]>();
+    const added = new Map<Chunk, Procedure[]>();
+    let count = 0;
+    for (const choice of bestFirst(findRepeats(procedures, context))) {
+      const subroutine = subroutineOf(choice, ++count);
+      const user = choice.starts[0]!.body.use.procedure;
+      added.get(user)?.push(subroutine) ?? added.set(user, [subroutine]);
+      for (const start of choice.starts) {
+        const { procedure } = start.body.use;
+        if (!edited.has(procedure)) edited.set(procedure, procedure.nodes.slice());
+        const steps = stepsFrom(start, choice.repeat.length);
+        for (const step of steps) step.taken = true;
+        const nodes = edited.get(procedure)!.fill(undefined, start.at, steps.at(-1)!.at + 1);
+        nodes[start.at] = instruction("call", [immediate(0, subroutine.symbol)], start.node.position);
+      }
+    }
+    for (const [procedure, nodes] of edited) procedure.nodes = nodes.filter((node) => node !== undefined);
+    placeAfter(program, added);
+    return count > 0;
+  },
+};
