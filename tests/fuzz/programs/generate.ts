@@ -34,7 +34,10 @@ class Generator extends ExpressionMaker {
     const members = this.several(3, (at) => this.variable(`m${at}`, at === 1));
     this.program = { bits, wide: this.chance(0.3), globals, members, routines: [] };
     const count = 1 + this.below(3);
-    for (let at = 0; at <= count; at++) this.program.routines.push(this.makeRoutine(`f${at}`, at === count));
+    const { routines } = this.program;
+    for (let at = 0; at < count; at++) routines.push(this.makeRoutine(`f${at}`, false));
+    if (this.chance(0.15)) routines.push({ ...this.pick(routines), name: "twin" });
+    routines.push(this.makeRoutine("start", true));
     return this.program;
   }
 
