@@ -29,6 +29,7 @@ export const signedReturn = defineWarning(
     number: 6,
     name: "signed-return",
     help: "a signed value is returned as unsigned, or a float is stored as unsigned",
+    frequent: true,
   },
   ({ onFunction, warn }) =>
     onFunction(({ body, result, symbol }) => {
