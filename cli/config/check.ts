@@ -10,6 +10,9 @@ export interface Place {
   readonly path: readonly (string | number)[];
 }
 
+/** For a number that is written as a string. */
+export const NUMBER_PATTERN = "^\\d";
+
 export function inside(place: Place, ...keys: Place["path"]): Place {
   return { ...place, path: [...place.path, ...keys] };
 }
@@ -54,6 +57,7 @@ export function refuseValue(place: Place, errors: readonly ErrorObject[]): never
   }
   const allowed = (keyword === "const" ? [params.allowedValue] : params.allowedValues) as unknown[] | undefined;
   const complaints: Record<string, string> = {
+    ...(params.pattern === NUMBER_PATTERN && { pattern: "must be a number" }),
     required: `needs the key '${params.missingProperty}'`,
     type: `must be ${[params.type].flat().join(" or ")}`
       .replace(/be (?=[aio])/, "be an ")

@@ -4,7 +4,7 @@ import { isOptionUse, parseArguments } from "../../core/options/arguments.js";
 import { allowsValue, isInvertible, needsValue } from "../../core/options/spec.js";
 import { failOption } from "../../core/options/values.js";
 import { wordsOfOptions } from "../compile.js";
-import { checkValue, inside, keyOf, positionOf, type Place } from "./check.js";
+import { checkValue, inside, keyOf, NUMBER_PATTERN, positionOf, type Place } from "./check.js";
 import type { ConfigOptions } from "./config.js";
 
 function schemaOfValue(spec: OptionSpec): object {
@@ -12,7 +12,7 @@ function schemaOfValue(spec: OptionSpec): object {
     const isSwitch = spec.bare !== undefined || spec.inverted !== undefined;
     const [minimum, maximum] = [spec.min ?? 0, spec.max ?? 0xffffffff];
     // JSON has no hexadecimal numbers, so they are written as strings.
-    return { type: ["integer", "string", ...(isSwitch ? ["boolean"] : [])], minimum, maximum, pattern: "^\\d" };
+    return { type: ["integer", "string", ...(isSwitch ? ["boolean"] : [])], minimum, maximum, pattern: NUMBER_PATTERN };
   }
   if (spec.type === "text") return spec.choices ? { enum: spec.choices } : { type: "string" };
   if (needsValue(spec)) return { type: ["string", "integer", "array"], items: { type: ["string", "integer"] } };

@@ -12,7 +12,14 @@ export interface Register {
 }
 
 /** The numbers of the general registers, at any width. */
-export const [AX, CX, DX, BX, SP, BP, SI, DI] = [0, 1, 2, 3, 4, 5, 6, 7] as const;
+export const AX = 0;
+export const CX = 1;
+export const DX = 2;
+export const BX = 3;
+export const SP = 4;
+export const BP = 5;
+export const SI = 6;
+export const DI = 7;
 
 function family(name: RegisterFamily, size: number, names: readonly string[]): readonly Register[] {
   return names.map((each, number) => ({ kind: "register", name: each, family: name, number, size }));

@@ -91,7 +91,7 @@ function namesFile(options: Options, word: Word, exists: (path: string) => boole
 
 function takesNextWord(spec: OptionSpec, use: OptionUse, written: string, next: string): boolean {
   if (use.value !== undefined || use.inverted || !allowsValue(spec)) return false;
-  if (spec.type === "print") return true;
+  if (spec.type === "print") return !hasSourceExtension(next);
   const isOwnWord = written.slice(1).toUpperCase() === spec.name && !spec.borrowed?.includes(written.slice(1));
   if (isOwnWord && !(spec.type === "action" && spec.separate)) return false;
   return needsValue(spec) && !next.startsWith("-");

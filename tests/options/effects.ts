@@ -22,7 +22,11 @@ const holds = (option: string, part: string, rest = {}) => ({
   shows: ({ text }) => text.includes(part),
   ...rest,
 });
-const prints = (option: string, part: string) => ({ option, shows: ({ stdout }) => stdout.includes(part) });
+const prints = (option: string, part: string) => ({
+  option,
+  names: "a.c--",
+  shows: ({ stdout }) => stdout.includes(part),
+});
 const writes = (option: string, name: string, rest = {}) => ({
   option,
   shows: ({ paths }) => paths.includes(name),
