@@ -19,6 +19,8 @@ export interface Code {
 }
 
 const FIRST_CPU_WITH_NEAR_CONDITIONS = 3;
+/** In pairs. The other conditions differ by an `n`. */
+const OPPOSITES = ["jb", "jae", "jbe", "ja", "jl", "jge", "jle", "jg", "jpe", "jpo"];
 
 /** These exist only with a one-byte distance, and have no inverse. */
 function testsCounter(op: string): boolean {
@@ -27,7 +29,8 @@ function testsCounter(op: string): boolean {
 
 /** The conditional jump that is taken when this one is not. */
 export function oppositeJump(op: string): string {
-  if (op === "jpe" || op === "jpo") return op === "jpe" ? "jpo" : "jpe";
+  const at = OPPOSITES.indexOf(op);
+  if (at >= 0) return OPPOSITES[at ^ 1]!;
   return op.startsWith("jn") ? `j${op.slice(2)}` : `jn${op.slice(1)}`;
 }
 

@@ -1,9 +1,20 @@
 import type { PassList, Plugin, ProcedurePass } from "../../core/index.js";
+import { conditionalMoves } from "./branches/conditional-moves.js";
+import { copyTails } from "./branches/copy-tails.js";
+import { switchTables } from "./branches/switch-tables.js";
+import { threadConstants } from "./branches/thread-constants.js";
+import { inlineCalls } from "./calls/inline.js";
+import { jumpToTailCalls, loopTailRecursion } from "./calls/tail-calls.js";
 import { removeDeadCode } from "./dead-code.js";
+import { countToZero } from "./loops/count-to-zero.js";
+import { hoistInvariants } from "./loops/hoist.js";
+import { reduceStrength } from "./loops/reduce-strength.js";
+import { rotateLoops } from "./loops/rotate.js";
 import { allocateRegisters } from "./registers/allocate.js";
 import { removeFrames } from "./registers/frames.js";
 import { reuseRegisters } from "./registers/reuse.js";
 import { addSizePasses, dropUnused, flatSegments, threadJumps } from "./size/index.js";
+import { divideByMultiplying } from "./values/divide.js";
 import { foldOperands } from "./values/fold-operands.js";
 import { nameValues } from "./values/name-values.js";
 import { propagateValues } from "./values/propagate.js";
@@ -15,7 +26,13 @@ function ifAllocated(pass: ProcedurePass, passes: PassList): ProcedurePass {
     const names = passes.schedule().flatMap((group) => group.passes.map(({ name }) => name));
     return names.lastIndexOf(allocateRegisters.name) > names.lastIndexOf(pass.name);
   };
-  return { ...pass, onProcedure: (...given) => ((isAllocated ??= check()) ? pass.onProcedure(...given) : undefined) };
+  return {
+    ...pass,
+    onProcedure(procedure, context) {
+      isAllocated ??= check();
+      return isAllocated ? pass.onProcedure(procedure, context) : undefined;
+    },
+  };
 }
 
 function addPasses(passes: PassList): void {
@@ -23,14 +40,31 @@ function addPasses(passes: PassList): void {
     dropUnused,
     flatSegments,
     threadJumps,
+    loopTailRecursion,
+    inlineCalls,
+    threadConstants,
+    rotateLoops,
+    threadJumps,
     ifAllocated(nameValues, passes),
     propagateValues,
     removeDeadCode,
+    divideByMultiplying,
     foldOperands,
+    rotateLoops,
+    hoistInvariants,
+    reduceStrength,
+    propagateValues,
+    foldOperands,
+    countToZero,
     allocateRegisters,
+    threadJumps,
     reuseRegisters,
     removeDeadCode,
+    conditionalMoves,
     removeFrames,
+    switchTables,
+    jumpToTailCalls,
+    copyTails,
     threadJumps,
   ];
   for (const step of steps) passes.add(step);

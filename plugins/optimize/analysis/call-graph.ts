@@ -20,7 +20,7 @@ export interface Routine {
 
 export class CallGraph {
   /** Callees come before their callers, except within a cycle. */
-  readonly bottomUp: Routine[] = [];
+  bottomUp: Routine[] = [];
   /** The labels that data refers to, such as the arms of a switch table. */
   readonly tabled = new Set<LinkSymbol>();
   private readonly routines = new Map<LinkSymbol, Routine>();
@@ -51,6 +51,24 @@ export class CallGraph {
   targetOf({ operands }: Instruction): Routine | undefined {
     const target = operands[0];
     return target?.kind === "immediate" && target.value === 0 ? this.routines.get(target.symbol!) : undefined;
+  }
+
+  /** Notes that a copy of the callee has taken the place of one call. Says whether nothing reaches it any more. */
+  replaceCall(caller: Routine, callee: Routine): boolean {
+    const isLast = --callee.calls === 0 && !callee.reachedByHand && !callee.escapes && callee !== caller;
+    for (const node of callee.procedure.nodes) {
+      const inner = node.kind === "instruction" && node.op === "call" ? this.targetOf(node) : undefined;
+      if (!inner) continue;
+      caller.callees.add(inner);
+      if (!isLast) inner.calls++;
+    }
+    return isLast;
+  }
+
+  drop(procedures: ReadonlySet<Procedure>): void {
+    this.bottomUp = this.bottomUp.filter(({ procedure }) => !procedures.has(procedure));
+    for (const { callees } of this.bottomUp)
+      for (const callee of callees) if (procedures.has(callee.procedure)) callees.delete(callee);
   }
 
   private add(procedure: Procedure): void {

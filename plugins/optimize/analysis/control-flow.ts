@@ -35,6 +35,7 @@ export class ControlFlow {
   readonly tableTargets: number[] = [];
   readonly hasLoops: boolean = false;
   private foundLoops: Loop[] | undefined;
+  private inLoop: Uint8Array | undefined;
   private foundBlocks: Blocks | undefined;
 
   constructor({ nodes, bits }: Procedure, instructions: InstructionSet) {
@@ -83,6 +84,14 @@ export class ControlFlow {
   continues(at: number): boolean {
     const { flow } = this.effects[at]!;
     return flow !== "jump" && flow !== "return" && flow !== "stop";
+  }
+
+  isInLoop(at: number): boolean {
+    if (!this.inLoop) {
+      this.inLoop = new Uint8Array(this.nodes.length);
+      for (const { head, end } of this.loops) this.inLoop.fill(1, head, end + 1);
+    }
+    return this.inLoop[at] === 1;
   }
 
   get blocks(): Blocks {

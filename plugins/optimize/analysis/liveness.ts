@@ -148,8 +148,7 @@ export class Liveness {
     const sharesFrame = ((touched | changed) & FRAME_POINTER) !== 0;
     const own = STACK_POINTER | (hasFrame(procedure) ? FRAME_POINTER : 0);
     const unknown = opaque ? UNKNOWN_USE | (sharesFrame ? FRAME_POINTER : 0) : 0;
-    const peeks =
-      opaque || use.stack.looksAtStack || (sharesFrame && hasFrame(procedure)) || body.slots.walksParameters;
+    const peeks = opaque || (sharesFrame && hasFrame(procedure)) || body.slots.walksParameters;
     if (sharesFrame || use.stack.looksAtStack) summary.frameIsShared = true;
     const pops = old.pops === undefined || opaque ? undefined : this.poppedBy(body);
     const call = (summary.call = {
@@ -157,7 +156,7 @@ export class Liveness {
       keeps: old.keeps | use.returned[start]! | own | (opaque ? -1 : 0),
       mayWrite: old.mayWrite | ((changed | unknown | (pops === undefined ? UNKNOWN_USE : 0)) & ~own),
       pops,
-      reaches: peeks ? Infinity : old.reaches,
+      reaches: peeks ? Infinity : Math.max(old.reaches, use.stack.reaches),
     });
     return (Object.keys(call) as (keyof CallEffects)[]).some((key) => call[key] !== old[key]);
   }

@@ -1,4 +1,4 @@
-import type { Effects, Instruction, Procedure, StateMask } from "../../../core/index.js";
+import type { Effects, Instruction, Memory, Procedure, StateMask } from "../../../core/index.js";
 import { SP } from "../../../core/index.js";
 import { type ControlFlow, TABLE_TARGET } from "./control-flow.js";
 import { STACK_POINTER } from "./masks.js";
@@ -43,6 +43,8 @@ export class Stack {
   balanced = true;
   /** The procedure takes (E)SP as a value or an address, or pops more than it has pushed. */
   looksAtStack = false;
+  /** How many bytes of its arguments it reaches through (E)SP. */
+  reaches = 0;
   private readonly reached: Uint8Array;
   private readonly waiting: number[] = [];
 
@@ -59,6 +61,7 @@ export class Stack {
     if (this.known) return;
     this.balanced = false;
     this.looksAtStack ||= flow.effects.some((effects) => effects.stackDelta === undefined);
+    if (this.looksAtStack) this.reaches = Infinity;
     for (const item of this.items) item.exposed = true;
   }
 
@@ -153,16 +156,36 @@ export class Stack {
   }
 
   /** Notes what an operand that names (E)SP can reach. */
-  private lookThrough({ operands }: Instruction, top: StackItem | undefined): void {
+  private lookThrough({ op, operands }: Instruction, top: StackItem | undefined): void {
     for (const operand of operands) {
       const register = operand.kind === "memory" ? operand.base : operand;
       if (register?.kind !== "register" || register.number !== SP || register.size === 1) continue;
       if (register.family !== "general") continue;
       // After `pushad; push edx`, the address of the stack is that of a copy of EDX, and not of a record of registers.
-      const isCopy = top?.below && sizeOf(top.below) === this.procedure.bits && this.pushesRegister(top);
-      expose(top, isCopy && operand.kind === "register" ? 1 : Infinity);
-      if (!isCopy || operand.kind !== "register") this.looksAtStack = true;
+      if (operand === register && top?.below && sizeOf(top.below) === this.procedure.bits && this.pushesRegister(top)) {
+        top.exposed = true;
+        continue;
+      }
+      this.looksAtStack = true;
+      if (operand.kind === "memory" && !operand.symbol && this.lookAt(op, operand, top)) continue;
+      expose(top, Infinity);
+      this.reaches = Infinity;
     }
+  }
+
+  /** Says whether the operand stays within what has been pushed, or within the arguments. */
+  private lookAt(op: string, { value, size, index }: Memory, top: StackItem | undefined): boolean {
+    const word = this.procedure.bits / 8;
+    const depth = (top?.depth ?? 0) - (value | 0) - (op === "pop" ? size : 0);
+    const isExact = size > 0 && op !== "lea" && !index;
+    if (depth <= -word && isExact) this.reaches = Math.max(this.reaches, size - depth - word);
+    if (depth <= 0) return depth <= -word && isExact;
+    let item = top;
+    while (item?.below && item.below.depth >= depth) item = item.below;
+    if (!item) return false;
+    item.exposed = true;
+    const isRoom = stackAdjustment(this.flow.nodes[item.at] as Instruction) !== undefined;
+    return isExact ? depth - size >= (item.below?.depth ?? 0) : isRoom;
   }
 
   private pushesRegister({ at }: StackItem): boolean {

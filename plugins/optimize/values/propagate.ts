@@ -33,6 +33,7 @@ type Definition = Pick<Fact, "holder" | "op" | "first" | "second">;
 
 class Propagation {
   changed = false;
+  private readonly nodes: (Node | undefined)[];
   private readonly counts: Counts;
   private readonly facts: Facts;
   /** For a register that is set once from constants and others like it, which holds wherever it is read. */
@@ -57,6 +58,7 @@ class Propagation {
     private readonly flow: ControlFlow,
     private readonly table: EffectTable,
   ) {
+    this.nodes = flow.nodes.slice();
     this.counts = new Counts(procedure, flow.nodes, table, flow.effects);
     this.lasting = Array.from<Definition | undefined>({ length: procedure.virtuals! });
     this.facts = new Facts(
@@ -67,8 +69,7 @@ class Propagation {
   }
 
   run(): Node[] {
-    const { flow, facts, counts } = this;
-    const nodes: (Node | undefined)[] = flow.nodes.slice();
+    const { flow, facts, counts, nodes } = this;
     for (let at = 0; at < nodes.length; at++) {
       const old = nodes[at]!;
       if (old.kind !== "instruction") {
@@ -195,6 +196,7 @@ class Propagation {
     let node = this.improveOperands(old, effects);
     if (!isComputation(node)) return node;
     if (hasSeparateDestination(node)) node = simplify(node, this.origin);
+    else if (node.op === "movzx" || node.op === "movsx") node = this.extendAtLoad(node);
     const { op, operands } = node;
     const to = operands[0] as Register;
     const first = operands[1]!;
@@ -212,6 +214,19 @@ class Propagation {
         return fact.holder === to ? undefined : like(node, "mov", to, fact.holder);
     }
     return node;
+  }
+
+  /** A narrow variable that is loaded once and then extended is loaded extended. */
+  private extendAtLoad(node: Instruction): Instruction {
+    const [to, from] = node.operands as [Register, Operand];
+    if (!isVirtual(from) || !this.counts.isSetOnce(from) || to.size * 8 !== this.procedure.bits) return node;
+    const at = this.counts.definedAt[from.number]!;
+    const load = this.nodes[at];
+    const source = isOp(load, "mov") || isOp(load, node.op) ? load.operands[1]! : undefined;
+    if (source?.kind !== "memory" || source.size !== from.size) return node;
+    const whole = sized(from.number, to.size);
+    this.nodes[at] = like(load as Instruction, node.op, whole, source);
+    return like(node, "mov", to, whole);
   }
 
   /** Settles a jump that follows a comparison of constants. */

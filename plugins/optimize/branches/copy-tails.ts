@@ -1,0 +1,41 @@
+import type { Instruction, Node, ProcedurePass } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
+import { liveness } from "../analysis/liveness.js";
+import { isOp } from "../operands.js";
+import { jumpTarget, mayRewrite } from "../size/nodes.js";
+
+const LONGEST_TAIL = 7;
+
+/** The instructions from a label to a return or a jump through a table, if they are few. */
+function tailFrom({ nodes, effects, targets }: ControlFlow, start: number): Instruction[] | undefined {
+  const tail: Instruction[] = [];
+  for (let at = start; at < nodes.length && tail.length < LONGEST_TAIL; at++) {
+    const node = nodes[at]!;
+    if (node.kind === "label") continue;
+    const { flow } = effects[at]!;
+    if (node.kind !== "instruction" || node.written || node.site || flow === "call") break;
+    tail.push(node);
+    if (flow === "return" || flow === "jump") return targets[at]! < 0 ? tail : undefined;
+    if (flow === "branch" && !jumpTarget(node)) break;
+  }
+  return undefined;
+}
+
+export const copyTails: ProcedurePass = {
+  name: "copy-tails",
+  description: "under /OS, replace a jump to a short exit or to a switch by a copy of it",
+  preserves: [callGraph, liveness],
+  onProcedure(procedure, context): Node[] | undefined {
+    if (procedure.goal !== "speed" || procedure.frame.exit === "none" || !mayRewrite(procedure, context))
+      return undefined;
+    const flow = context.get(controlFlow, procedure);
+    let changed = false;
+    const nodes = procedure.nodes.flatMap((node, at) => {
+      const tail = flow.targets[at]! >= 0 && isOp(node, "jmp") ? tailFrom(flow, flow.targets[at]!) : undefined;
+      changed ||= tail !== undefined;
+      return tail ?? node;
+    });
+    return changed ? nodes : undefined;
+  },
+};

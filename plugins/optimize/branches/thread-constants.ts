@@ -1,0 +1,52 @@
+import type { Instruction, LinkSymbol, Node, ProcedurePass } from "../../../core/index.js";
+import { immediate, internalSymbol, label, registerMask } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { controlFlow } from "../analysis/control-flow.js";
+import { liveness } from "../analysis/liveness.js";
+import { STATUS_FLAGS } from "../analysis/masks.js";
+import { isNumber, isOp, isPlainRegister, like } from "../operands.js";
+import { isGeneral, jumpTarget } from "../size/nodes.js";
+import { isTaken } from "../values/simplify.js";
+
+function pastLabels(nodes: readonly Node[], at: number): number {
+  while (nodes[at]?.kind === "label") at++;
+  return at;
+}
+
+/** An inlined `return 1;` need not pass the test of its result. */
+export const threadConstants: ProcedurePass = {
+  name: "thread-constants",
+  description: "jump past a test of a register that has just been set to a constant",
+  preserves: [callGraph, liveness],
+  onProcedure(procedure, context) {
+    if (procedure.virtuals || context.get(callGraph).of(procedure).opaque) return undefined;
+    const { nodes } = procedure;
+    const added = new Map<number, Node[]>();
+    const onward = new Map<number, LinkSymbol>();
+    for (let at = 0; at < nodes.length; at++) {
+      const set = nodes[at];
+      if (!isOp(set, "mov") || !isGeneral(set.operands[0]) || !isNumber(set.operands[1])) continue;
+      const jumps = isOp(nodes[at + 1], "jmp");
+      if (!jumps && nodes[at + 1]?.kind !== "label") continue;
+      const testAt = pastLabels(nodes, jumps ? context.get(controlFlow, procedure).targets[at + 1]! : at + 1);
+      const [test, branch] = [nodes[testAt], nodes[testAt + 1] as Instruction];
+      if (testAt < at || !isOp(test, "cmp") || !jumpTarget(branch)) continue;
+      const [left, right] = test.operands;
+      if (
+        !isPlainRegister(left) ||
+        !isPlainRegister(set.operands[0]) ||
+        registerMask(left) & ~registerMask(set.operands[0]) ||
+        !isNumber(right)
+      )
+        continue;
+      const taken = isTaken(branch.op, set.operands[1].value, right.value, left.size);
+      if (taken === undefined || context.get(liveness).of(procedure).live[testAt + 1]! & STATUS_FLAGS) continue;
+      if (!taken && !onward.has(testAt)) {
+        onward.set(testAt, internalSymbol("tested"));
+        added.set(testAt + 1, [label(onward.get(testAt)!)]);
+      }
+      added.set(at, [like(set, "jmp", immediate(0, taken ? jumpTarget(branch) : onward.get(testAt)))]);
+    }
+    return added.size > 0 ? nodes.flatMap((node, at) => (added.has(at) ? [node, ...added.get(at)!] : node)) : undefined;
+  },
+};

@@ -1,0 +1,78 @@
+import type { Instruction, Node, ProcedurePass } from "../../../core/index.js";
+import { immediate, internalSymbol, label, memory } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import type { ControlFlow } from "../analysis/control-flow.js";
+import { hasFrame, liveness } from "../analysis/liveness.js";
+import { isOp, like } from "../operands.js";
+import { forEachCall, isRegularCall, wordOf } from "../registers/conventions.js";
+import { ownsItsFrame } from "../values/name-values.js";
+
+/** Whether nothing but labels and one jump lie between a node and a `return`. */
+function returnsAfter({ nodes, targets }: ControlFlow, at: number): boolean {
+  for (let hops = 0; hops < 2; hops++) {
+    do at++;
+    while (nodes[at]?.kind === "label" || isOp(nodes[at], "forget"));
+    if (!isOp(nodes[at], "jmp") || targets[at]! < 0) break;
+    at = targets[at]!;
+  }
+  return isOp(nodes[at], "return");
+}
+
+export const loopTailRecursion: ProcedurePass = {
+  name: "loop-tail-recursion",
+  description: "turn a function's last call of itself into a jump to its start",
+  onProcedure(procedure, context) {
+    const graph = context.get(callGraph);
+    const routine = graph.of(procedure);
+    if (!routine.callees.has(routine) || procedure.virtuals) return undefined;
+    const body = context.get(liveness).of(procedure);
+    const { nodes, frame, bits } = procedure;
+    const { slots, use, flow } = body;
+    if (
+      !ownsItsFrame(body) ||
+      !use.stack.balanced ||
+      slots.escapes ||
+      !frame.parameters.every((slot) => slots.plain.has(slot))
+    )
+      return;
+    const start = internalSymbol("again");
+    const parameters = frame.parameters.toSorted((a, b) => wordOf(procedure, a) - wordOf(procedure, b));
+    const replacements = new Map<number, Node[]>();
+    forEachCall(nodes, (at, pushes) => {
+      const call = nodes[at] as Instruction;
+      const last = call.site!.callerPops && pushes.length > 0 ? at + 1 : at;
+      if (graph.targetOf(call) !== routine || !isRegularCall(nodes, at, pushes, procedure) || !returnsAfter(flow, last))
+        return;
+      for (const push of pushes) replacements.set(push, [like(call, "push", ...(nodes[push] as Instruction).operands)]);
+      replacements.set(last, []);
+      const pops = parameters.map((slot) => like(call, "pop", memory(bits / 8, { slot })));
+      replacements.set(at, [...pops, like(call, "jmp", immediate(0, start))]);
+    });
+    return replacements.size > 0
+      ? [label(start), ...nodes.flatMap((node, at) => replacements.get(at) ?? node)]
+      : undefined;
+  },
+};
+
+export const jumpToTailCalls: ProcedurePass = {
+  name: "tail-calls",
+  description: "turn a last call into a jump, where neither function has arguments on the stack",
+  preserves: [callGraph, liveness],
+  onProcedure(procedure, context) {
+    const { frame, nodes, goal } = procedure;
+    if (procedure.virtuals || hasFrame(procedure) || frame.popBytes > 0 || frame.exit !== "ret") return undefined;
+    const live = context.get(liveness);
+    const { flow, use, summary } = live.of(procedure);
+    if (summary.routine.opaque || !use.stack.known) return undefined;
+    let result: Node[] | undefined;
+    for (const [at, { pops, reaches }] of use.calls) {
+      const call = nodes[at];
+      if (!isOp(call, "call") || pops !== 0 || reaches > 0 || use.stack.depthAt(at) > 0 || !returnsAfter(flow, at))
+        continue;
+      if (goal === "size" && nodes[at + 1]!.kind === "label") continue;
+      live.graph.targetOf(call)!.reachedByHand = true;
+      (result ??= nodes.slice())[at] = like(call, "jmp", ...call.operands);
+    }
+    return result;
+  },
+};

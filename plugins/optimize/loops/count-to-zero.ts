@@ -1,0 +1,114 @@
+import type { Instruction, Node, Operand, ProcedurePass, Register } from "../../../core/index.js";
+import { immediate } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { type ControlFlow, controlFlow, type Loop } from "../analysis/control-flow.js";
+import { effectTable } from "../analysis/effects.js";
+import { liveness } from "../analysis/liveness.js";
+import { STATUS_FLAGS } from "../analysis/masks.js";
+import { isNumber, isOp, isVirtual, like, mentions, number, signed, withAddress, withOperands } from "../operands.js";
+import { Counts } from "../values/counts.js";
+import { isEnteredFromAbove, numberBefore } from "./rotate.js";
+
+/** The value that the counter has when the loop ends, less the bound that it is compared with. */
+const PAST_BOUND = new Map([
+  ["jb", 0],
+  ["jl", 0],
+  ["jne", 0],
+  ["jbe", 1],
+  ["jle", 1],
+]);
+
+interface Counted {
+  readonly counter: Register;
+  readonly startAt: number;
+  readonly start: number;
+  readonly limit: number;
+}
+
+/** A loop that ends in `add i, i, 1; cmp i, bound; jb head`, with `i` set to a smaller number just before it. */
+function counted(flow: ControlFlow, loop: Loop): Counted | undefined {
+  const { head, end } = loop;
+  const [test, jump] = [flow.nodes[end - 1], flow.nodes[end] as Instruction];
+  const step = flow.nodes[stepAt(flow, loop)];
+  if (!isOp(step, "add") || !isOp(test, "cmp") || jump.written || !PAST_BOUND.has(jump.op) || flow.entries[head] !== 1)
+    return;
+  const [counter, bound] = test.operands;
+  const [to, from, by] = step.operands;
+  if (!isVirtual(counter) || to !== counter || from !== counter || !isNumber(by) || by.value !== 1 || !isNumber(bound))
+    return;
+  const start = numberBefore(flow, head, counter);
+  const limit = bound.value + PAST_BOUND.get(jump.op)!;
+  const fits = start && start.value >= 0 && start.value < limit && signed(limit, counter.size) === limit;
+  return fits && flow.targets[end] === head && isEnteredFromAbove(flow, loop)
+    ? { counter, startAt: start.at, start: start.value, limit }
+    : undefined;
+}
+
+/** The last instruction before a loop's test, where no jump comes between them. */
+function stepAt({ nodes, entries }: ControlFlow, { end }: Loop): number {
+  let at = end - 2;
+  while (nodes[at]?.kind === "label" && entries[at] === 0) at--;
+  return at;
+}
+
+function shifted(operand: Operand, { counter, limit }: Counted, wordSize: number): Operand {
+  if (operand.kind !== "memory" || !mentions(operand, counter.number)) return operand;
+  const times = (operand.base === counter ? 1 : 0) + (operand.index === counter ? operand.scale : 0);
+  return withAddress(
+    operand,
+    operand.base,
+    operand.index,
+    operand.scale,
+    signed(operand.value + times * limit, wordSize),
+  );
+}
+
+export const countToZero: ProcedurePass = {
+  name: "count-to-zero",
+  description: "let a counter that only counts and indexes end at zero, so that it needs no comparison",
+  preserves: [callGraph, liveness],
+  onProcedure(procedure, context) {
+    if (!procedure.virtuals) return undefined;
+    const flow = context.get(controlFlow, procedure);
+    let nodes: Node[] | undefined;
+    let counts: Counts | undefined;
+    for (const loop of flow.loops) {
+      const found = counted(flow, loop);
+      if (!found || context.get(liveness).of(procedure).live[loop.end]! & STATUS_FLAGS) continue;
+      const { counter, startAt, start, limit } = found;
+      const step = stepAt(flow, loop);
+      const users: number[] = [];
+      let uses = 2;
+      for (let at = loop.head; at < step; at++) {
+        const node = flow.nodes[at]!;
+        // A shifted address in a slot would seem to reach past it.
+        const suits = (operand: Operand): boolean =>
+          operand.kind === "memory" &&
+          !operand.slot &&
+          mentions(operand, counter.number) &&
+          (procedure.goal === "speed" || !!operand.symbol);
+        const addresses = node.kind === "instruction" ? node.operands.filter(suits).length : 0;
+        if (addresses > 0) users.push(at);
+        uses += addresses;
+      }
+      counts ??= new Counts(procedure, flow.nodes, effectTable(context.compilation.instructions), flow.effects);
+      if (counts.uses[counter.number] !== uses || counts.definitions[counter.number] !== 2) continue;
+      const edited = (nodes ??= flow.nodes.slice());
+      const edit = (at: number, change: (node: Instruction) => Instruction): unknown =>
+        (edited[at] = change(edited[at] as Instruction));
+      const direction = users.length > 0 ? 1 : -1;
+      for (const at of users)
+        edit(at, (node) =>
+          withOperands(
+            node,
+            node.operands.map((each) => shifted(each, found, procedure.bits / 8)),
+          ),
+        );
+      edit(startAt, (node) => like(node, "mov", counter, number((start - limit) * direction, counter.size)));
+      edit(step, (node) => like(node, "add", counter, counter, immediate(direction)));
+      edit(loop.end - 1, (node) => like(node, "cmp", counter, immediate(0)));
+      edit(loop.end, (node) => like(node, "jne", ...node.operands));
+    }
+    return nodes;
+  },
+};

@@ -1,0 +1,66 @@
+import type { Immediate, Instruction, Operand, ProcedurePass, Register } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import type { Loop } from "../analysis/control-flow.js";
+import { effectTable } from "../analysis/effects.js";
+import { liveness } from "../analysis/liveness.js";
+import { isNumber, isOp, isVirtual, like, number, withOperands } from "../operands.js";
+import { LoopEditor } from "./loop-editor.js";
+
+/** The one node of a loop that sets a register, if it adds a number to it. */
+function stepOf(editor: LoopEditor, counter: Operand | undefined, { head, end }: Loop): number | undefined {
+  if (!isVirtual(counter)) return undefined;
+  const [at, second] = editor.definitionsIn(counter, head, end);
+  const node = editor.nodes[at!];
+  if (second !== undefined || !isOp(node, "add")) return undefined;
+  const [to, from, by] = node.operands;
+  return to === counter && from === counter && isNumber(by) ? at : undefined;
+}
+
+function runsEachTime({ body: { flow } }: LoopEditor, at: number, { head, end }: Loop): boolean {
+  for (let before = head; before < at; before++)
+    if (flow.targets[before]! > at && flow.targets[before]! <= end) return false;
+  return true;
+}
+
+/** `counter * factor`, with an invariant added to it or not, becomes a counter of its own. */
+function reduce(editor: LoopEditor, product: Instruction, at: number, loop: Loop): void {
+  const { op, operands } = product;
+  if ((op !== "imul" && op !== "shl") || operands.length !== 3 || !editor.counts.isSetOnce(operands[0])) return;
+  const result = operands[0] as Register;
+  const isSwapped = op === "imul" && editor.isInvariant(operands[1], loop);
+  const [counter, factor] = isSwapped ? [operands[2]!, operands[1]!] : [operands[1]!, operands[2]!];
+  const stepAt = editor.isInvariant(factor, loop) ? stepOf(editor, counter, loop) : undefined;
+  if (stepAt === undefined || result.size * 8 !== editor.procedure.bits || !runsEachTime(editor, at, loop)) return;
+  const step = (editor.nodes[stepAt] as Instruction).operands[2] as Immediate;
+  if (!isNumber(factor) && step.value !== 1) return;
+  const next = editor.nodes[at + 1];
+  const addend =
+    isOp(next, "add") && next.operands.length === 3 && editor.counts.isTemporary(result)
+      ? next.operands.slice(1).filter((each) => each !== result)
+      : [];
+  const sum = addend.length === 1 && editor.isInvariant(addend[0], loop) ? (next as Instruction) : undefined;
+  if (!sum && op === "shl") return;
+  const running = editor.newRegister();
+  editor.putBefore(loop, sum ? product : withOperands(product, operands.with(0, running)));
+  if (sum) editor.putBefore(loop, withOperands(sum, sum.operands.with(0, running)));
+  editor.replace(at, undefined);
+  editor.replace(sum ? at + 1 : at, like(product, "mov", (sum ?? product).operands[0]!, running));
+  const stride = !isNumber(factor)
+    ? factor
+    : number(op === "shl" ? step.value << factor.value : Math.imul(step.value, factor.value), result.size);
+  editor.putAfter(stepAt, like(product, "add", running, running, stride));
+}
+
+export const reduceStrength: ProcedurePass = {
+  name: "reduce-strength",
+  description: "under /OS, replace a product of a loop's counter by a running sum",
+  preserves: [callGraph, liveness],
+  onProcedure(procedure, context) {
+    if (!procedure.virtuals || procedure.goal !== "speed") return undefined;
+    const body = context.get(liveness).of(procedure);
+    if (!body.flow.hasLoops) return undefined;
+    const editor = new LoopEditor(procedure, body, effectTable(context.compilation.instructions));
+    editor.forEach((node, at, around) => reduce(editor, node, at, around.at(-1)!));
+    return editor.finish();
+  },
+};

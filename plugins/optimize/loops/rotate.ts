@@ -1,0 +1,99 @@
+import type { Instruction, Label, Node, Operand, Procedure, ProcedurePass } from "../../../core/index.js";
+import { immediate, internalSymbol, label, oppositeJump } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { type ControlFlow, controlFlow, type Loop } from "../analysis/control-flow.js";
+import { liveness } from "../analysis/liveness.js";
+import { isNumber, isOp, isVirtual, like, withOperands } from "../operands.js";
+import { jumpTarget } from "../size/nodes.js";
+import { isTaken } from "../values/simplify.js";
+
+/** The most nodes of a loop's test that are copied. */
+const LONGEST_TEST = 16;
+/** How far before a loop the start of its counter is looked for. */
+const SEARCHED = 12;
+
+/** The first jump out of a loop, if only plain instructions come before it. */
+function firstExit(flow: ControlFlow, { head, end }: Loop): number | undefined {
+  for (let at = head + 1; at < end && at <= head + LONGEST_TEST; at++) {
+    const node = flow.nodes[at]!;
+    const { flow: kind, stackDelta } = flow.effects[at]!;
+    if (node.kind === "label" && flow.entries[at] === 0) continue;
+    if (node.kind !== "instruction" || node.written || stackDelta !== 0 || (kind !== "next" && kind !== "branch"))
+      break;
+    if (kind === "branch" && (!jumpTarget(node) || flow.targets[at]! <= at)) break;
+    if (kind === "branch" && flow.targets[at]! > end) return at;
+  }
+  return undefined;
+}
+
+/** The number that a virtual register holds on reaching a node from above. */
+export function numberBefore(
+  flow: ControlFlow,
+  at: number,
+  operand: Operand,
+): { value: number; at: number } | undefined {
+  if (isNumber(operand)) return { value: operand.value, at };
+  for (let before = at - 1; isVirtual(operand) && before >= 0 && before >= at - SEARCHED; before--) {
+    const node = flow.nodes[before]!;
+    if (flow.entries[before]! > 0 || !flow.continues(before)) break;
+    if (node.kind !== "instruction" || !node.operands.some((each) => isVirtual(each) && each.number === operand.number))
+      continue;
+    const [to, from] = node.operands;
+    if (isOp(node, "mov") && to === operand && isNumber(from)) return { value: from.value, at: before };
+    if (to?.kind === "register" || node.op === "xchg") break;
+  }
+  return undefined;
+}
+
+/** Whether only the node above, and jumps from below, lead to a loop's head. */
+export function isEnteredFromAbove(flow: ControlFlow, { head, end, simple }: Loop): boolean {
+  let inside = 0;
+  for (let at = head; at <= end; at++) if (flow.targets[at] === head) inside++;
+  return simple && inside === flow.entries[head];
+}
+
+function surelyEnters(flow: ControlFlow, loop: Loop, exit: number): boolean {
+  const test = flow.nodes[exit - 1];
+  if (!isOp(test, "cmp") || flow.nodes.slice(loop.head, exit - 1).some(({ kind }) => kind !== "label")) return false;
+  const [left, right] = test.operands.map((operand) => numberBefore(flow, loop.head, operand));
+  if (!left || !right || !isVirtual(test.operands[0]) || !isEnteredFromAbove(flow, loop)) return false;
+  return isTaken((flow.nodes[exit] as Instruction).op, left.value, right.value, test.operands[0].size) === false;
+}
+
+function rotate(procedure: Procedure, flow: ControlFlow): Node[] | undefined {
+  const { nodes } = flow;
+  const replacements = new Map<number, Node[]>();
+  for (const loop of flow.loops) {
+    const { head, end } = loop;
+    const exit = isOp(nodes[end], "jmp") && flow.targets[end] === head ? firstExit(flow, loop) : undefined;
+    if (exit === undefined || replacements.has(exit) || replacements.has(end)) continue;
+    // A copy would set a virtual register a second time, so among those the test can only be moved.
+    if (procedure.virtuals ? !surelyEnters(flow, loop, exit) : procedure.goal !== "speed") continue;
+    const [top, bottom] = [internalSymbol("body"), internalSymbol("test")];
+    const leave = nodes[exit] as Instruction;
+    const test = nodes.slice(head + 1, exit).filter(({ kind }) => kind !== "label");
+    for (let at = exit + 1; at < end; at++) {
+      const jump = nodes[at] as Instruction;
+      if (flow.targets[at] === head) replacements.set(at, [withOperands(jump, [immediate(0, bottom)])]);
+    }
+    replacements.set(head, [label((nodes[head] as Label).symbol)]);
+    if (procedure.virtuals) replacements.set(exit - 1, []);
+    replacements.set(exit, procedure.virtuals ? [label(top, true)] : [leave, label(top, true)]);
+    const again = like(leave, oppositeJump(leave.op), immediate(0, top));
+    const isNext = nodes.slice(end + 1, flow.targets[exit]).every(({ kind }) => kind === "label");
+    replacements.set(end, [label(bottom), ...test, again, ...(isNext ? [] : [like(leave, "jmp", ...leave.operands)])]);
+  }
+  return replacements.size > 0 ? nodes.flatMap((node, at) => replacements.get(at) ?? node) : undefined;
+}
+
+export const rotateLoops: ProcedurePass = {
+  name: "rotate-loops",
+  description:
+    "test at the bottom of a loop: under /OS by copying the test, and otherwise where the first is sure to pass",
+  preserves: [callGraph, liveness],
+  onProcedure(procedure, context) {
+    if ((!procedure.virtuals && procedure.goal !== "speed") || context.get(callGraph).of(procedure).opaque)
+      return undefined;
+    return rotate(procedure, context.get(controlFlow, procedure));
+  },
+};

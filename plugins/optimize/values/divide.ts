@@ -1,0 +1,88 @@
+// Division by a constant as a product with its reciprocal, after Granlund and Montgomery (1994).
+import type { Instruction, Node, Procedure, ProcedurePass, Register } from "../../../core/index.js";
+import { AX, DX, immediate } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { effectTable } from "../analysis/effects.js";
+import { liveness } from "../analysis/liveness.js";
+import { STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
+import { isNumber, isOp, isVirtual, like, number, sized } from "../operands.js";
+import { Counts } from "./counts.js";
+
+const [EAX, EDX] = [sized(AX, 4), sized(DX, 4)];
+
+/** The factor below 2^32, and the shift of the product's high half, that divide all numbers of `bits` bits. */
+function reciprocal(divisor: number, bits: number): { factor: number; shift: number } | undefined {
+  for (let shift = 0; shift < 32; shift++) {
+    const power = 1n << BigInt(32 + shift);
+    const factor = power / BigInt(divisor) + 1n;
+    if (factor >> 32n) break;
+    if ((factor * BigInt(divisor) - power) << BigInt(bits) <= power) return { factor: Number(factor), shift };
+  }
+  return undefined;
+}
+
+/** Leaves the quotient in EAX and the remainder in EDX, as far as they are `live`. */
+function multiplied(
+  division: Instruction,
+  divisor: number,
+  live: number,
+  procedure: Procedure,
+): Instruction[] | undefined {
+  const isSigned = division.op === "idiv";
+  const found = reciprocal(divisor, isSigned ? 31 : 32);
+  if (!found) return undefined;
+  const code: Instruction[] = [];
+  const value = (op: string, ...sources: Instruction["operands"]): Register => {
+    const result = sized(procedure.virtuals!++, 4);
+    code.push(like(division, op, result, ...sources));
+    return result;
+  };
+  const dividend = value("mov", EAX);
+  code.push(like(division, "mov", EAX, number(found.factor, 4)), like(division, isSigned ? "imul" : "mul", dividend));
+  let quotient = value("mov", EDX);
+  if (isSigned && found.factor >= 2 ** 31) quotient = value("add", quotient, dividend);
+  if (found.shift) quotient = value(isSigned ? "sar" : "shr", quotient, immediate(found.shift));
+  if (isSigned) quotient = value("sub", quotient, value("sar", dividend, immediate(31)));
+  if (live & wholeMask(DX))
+    code.push(like(division, "sub", EDX, dividend, value("imul", quotient, immediate(divisor))));
+  if (live & wholeMask(AX)) code.push(like(division, "mov", EAX, quotient));
+  return code;
+}
+
+export const divideByMultiplying: ProcedurePass = {
+  name: "divide-by-multiplying",
+  description: "under /OS, divide by a constant with a multiplication",
+  preserves: [callGraph, liveness],
+  onProcedure(procedure, context) {
+    const { nodes, goal, bits } = procedure;
+    if (!procedure.virtuals || goal !== "speed" || bits !== 32) return undefined;
+    const replacements = new Map<number, Node[]>();
+    let counts: Counts | undefined;
+    let live: Int32Array | undefined;
+    for (let at = 1; at < nodes.length; at++) {
+      const [widen, division] = [nodes[at - 1], nodes[at] as Instruction];
+      const isUnsigned =
+        isOp(division, "div") &&
+        isOp(widen, "mov") &&
+        widen.operands[0] === EDX &&
+        isNumber(widen.operands[1]) &&
+        widen.operands[1].value === 0;
+      if (!isUnsigned && !(isOp(division, "idiv") && isOp(widen, "cdq"))) continue;
+      counts ??= new Counts(procedure, nodes, effectTable(context.compilation.instructions));
+      live ??= context.get(liveness).of(procedure).live;
+      const [by] = (division as Instruction).operands;
+      const load =
+        isVirtual(by) && by.size === 4 && counts.definitions[by.number] === 1
+          ? nodes[counts.definedAt[by.number]!]
+          : undefined;
+      const divisor = isOp(load, "mov") && isNumber(load.operands[1]) ? load.operands[1].value | 0 : 0;
+      const code =
+        divisor > 2 &&
+        divisor & (divisor - 1) &&
+        !(live[at]! & STATUS_FLAGS) &&
+        multiplied(division, divisor, live[at]!, procedure);
+      if (code) replacements.set(at - 1, []).set(at, code);
+    }
+    return replacements.size > 0 ? nodes.flatMap((node, at) => replacements.get(at) ?? node) : undefined;
+  },
+};
