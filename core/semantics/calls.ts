@@ -12,7 +12,7 @@ import { codeSymbol, resolvePath, tagNamed } from "./paths.js";
 import type { Scope } from "./scope.js";
 import { conventionByName, fastcallRegister, openSignature, stackConvention } from "./signatures.js";
 import { DOUBLE, FLOAT, integerType, type ScalarType, type Signature } from "./types.js";
-import { addressValue, computation, constant, converted } from "./values.js";
+import { addressValue, computation, constant, converted, loneValue } from "./values.js";
 
 type Arguments = Syntax.Call["arguments"];
 
@@ -53,16 +53,20 @@ function checkArgument(
   if (parameter) {
     const { type, register } = parameter;
     const isLoose = !strict && !register && !type.float && type.size <= scope.word.size;
-    return { value: isLoose ? looseArgument(scope, syntax, type) : checkAs(scope, syntax, type), register };
+    const value = isLoose ? looseArgument(scope, syntax, type) : checkAs(scope, syntax, type);
+    const lone = signature.library && type.target ? loneValue(value) : undefined;
+    if (lone?.kind === "place" && lone.type.size === 1)
+      fail("this is one byte, and an address is needed; put # before an array's name", syntax.position);
+    return { value, register };
   }
   if (signature.convention === "fastcall") {
     const value = checkExpression(scope, syntax, scope.word);
     return { value, register: fastcallRegister(number, value.type.size, syntax.position) };
   }
   const value = checkExpression(scope, syntax, (first) =>
-    first.type.float && signature.widensFloats ? DOUBLE : undeclaredType(scope, first),
+    first.type.float && signature.library ? DOUBLE : undeclaredType(scope, first),
   );
-  if (value.type.float && signature.widensFloats) return { value: converted(value, DOUBLE), register: undefined };
+  if (value.type.float && signature.library) return { value: converted(value, DOUBLE), register: undefined };
   return { value: value.type.size < scope.word.size ? fitted(value, scope.word) : value, register: undefined };
 }
 
@@ -82,6 +86,8 @@ function checkArguments(
   }
   if (given.length < parameters.length) {
     const inRegisters = parameters.slice(given.length).every(({ register }) => register);
+    if (signature.library && !inRegisters)
+      fail(`this function takes ${parameters.length} arguments, not ${given.length}`, position);
     const counts = { given: given.length, expected: parameters.length };
     scope.unit.hooks.noticed.call({ kind: "missing-arguments", ...counts, inRegisters, position });
   }

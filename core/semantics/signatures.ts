@@ -77,7 +77,7 @@ export function signatureOf(
     exit: interrupt ? "iret" : far ? "retf" : "ret",
     parameters: parameters.map((parameter, number) => parameterOf(unit, parameter, number, convention)),
     form,
-    widensFloats: declarator.position.file.library,
+    library: declarator.position.file.library,
     takesThis,
   };
 }

@@ -29,8 +29,8 @@ export interface Signature {
   readonly exit: "ret" | "retf" | "iret";
   readonly parameters: readonly ParameterType[];
   readonly form: ParameterList["form"];
-  /** Whether a `float` that no parameter describes is passed as a `double`, as a library's `printf` needs. */
-  readonly widensFloats?: boolean | undefined;
+  /** A library's calls are checked as in C, and a `float` that no parameter describes is passed as a `double`. */
+  readonly library?: boolean | undefined;
   /** A method that is not static. */
   readonly takesThis: boolean;
 }

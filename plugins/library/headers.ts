@@ -19,7 +19,7 @@ export function findHeaders({ hooks, options, settings, sources }: Compilation):
   const included = new Set<string>();
   const ownFiles = new Set<SourceFile | undefined>();
   let first: { target: string; position: Position } | undefined;
-  const target = (): string => `${settings.bits}-bit code of ${settings.format.name} output`;
+  const target = (): string => `${settings.bits}-bit code on the system '${settings.format.system}'`;
 
   hooks.source.tap({ name, stage: 100 }, ({ path, position }, found) => {
     ownFiles.add(found);

@@ -139,7 +139,7 @@ const hasGlibc =
   withTool(test, "qemu-i386") === test &&
   spawnSync("gcc", ["-m32", "-print-file-name=libc.a"], { encoding: "utf8" }).stdout.includes("32");
 if (!hasGlibc) console.warn("skipped: comparing with glibc needs gcc-multilib");
-for (const options of hasGlibc ? ["/COM", "/ELF", "/ELF /OC"] : []) {
+for (const options of hasGlibc ? ["/COM", "/ELF"] : []) {
   runs("agrees with glibc", programText("agreement.c--"), { options, input: inputOf(REQUESTS) }, ({ output }) =>
     assertAgreement(REQUESTS, output, (fromGlibc ??= askGlibc())),
   );

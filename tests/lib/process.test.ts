@@ -142,4 +142,10 @@ for (const options of WITH_CONSOLE) {
   });
 }
 
+const WITHOUT_CONSOLE = `${HEADERS}extern WINAPI "kernel32.dll" { SetStdHandle(); }
+int main() { SetStdHandle(-10, 0); SetStdHandle(-11, 0); return creat("A.TXT", S_IWRITE); }`;
+runs("a file does not stand in for a missing console", WITHOUT_CONSOLE, { options: "/W32C" }, ({ exitCode }) => {
+  assert.is(exitCode, 3);
+});
+
 test.run();
