@@ -99,6 +99,10 @@ export const omf: Plugin = {
     declare("OBJ", "write an OMF object with start-up code, for the model of /COM, /EXE or /D32");
     declare("SOBJ", "write an OMF object with no start-up code");
     options.define("__OBJ__", () => (chosen.value ? 1 : undefined));
+    hooks.supply.tap("omf", (name, position) => {
+      if (name !== "__stack_top" || chosen.value !== "SOBJ") return undefined;
+      return fail("only the main module, built with /OBJ, knows where the stack ends and the heap begins", position);
+    });
     hooks.startup.tap({ name: "omf", stage: -1900 }, () => {
       if (chosen.value) options.format.set(omfFormat(compilation, settings.format, chosen.value === "OBJ"));
     });

@@ -34,7 +34,8 @@ export function findHeaders({ hooks, options, settings, sources }: Compilation):
   });
 
   // What a header declares depends on the target, which is settled only when the first code is compiled.
-  hooks.startup.tap(name, () => {
+  // The early stage comes before /OBJ or /COFF wraps the format, which changes nothing for a header.
+  hooks.startup.tap({ name, stage: -3000 }, () => {
     if (!first || first.target === target()) return;
     fail(
       `the library was included for ${first.target}, but this is ${target()}; choose the output first`,

@@ -34,6 +34,12 @@ test("modules share post variables and tables longer than a record, and each has
   assert.is((await runCom(objects, ["a", "b"])).exitCode, 24);
 });
 
+test("the main module can use the library and its heap", async () => {
+  const text = `#include <stdlib.h>\n#include <stdio.h>
+    void main() unsigned block; { block = malloc(30000); if (block) printf("%d", 1); }`;
+  assert.is((await runCom([compileSnippet(text, { options: "/OBJ" })])).output, "1");
+});
+
 test("the small model keeps code out of DGROUP, and has fix-ups for its own data", () => {
   const text = `extern word outer; extern void near_one(); extern far void far_one(); word own = 1; word spare; static word hidden = #own;
     void main() { own = outer; spare = hidden; near_one(); far_one(); }`;
@@ -98,6 +104,7 @@ binutils("a COFF section may have more than 65535 relocations", () => {
 
 test("what a linker could not do is refused", () => {
   refused("void main() {}", { options: "/W32 /OBJ" }, /goes with \/COM, \/EXE or \/D32/);
+  refused("#include <stdlib.h>\nvoid f() { malloc(1); }", { options: "/SOBJ" }, /only the main module/);
   refused("word v; word t = #v * 2;", { options: "/SOBJ" }, /cannot do this arithmetic/);
   refused("dword v; word t = #v;", { options: "/COFF" }, /takes 4 bytes, not 2/);
   refused("byte a[40000], b[40000];", { options: "/SOBJ" }, /14464 bytes too large/);
