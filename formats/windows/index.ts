@@ -13,7 +13,7 @@ import type {
   Syntax,
 } from "../../core/index.js";
 import { characters, concat, dwords, padTo } from "../support/bytes.js";
-import { postPlan } from "../support/memory.js";
+import { imagePlan, postPlan } from "../support/memory.js";
 import { asStub, refusalStub } from "../support/mz.js";
 import { chooseEntry, renderStartup } from "../support/startup.js";
 import { checkArgumentBytes } from "./argument-check.js";
@@ -116,7 +116,7 @@ export const windows: Plugin = {
     const exportedVariables = watchExportedVariables(compilation);
     const resources = collectResources(compilation);
     let built: Build | undefined;
-    let layout: PeLayout;
+    let layout: PeLayout | undefined;
     let linked: Image;
 
     function finish(kind: Kind, program: Program): void {
@@ -172,8 +172,9 @@ export const windows: Plugin = {
         linksExternals: true,
         startup: (blocks) => startup(compilation, kind, blocks),
         finish: (program) => finish(kind, program),
-        segments: () => layout.plans,
-        emit: (image) => layout.file((linked = image), built!.entry),
+        // A pass may ask before the tables are known.
+        segments: () => layout?.plans ?? [imagePlan(DEFAULT_BASE), built!.post],
+        emit: (image) => layout!.file((linked = image), built!.entry),
       };
       options.addFormat(format, { option: kind.name, help: kind.help });
     }

@@ -67,6 +67,10 @@ test("the options choose the sections", () => {
   assert.is(build(EVERYTHING).bytes.length, 1536);
 });
 
+test("checking each pass changes nothing", () => {
+  assert.equal(build(EVERYTHING, "--verify-each").bytes, build(EVERYTHING).bytes);
+});
+
 test("the header follows the options", () => {
   const { optionalHeader: header, fileHeader } = parse(build(MAIN, "/W32 /WIB=0x500000 /S=100000 /WAF=1024")).newHeader;
   assert.equal(
