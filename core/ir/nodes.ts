@@ -92,6 +92,8 @@ export function internalSymbol(name: string): LinkSymbol {
 /** The symbols that a node refers to. A label defines its own, so it has none. */
 export function symbolsIn(node: Node): LinkSymbol[] {
   if (node.kind === "data") return node.references.map(({ symbol }) => symbol);
-  if (node.kind !== "instruction") return [];
-  return node.operands.flatMap((operand) => (operand.kind !== "register" && operand.symbol) || []);
+  const symbols: LinkSymbol[] = [];
+  if (node.kind !== "instruction") return symbols;
+  for (const operand of node.operands) if (operand.kind !== "register" && operand.symbol) symbols.push(operand.symbol);
+  return symbols;
 }

@@ -1,7 +1,7 @@
 // Values that change on their way to another type.
 import type { Checked, ScalarType } from "../../core/index.js";
 import { defineWarning } from "./define.js";
-import { forEachValue, statementsOf } from "./walk.js";
+import { surveyOf } from "./survey.js";
 
 const isInteger = ({ float, size }: ScalarType): boolean => !float && size > 0;
 const isStored = ({ kind }: Checked.Value): boolean => kind === "place" || kind === "register" || kind === "call";
@@ -14,13 +14,11 @@ function bareOperand({ first, steps, position }: Checked.Expression): Checked.Va
 export const wideProduct = defineWarning(
   { number: 5, name: "wide-product", help: "/DE keeps a product at double width", hint: true, frequent: true },
   ({ onFunction, warn }) =>
-    onFunction(({ body }) => {
-      const check = (value: Checked.Value): void => {
-        const product = value.kind === "expression" ? value.steps.find(({ wide }) => wide) : undefined;
-        if (product)
-          warn(`/DE keeps this product at ${16 * value.type.size} bits until it is divided`, product.position);
-      };
-      for (const statement of statementsOf(body)) forEachValue(statement, check);
+    onFunction((checked) => {
+      for (const { steps, type } of surveyOf(checked).computations) {
+        const product = steps.find(({ wide }) => wide);
+        if (product) warn(`/DE keeps this product at ${16 * type.size} bits until it is divided`, product.position);
+      }
     }),
 );
 
@@ -32,8 +30,9 @@ export const signedReturn = defineWarning(
     frequent: true,
   },
   ({ onFunction, warn }) =>
-    onFunction(({ body, result, symbol }) => {
-      for (const statement of statementsOf(body)) {
+    onFunction((checked) => {
+      const { body, result, symbol } = checked;
+      for (const statement of surveyOf(checked).statements) {
         if (statement.kind !== "assign" || statement.value.type.signed) continue;
         const value = bareOperand(statement.value);
         if (!value?.type.float || !isStored(value)) continue;
@@ -65,8 +64,8 @@ export const signedReturn = defineWarning(
 export const truncation = defineWarning(
   { number: 13, name: "truncation", help: "what is assigned is wider than its destination", frequent: true },
   ({ onFunction, warn }) =>
-    onFunction(({ body }) => {
-      for (const statement of statementsOf(body)) {
+    onFunction((checked) => {
+      for (const statement of surveyOf(checked).statements) {
         if (statement.kind !== "assign" && statement.kind !== "update") continue;
         const [{ type }, value] = [statement.value, bareOperand(statement.value)];
         if (!value || !isInteger(type) || !isInteger(value.type)) continue;

@@ -1,13 +1,14 @@
 // Misuse of parameters and locals.
 import { Access } from "../../core/index.js";
 import { defineWarning } from "./define.js";
-import { handlesOwnFrame, slotOf, sweep } from "./walk.js";
+import { surveyOf } from "./survey.js";
+import { slotOf, sweep } from "./walk.js";
 
 export const uninitialised = defineWarning(
   { number: 9, name: "uninitialised", help: "a local is read before anything has set it" },
   ({ onProcedure, instructions }) =>
     onProcedure((procedure, warn, checked) => {
-      if (handlesOwnFrame(checked)) return;
+      if (procedure.frame.locals.length === 0 || surveyOf(checked).handlesOwnFrame) return;
       const bits = new Map(procedure.frame.locals.map((slot, number) => [slot, 1n << BigInt(number)]));
       let reported = 0n;
       // The state has a bit for each local that no path has set.
@@ -15,6 +16,7 @@ export const uninitialised = defineWarning(
         atEntry: -1n,
         unknown: 0n,
         merge: (one, other) => one & other,
+        ignores: (unset, instruction) => !((bits.get(slotOf(instruction)!) ?? 0n) & unset) && instruction.op !== "call",
         step(unset, instruction, { access, flow }) {
           const [target] = instruction.operands;
           const callsOwnCode = flow === "call" && target?.kind === "immediate" && target.symbol?.kind === "label";
@@ -36,7 +38,7 @@ export const framelessLocal = defineWarning(
   { number: 12, name: "frameless-local", help: "a function without a frame uses a parameter or a local" },
   ({ onProcedure }) =>
     onProcedure(({ nodes, frame, symbol }, warn, checked) => {
-      if (frame.exit !== "none" || handlesOwnFrame(checked)) return;
+      if (frame.exit !== "none" || surveyOf(checked).handlesOwnFrame) return;
       const first = nodes.filter((node) => node.kind === "instruction").find(slotOf);
       if (!first) return;
       const cause = `'inline' after its header leaves '${symbol.name}' without a frame`;

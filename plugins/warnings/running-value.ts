@@ -1,6 +1,6 @@
 import { AX, generalRegister, registerMask, someValue, type Checked, type Register } from "../../core/index.js";
 import { defineWarning, type Warn } from "./define.js";
-import { forEachValue, registersIn, statementsOf, testsOf } from "./walk.js";
+import { forEachValue, registersIn, surveyOf, testsOf } from "./survey.js";
 
 const overlaps = (one: Register, other: Register): boolean => (registerMask(one) & registerMask(other)) !== 0;
 
@@ -59,7 +59,8 @@ export const runningValue = defineWarning(
     shown: "always",
   },
   ({ onFunction, warn }) =>
-    onFunction(({ body }) => {
-      for (const statement of statementsOf(body)) checkStatement(statement, warn);
+    onFunction((checked) => {
+      const { statements, named } = surveyOf(checked);
+      for (const statement of statements) if (named.has(statement.position)) checkStatement(statement, warn);
     }),
 );

@@ -1,8 +1,9 @@
 // Registers that the compiler takes for its own use.
-import { ALL_REGISTERS, generalRegister, registerMask, type Checked, type Instruction } from "../../core/index.js";
+import { ALL_REGISTERS, generalRegister, registerMask, type Instruction } from "../../core/index.js";
 import type { Position, StateMask } from "../../core/index.js";
 import { defineWarning } from "./define.js";
-import { forEachValue, placeOf, registersIn, statementsOf, sweep } from "./walk.js";
+import { surveyOf } from "./survey.js";
+import { placeOf, sweep } from "./walk.js";
 
 const WHOLE_MASKS = Array.from({ length: 8 }, (_, number) => registerMask(generalRegister(number, 4)));
 
@@ -18,19 +19,6 @@ function nameIn(mask: StateMask, bits: number): string {
     WHOLE_MASKS.findIndex((whole) => whole & mask),
     bits / 8,
   ).name.toUpperCase();
-}
-
-/** The registers that each statement names, by the position that its instructions have. */
-function namedRegisters({ body }: Checked.CheckedFunction): Map<Position | undefined, StateMask> {
-  const named = new Map<Position | undefined, StateMask>();
-  for (const statement of statementsOf(body)) {
-    const { position } = statement;
-    forEachValue(statement, (value) => {
-      for (const register of registersIn(value))
-        named.set(position, (named.get(position) ?? 0) | registerMask(register));
-    });
-  }
-  return named;
 }
 
 export const registerUsed = defineWarning(
@@ -67,6 +55,7 @@ const CLEAN: Registers = { waiting: 0, losses: [] };
 
 /** One loss is enough for each register, which keeps the list short. */
 function withLosses(losses: readonly Loss[], more: readonly Loss[]): readonly Loss[] {
+  if (more.length === 0 || more === losses) return losses;
   return [...losses, ...more.filter(({ mask }) => !losses.some((loss) => loss.mask & mask))];
 }
 
@@ -74,12 +63,14 @@ export const registerLost = defineWarning(
   { number: 20, name: "register-lost", help: "a register is read after the compiler has used it", shown: "always" },
   ({ onProcedure, instructions }) =>
     onProcedure((procedure, warn, checked) => {
-      const named = namedRegisters(checked);
-      if (named.size === 0) return;
+      const { named } = surveyOf(checked);
+      if (named.size === 0 && !checked.body.some(({ kind }) => kind === "assembly")) return;
       sweep(procedure, instructions, {
         atEntry: CLEAN,
         unknown: CLEAN,
         merge: (one, other) => ({ waiting: one.waiting & other.waiting, losses: withLosses(one.losses, other.losses) }),
+        ignores: ({ waiting, losses }, { op, position }) =>
+          !waiting && !losses.length && op !== "forget" && !named.has(position),
         step({ waiting, losses }, node, { reads, mayWrite, flow }) {
           const { op, written, position } = node;
           if (!position || op === "return" || flow === "call") return CLEAN;

@@ -7,7 +7,8 @@ import {
   type Syntax,
 } from "../../core/index.js";
 import { defineWarning, type Warn } from "./define.js";
-import { handlesOwnFrame, slotOf } from "./walk.js";
+import { surveyOf } from "./survey.js";
+import { slotOf } from "./walk.js";
 
 /** What other chunks, or the format, refer to. */
 function usedSymbols({ chunks, roots }: Program): Set<LinkSymbol> {
@@ -34,28 +35,31 @@ export const unused = defineWarning(
   { number: 8, name: "unused", help: "a variable, parameter or function is never used", frequent: true },
   ({ hooks, name, isOn, remember, onLowered, onProcedure }) => {
     const globals = new Map<Position | undefined, Warn>();
-    const locals = new Map<Position | undefined, Syntax.Name[]>();
+    const locals = new Map<Position | undefined, () => Syntax.Name[]>();
     hooks.syntax.tap(name, (declaration) => {
       if (!isOn()) return declaration;
       const declarators = declaration.kind === "variables" ? declaration.declarators : [];
       for (const declarator of declarators) globals.set(declarator.name?.position, remember());
       if (declaration.kind === "function" && declaration.body?.kind === "body") {
         globals.set(declaration.position, remember());
-        locals.set(declaration.position, namesIn(declaration, declaration.body));
+        const { body } = declaration;
+        locals.set(declaration.position, () => namesIn(declaration, body));
       }
       return declaration;
     });
 
     onProcedure(({ nodes, frame, symbol }, warn, checked) => {
-      if (handlesOwnFrame(checked)) return;
+      const slots = [...frame.parameters, ...frame.locals];
+      if (slots.length === 0 || surveyOf(checked).handlesOwnFrame) return;
       const instructions = nodes.filter((node) => node.kind === "instruction");
       const used = new Set(instructions.map(slotOf));
+      if (slots.every((slot) => used.has(slot))) return;
       // From the address of one parameter a function may walk to the rest.
       const walks = instructions.some((each) => each.op === "lea" && frame.parameters.includes(slotOf(each)!));
       const names = new Map<string, Syntax.Name[]>();
-      for (const each of locals.get(symbol.position) ?? [])
+      for (const each of locals.get(symbol.position)?.() ?? [])
         names.set(each.text, [...(names.get(each.text) ?? []), each]);
-      for (const slot of [...frame.parameters, ...frame.locals]) {
+      for (const slot of slots) {
         const declared = names.get(slot.name)?.shift();
         const isParameter = slot.offset > 0;
         if (!declared || used.has(slot) || (isParameter && walks)) continue;

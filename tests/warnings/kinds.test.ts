@@ -297,6 +297,7 @@ kind(
   20,
   "register-lost",
   `void callee() {}
+inline fastcall void SET() { EAX = 7; }
 void main() {
   ECX = 5; a = c << a;
   w = CX; //!
@@ -311,6 +312,7 @@ void main() {
   a = c; w = AX;
   AH = 9; b = b + 1; $int 0x21
   EAX = 1; a = EAX + 1; c = EAX;
+  EAX = 1; @SET(); c = EAX;
 }`,
 );
 
