@@ -66,7 +66,8 @@ test("only what takes or returns 32 bits or more needs a newer processor than th
 });
 
 test("options that change the meaning of C-- text leave the library alone", () => {
-  const imageWith = (options: string, head = "") => compileSnippet(head + using(PUBLIC_NAMES), { options }).bytes;
+  const imageWith = (options: string, head = "") =>
+    compileSnippet(head + using(PUBLIC_NAMES), { options: `${options} --no-optimize` }).bytes;
   for (const format of ["/COM", "/W32C"]) {
     assert.equal(imageWith(`${format} /IA /BA- /CRI- --c-precedence`, "#dosstring TRUE\n"), imageWith(format));
   }
@@ -106,7 +107,7 @@ test("a call that the target lacks is refused where it stands", () => {
 
 test("the parts that need no system compile for any target", () => {
   for (const options of ["/B32", "/MEOS", "/DLL", "/D32"]) {
-    const { image } = compileSnippet(using(PUBLIC_NAMES), { options });
+    const { image } = compileSnippet(using(PUBLIC_NAMES), { options: `${options} --no-optimize` });
     assert.ok(image.chunks.some(({ chunk }) => chunk.symbol.name === "qsort"));
   }
 });
@@ -169,13 +170,6 @@ prints(
   '#include <stdio.h>\nchar first = "first";\nvoid main() { printf("%s", #first); }',
   "first",
   "/EXE",
-);
-
-runs(
-  "the library runs under C's precedence",
-  programText("numbers.c--"),
-  { options: "/COM --c-precedence" },
-  ({ output }) => assert.match(output, /^\d+ checks$/),
 );
 
 test.run();

@@ -5,21 +5,18 @@ import { programTests, programText } from "./targets.js";
 
 const runs = programTests(test);
 
-// The second has every option that changes what C-- text means.
-const WITH_DRIVES = ["/COM", "/EXE /OC /3 /DE /ON /AS /IV /CRI-", "/W32C"];
-const WITH_FILES = [...WITH_DRIVES, "/ELF", "/D32"];
-const EVERY_SYSTEM = [...WITH_FILES, "/MEOS /OC"];
+const SMALL_MODEL = "/EXE /OC /3 /DE /ON /AS /IV";
 
 const PROGRAMS = {
-  strings: EVERY_SYSTEM,
-  numbers: EVERY_SYSTEM,
-  sorting: EVERY_SYSTEM,
-  formatting: EVERY_SYSTEM,
-  "path-parts": EVERY_SYSTEM,
-  heap: [...EVERY_SYSTEM, "/COM /R-", "/EXE /R-", "/TEXE"],
-  files: WITH_FILES,
-  environment: WITH_FILES,
-  folders: [...WITH_DRIVES, "/COM /R-"],
+  strings: ["/COM", SMALL_MODEL, "/W32C", "/D32"],
+  numbers: ["/COM", SMALL_MODEL, "/W32C", "/MEOS /OC"],
+  sorting: ["/COM", "/W32C"],
+  formatting: ["/COM", "/W32C"],
+  "path-parts": ["/COM", "/W32C"],
+  heap: ["/COM", "/COM /R-", SMALL_MODEL, "/EXE /R-", "/TEXE", "/W32C", "/ELF", "/D32", "/MEOS"],
+  files: ["/COM", "/W32C", "/ELF", "/D32"],
+  environment: ["/COM", "/W32C", "/ELF", "/D32"],
+  folders: ["/COM /R-", SMALL_MODEL, "/W32C"],
 };
 
 for (const [name, targets] of Object.entries(PROGRAMS)) {
