@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { build, type BuildOptions } from "esbuild";
 import type * as Loader from "../cli/load-bundle.js";
+import { withIndexLoops } from "./index-loops.js";
 
 const ROOT = path.join(import.meta.dirname, "..");
 const DIST = path.join(ROOT, "dist");
@@ -33,7 +34,7 @@ async function bundleCompiler(): Promise<string[]> {
   });
   // esbuild leaves regular expressions as they are written, and the loader reads ASCII.
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  fs.writeFileSync(outputFiles[0]!.path, outputFiles[0]!.text.replace(/[^\0-\x7f]/g, escape));
+  fs.writeFileSync(outputFiles[0]!.path, withIndexLoops(outputFiles[0]!.text).replace(/[^\0-\x7f]/g, escape));
   return Object.entries(Object.values(metafile.outputs)[0]!.inputs).flatMap(([name, { bytesInOutput }]) =>
     bytesInOutput > 0 ? name : [],
   );

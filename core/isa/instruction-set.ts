@@ -6,8 +6,8 @@ import type { Effects } from "./effects.js";
 import { encodeForm, type Encoded } from "./encode.js";
 import { describeOperands, explainMismatch, operandCounts } from "./explain.js";
 import type { Form } from "./form.js";
-import { effectsOfForm, unknownEffects } from "./instruction-effects.js";
-import { isAmbiguous, matches } from "./match.js";
+import { isAmbiguous } from "./match.js";
+import { Mnemonic } from "./mnemonic.js";
 import { unfoldTable } from "./unfold.js";
 
 /** One way to write an instruction. */
@@ -24,25 +24,34 @@ function isBetter(candidate: Encoded, best: Encoded): boolean {
   return candidate.cpu === best.cpu ? candidate.bytes.length < best.bytes.length : candidate.cpu < best.cpu;
 }
 
+/** Never changes, so compilations share it. A mnemonic's forms stay JSON text until they are first used. */
+const BUILT_IN: Map<string, string | Mnemonic> = builtInForms();
+const UNKNOWN = new Mnemonic([]);
+
+function builtIn(name: string): Mnemonic | undefined {
+  let mnemonic = BUILT_IN.get(name);
+  if (typeof mnemonic === "string") BUILT_IN.set(name, (mnemonic = new Mnemonic(JSON.parse(mnemonic) as Form[])));
+  return mnemonic;
+}
+
 /** The instructions that one compilation knows. Mnemonics are in lower case. */
 export class InstructionSet {
-  /** A built-in mnemonic's forms stay JSON text until they are first used. */
-  readonly #forms: Map<string, string | readonly Form[]> = builtInForms();
+  readonly #added = new Map<string, Mnemonic>();
 
   /** Adds a table in the format of isa/schema.json. A bad one adds nothing, and fails naming `fileName` and the row. */
   add(table: unknown, fileName: string): void {
     for (const [mnemonic, form] of unfoldTable(table, fileName)) {
-      this.#forms.set(mnemonic, [...this.#formsOf(mnemonic), form]);
+      this.#added.set(mnemonic, new Mnemonic([...this.#formsOf(mnemonic), form]));
     }
   }
 
   has(mnemonic: string): boolean {
-    return this.#forms.has(mnemonic);
+    return BUILT_IN.has(mnemonic) || this.#added.has(mnemonic);
   }
 
   /** In alphabetical order. */
   mnemonics(): string[] {
-    return [...this.#forms.keys()].toSorted();
+    return [...new Set([...BUILT_IN.keys(), ...this.#added.keys()])].toSorted();
   }
 
   forms(mnemonic: string): FormSummary[] {
@@ -69,7 +78,8 @@ export class InstructionSet {
 
   /** The shortest encoding for the oldest processor that has one; undefined if no form suits the operands. */
   encode(instruction: Instruction, bits: Bits): Encoded | undefined {
-    const forms = this.#formsOf(instruction.op);
+    const mnemonic = this.#named(instruction.op);
+    const { forms } = mnemonic;
     let address: Address | undefined;
     for (const operand of instruction.operands) {
       if (operand.kind !== "memory") continue;
@@ -77,8 +87,7 @@ export class InstructionSet {
       if (!address || (operand.size === 0 && isAmbiguous(forms, instruction, bits))) return undefined;
     }
     let best: Encoded | undefined;
-    for (const form of forms) {
-      if (!matches(form, instruction, bits)) continue;
+    for (const form of mnemonic.suiting(instruction, bits)) {
       const candidate = encodeForm(form, instruction.operands, address, bits);
       if (!best || isBetter(candidate, best)) best = candidate;
     }
@@ -95,17 +104,14 @@ export class InstructionSet {
    * One that no form suits is taken to read everything and possibly to change everything.
    */
   effects(instruction: Instruction, bits: Bits): Effects {
-    for (const form of this.#formsOf(instruction.op)) {
-      if (matches(form, instruction, bits)) return effectsOfForm(form, instruction.operands, bits);
-    }
-    return unknownEffects(instruction.operands);
+    return this.#named(instruction.op).effects(instruction, bits);
   }
 
   #formsOf(mnemonic: string): readonly Form[] {
-    const known = this.#forms.get(mnemonic) ?? [];
-    if (typeof known !== "string") return known;
-    const forms = JSON.parse(known) as Form[];
-    this.#forms.set(mnemonic, forms);
-    return forms;
+    return this.#named(mnemonic).forms;
+  }
+
+  #named(mnemonic: string): Mnemonic {
+    return this.#added.get(mnemonic) ?? builtIn(mnemonic) ?? UNKNOWN;
   }
 }

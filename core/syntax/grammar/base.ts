@@ -12,6 +12,7 @@ import type { Macros } from "../preprocessor/macros.js";
 import type { TokenStream } from "../token-stream.js";
 import { T, type Token } from "../tokens.js";
 import type { Deferred, Name } from "../tree.js";
+import { TableLookahead } from "./lookahead.js";
 
 /** The state of parsing one stretch of source. The grammar itself has none, so one instance serves every program. */
 export interface Session {
@@ -50,7 +51,11 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
 
   constructor(validate: boolean) {
     const errorMessageProvider = messageProvider((wanted) => this.unexpected(wanted));
-    super(Object.values(T), { maxLookahead: 1, skipValidations: !validate, errorMessageProvider });
+    super(Object.values(T), {
+      lookaheadStrategy: new TableLookahead(),
+      skipValidations: !validate,
+      errorMessageProvider,
+    });
   }
 
   protected override LA(distance: number): Token {
@@ -77,16 +82,18 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   protected onAfterParse(): void {}
 
   protected token(occurrence: number, type: TokenType): Token {
+    if (this.at(type)) return this.session.stream.take();
     return this.consume(occurrence, type) as Token;
   }
 
   protected at(type: TokenType, distance = 1): boolean {
-    return this.LA(distance).tokenType === type;
+    return !this.RECORDING_PHASE && this.session.stream.peek(distance).tokenType === type;
   }
 
   /** Takes the next token if it has this type. */
   protected accept(occurrence: number, type: TokenType): Token | undefined {
-    return this.option(100 + occurrence, () => this.token(100 + occurrence, type));
+    if (this.RECORDING_PHASE) return this.option(100 + occurrence, () => this.token(100 + occurrence, type));
+    return this.at(type) ? this.session.stream.take() : undefined;
   }
 
   protected unexpected(wanted: string): never {

@@ -34,6 +34,9 @@ const SPELLINGS = new Map<string, ScalarName>([
   ["unsigned dword", "dword"],
 ]);
 
+const BINARY = [T.Arithmetic, T.Minus, T.Star, T.Relation, T.Logical, T.Equals, T.Update];
+const AFTER_BARE_NAME = new Set([...BINARY, T.Comma, T.CloseParen, T.CloseBracket, T.Semicolon]);
+
 function scalarNamed(words: readonly Token[]): ScalarName {
   const spelling = words
     .map((word) => word.image)
@@ -62,7 +65,7 @@ export abstract class ExpressionGrammar extends BaseGrammar {
 
   protected readonly number = this.RULE("number", (): NumberLiteral => {
     const token = this.token(0, T.Number);
-    return this.ACTION(() => readNumber(token, (text) => this.session.environment.sources.stringBytes(text, token)));
+    return this.ACTION(() => this.numberFrom(token));
   });
 
   /** strings = String { String } */
@@ -76,22 +79,13 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   readonly expression = this.RULE("expression", (): Expression => {
     const first = this.SUBRULE(this.operand);
     const steps: Step[] = [];
+    if (this.at(T.Comma) || this.at(T.CloseParen) || this.at(T.Semicolon)) return this.finished(first, steps);
     let openQuestions = 0;
     this.MANY({
       GATE: () => openQuestions > 0 || !this.at(T.Colon),
       DEF: () => {
         const token = this.OR(
-          (this.operators ??= [
-            T.Arithmetic,
-            T.Minus,
-            T.Star,
-            T.Relation,
-            T.Logical,
-            T.Equals,
-            T.Update,
-            T.Question,
-            T.Colon,
-          ].map((type) => ({ ALT: () => this.token(0, type) }))),
+          (this.operators ??= [...BINARY, T.Question, T.Colon].map((type) => ({ ALT: () => this.token(0, type) }))),
         );
         if (token.image === "?") openQuestions++;
         else if (token.image === ":") openQuestions--;
@@ -111,28 +105,45 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   }
 
   /** operand = (type | "-" | "!" | "~" | "*" | "#") operand | primary [call] ["++" | "--"] */
-  protected readonly operand = this.RULE("operand", (): Operand =>
-    this.nested(() =>
-      this.OR(
-        (this.operands ??= {
-          ERR_MSG: "an operand",
-          DEF: [
-            { ALT: () => this.SUBRULE(this.suffixed) },
-            { ALT: () => this.SUBRULE(this.number) },
-            { ALT: () => this.SUBRULE(this.strings) },
-            { ALT: () => this.SUBRULE(this.unary) },
-            { ALT: () => this.SUBRULE(this.typed) },
-            { ALT: () => this.SUBRULE(this.parenthesised) },
-            { ALT: () => this.SUBRULE(this.sizeOf) },
-            { ALT: () => this.SUBRULE(this.allocation) },
-            { ALT: () => this.SUBRULE(this.assemblyTest) },
-            { ALT: () => flagOperand(this.token(0, T.Flag)) },
-          ],
-        }),
+  protected readonly operand = this.RULE(
+    "operand",
+    (): Operand =>
+      this.bareOperand() ??
+      this.nested(() =>
+        this.OR(
+          (this.operands ??= {
+            ERR_MSG: "an operand",
+            DEF: [
+              { ALT: () => this.SUBRULE(this.suffixed) },
+              { ALT: () => this.SUBRULE(this.number) },
+              { ALT: () => this.SUBRULE(this.strings) },
+              { ALT: () => this.SUBRULE(this.unary) },
+              { ALT: () => this.SUBRULE(this.typed) },
+              { ALT: () => this.SUBRULE(this.parenthesised) },
+              { ALT: () => this.SUBRULE(this.sizeOf) },
+              { ALT: () => this.SUBRULE(this.allocation) },
+              { ALT: () => this.SUBRULE(this.assemblyTest) },
+              { ALT: () => flagOperand(this.token(0, T.Flag)) },
+            ],
+          }),
+        ),
       ),
-    ),
   );
   private operands: { ERR_MSG: string; DEF: IOrAlt<Operand>[] } | undefined;
+
+  /** Most operands are a number or a lone name, which need not go down through five rules. */
+  private bareOperand(): Operand | undefined {
+    if (this.at(T.Number)) return this.numberFrom(this.session.stream.take());
+    if (!this.at(T.Identifier) || this.session.inAssembly || !AFTER_BARE_NAME.has(this.LA(2).tokenType))
+      return undefined;
+    const position = this.session.stream.take();
+    const part = { text: position.image, position, qualifier: undefined, index: undefined };
+    return { kind: "path", global: false, parts: [part], position };
+  }
+
+  private numberFrom(token: Token): NumberLiteral {
+    return readNumber(token, (text) => this.session.environment.sources.stringBytes(text, token));
+  }
 
   private readonly unary = this.RULE("unary", (): Operand => {
     const position = this.OR(
