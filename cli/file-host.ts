@@ -3,6 +3,8 @@ import path from "node:path";
 import type { Host, HostFile } from "../core/index.js";
 import { COMPILER_FOLDER } from "./installation.js";
 
+const LARGEST_FILE = 256 << 20;
+
 const REASONS: Readonly<Record<string, string>> = {
   EACCES: "permission denied",
   EPERM: "permission denied",
@@ -74,6 +76,7 @@ export class Disk {
     try {
       if (stats.isFIFO()) return { path: withSlashes(name), bytes: fs.readFileSync(name) };
       if (!stats.isFile()) return { path: withSlashes(name), bytes: new Uint8Array() };
+      if (stats.size > LARGEST_FILE) throw new Error(`it is larger than the limit of ${LARGEST_FILE >> 20} MB`);
       const real = fs.realpathSync.native(name);
       let known = this.files.get(real);
       if (known?.stamp !== stamp) {

@@ -11,10 +11,11 @@ import { evaluateUntyped } from "./semantics/expressions.js";
 import { checkFunction, declarePrototype, defineFunction, isDynamic } from "./semantics/functions.js";
 import { Globals, symbolOf } from "./semantics/globals.js";
 import { ImageBuilder } from "./semantics/image-builder.js";
-import { Scope, Stopped, type Unit } from "./semantics/scope.js";
+import { Scope, type Unit } from "./semantics/scope.js";
 import { checkStatement, defineGlobalLabel } from "./semantics/statements.js";
 import { declareGlobals } from "./semantics/variables.js";
 import type { Position, SourceFile } from "./source/source-file.js";
+import { Stopped, Totals } from "./syntax/limits.js";
 import { pathOf } from "./syntax/literals.js";
 import { Parser } from "./syntax/parser.js";
 import type * as Syntax from "./syntax/tree.js";
@@ -33,12 +34,10 @@ export class FrontEnd implements GlobalNames {
       globals,
       image: new ImageBuilder(services.settings, () => this.start()),
       excused: new Set(),
-      expansions: { open: [], statements: 0 },
+      expansions: { open: [], tokens: 0, depth: 0 },
+      totals: new Totals(),
       macroNames: () => this.parser.macroNames(),
       supply: (name) => this.supply(name),
-      stop: (error) => {
-        throw new Stopped(error);
-      },
     });
     this.parser = new Parser({
       ...services,
@@ -46,7 +45,7 @@ export class FrontEnd implements GlobalNames {
       isFromLibrary: (name) => globals.isFromLibrary(name),
       hasMember: (tag, name) => globals.tags.get(tag)?.members.has(name) ?? false,
       excuse: (names) => names.forEach((name) => unit.excused.add(name)),
-      stop: unit.stop,
+      totals: unit.totals,
       evaluate: (expression) => {
         const { value, exact, type, position } = evaluateUntyped(
           new Scope({ ...unit, excused: new Set() }),

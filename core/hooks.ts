@@ -30,6 +30,9 @@ export type Notice = { readonly position: Position } & (
       readonly expected: number;
       readonly inRegisters: boolean;
     }
+  /** A call before the function's declaration, which `problem` says does not suit it. */
+  | { readonly kind: "early-call"; readonly name: string; readonly problem: string }
+  | { readonly kind: "sizeof-element" }
   | { readonly kind: "skipped-definition"; readonly name: string }
 );
 

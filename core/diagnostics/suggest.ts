@@ -20,3 +20,8 @@ export function didYouMean(name: string, candidates: Iterable<string>): string {
   }
   return nearest === undefined ? "" : `; did you mean '${nearest}'?`;
 }
+
+/** `1 argument` or `2 arguments`. */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}

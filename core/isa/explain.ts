@@ -52,6 +52,8 @@ function cause(forms: readonly Form[], instruction: Instruction, bits: Bits): st
     const [left, right] = operands.map((operand) => printOperand(operand));
     return `the sizes disagree: ${left} has ${first * 8} bits and ${right} has ${second * 8}`;
   }
+  if (op === "mov" && operands[0]!.kind === "register" && operands[0]!.family === "segment")
+    return operands[0]!.name === "cs" ? "only a far jump, call or return changes cs" : "a segment register is loaded from a 16-bit general register or from memory";
   const candidates = forms.filter((form) => form.operands.length === operands.length);
   return `${op} takes ${[...new Set(candidates.map(describeOperands))].join(" | ")}`;
 }

@@ -32,16 +32,13 @@ export function keptBy(register: Register, value: Value): RegisterSet {
 }
 
 function assignSpecial(code: Code, register: Register, value: Expression, keep: Keep): void {
-  const { family, name } = register;
-  if (family === "x87" || family === "xmm")
-    fail(`${name.toUpperCase()} can only be set by an instruction`, value.position);
+  const { family } = register;
   const size = Math.min(register.size, 4);
-  const op = family === "mmx" ? "movd" : "mov";
   const inner = unwrapped(value, size);
   const simple = simpleOperand(code, value, size);
   const address = family === "segment" ? wideEnough(value, size) : undefined;
   const direct = simple?.kind === "register" ? simple : address && directMemory(code, address, size);
-  if (direct) return code.emitChecked(undefined, op, [register, direct]);
+  if (direct) return code.emitChecked(undefined, "mov", [register, direct]);
   const pushed = inner.kind === "register" ? inner.register : code.has(1, size) ? simple : undefined;
   if (family === "segment" && pushed) {
     code.emitChecked(undefined, "push", [pushed]);
@@ -49,7 +46,7 @@ function assignSpecial(code: Code, register: Register, value: Expression, keep: 
   }
   code.scratch({ wanted: AX, size }, keep, (accumulator, rest) => {
     load(code, accumulator, value, rest);
-    code.emitChecked(undefined, op, [register, accumulator]);
+    code.emitChecked(undefined, "mov", [register, accumulator]);
   });
 }
 

@@ -1,5 +1,5 @@
 import { fail } from "../diagnostics/compile-error.js";
-import type { CallSite } from "../ir/nodes.js";
+import type { CallSite, Node } from "../ir/nodes.js";
 import { immediate, memory, type Operand } from "../ir/operands.js";
 import { AX, BP, generalRegister, type Register, registerNamed, SP } from "../ir/registers.js";
 import type { Call, Statement, Value } from "../semantics/checked.js";
@@ -49,11 +49,26 @@ function removeArguments(code: Code, site: CallSite, keepsFlags: boolean): void 
   code.emit("pop", bp);
 }
 
+/** A jump across the edge of an expansion would miss what the statement around it has put on the stack. */
+function refuseCrossing({ unit, position }: Code, nodes: readonly Node[]): void {
+  const labels = new Set(nodes.flatMap((node) => (node.kind === "label" ? node.symbol : [])));
+  const crosses = (node: Node): boolean => {
+    if (node.kind !== "instruction") return node.kind === "label" && Boolean(node.symbol.global);
+    const [target] = node.operands;
+    const isJump = node.op !== "call" && unit.instructions.isBranch(node.op);
+    return isJump && target?.kind === "immediate" && target.symbol !== undefined && !labels.has(target.symbol);
+  };
+  if (nodes.some(crosses))
+    fail("this expansion has a global label or jumps out, so it cannot be in the middle of a computation", position);
+}
+
 function expand(code: Code, body: readonly Statement[]): void {
   const { depth, position } = code;
+  const start = code.nodes.length;
   code.depth = 0;
   for (const statement of body) lowerStatement(code, statement, 0);
   Object.assign(code, { depth, position });
+  if (depth) refuseCrossing(code, code.nodes.slice(start));
 }
 
 /** Passes the arguments, and gives the registers that now hold some. */

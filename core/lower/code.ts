@@ -54,6 +54,7 @@ export class Code {
   }
 
   emitWith(details: Parameters<typeof instruction>[3], op: string, operands: readonly Operand[]): Instruction {
+    this.unit.totals.add("instructions", 1, this.position);
     const node = instruction(
       op,
       this.depth ? operands.map((each) => this.belowTemporaries(each)) : operands,

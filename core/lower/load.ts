@@ -107,16 +107,14 @@ function loadRegister(
   signed: boolean,
   keep: Keep,
 ): void {
-  const { register, position } = value;
+  const { register } = value;
   if (register.family === "general") {
     convert(code, to, register, signed);
     if (code.depth && setOf(register) === only(SP)) code.emit("add", to, immediate(code.depth));
     return;
   }
-  if (register.family === "x87") return loadRounded(code, to, value, keep);
-  if (register.family === "xmm") fail(`${register.name.toUpperCase()} cannot be an operand of an expression`, position);
   resized(code, to, value, Math.min(register.size, 4), keep | only(AX), (general) =>
-    code.emitChecked(undefined, register.family === "mmx" ? "movd" : "mov", [general, register]),
+    code.emitChecked(undefined, "mov", [general, register]),
   );
 }
 

@@ -5,7 +5,7 @@ import type { Constant, Place, RegisterValue, Statement } from "./checked.js";
 import { bytesOf, DataWriter } from "./data-writer.js";
 import { checkConstant, checkNumber } from "./expressions.js";
 import { checkRegister, checkStored, checkTarget } from "./operands.js";
-import { codeSymbol, markerSymbol, resolvePath, type Stored } from "./paths.js";
+import { jumpTarget, markerSymbol, resolvePath, type Stored } from "./paths.js";
 import type { Scope } from "./scope.js";
 import { stringBytes } from "./strings.js";
 import { DWORD, FLOAT, integerType, LONG, scalarNamed, VOID } from "./types.js";
@@ -52,8 +52,9 @@ function immediateOperand(scope: Scope, syntax: Syntax.Expression): Constant {
 function checkAssemblyOperand(scope: Scope, syntax: Syntax.Expression, isBranch: boolean): AssemblyOperand {
   const { first, position } = syntax;
   if (first.kind === "register") return checkRegister(scope, first);
+  if (first.kind === "typed" && first.operand.kind === "register") return checkRegister(scope, first.operand);
   if (first.kind === "memory") return memoryOperand(checkStored(scope, first)!, syntax);
-  if (first.kind === "typed" && ["path", "memory", "register"].includes(first.operand.kind)) {
+  if (first.kind === "typed" && ["path", "memory"].includes(first.operand.kind)) {
     const target = checkTarget(scope, first.operand);
     return target.kind === "place" ? { ...target, type: scalarNamed(first.type, scope.unit.settings.bits) } : target;
   }
@@ -66,7 +67,7 @@ function checkAssemblyOperand(scope: Scope, syntax: Syntax.Expression, isBranch:
   const found = resolvePath(scope, first);
   return found.kind === "stored"
     ? memoryOperand(found, syntax)
-    : constant(0, scope.word, position, codeSymbol(scope, found));
+    : constant(0, scope.word, position, jumpTarget(scope, found));
 }
 
 /** One statement, or one for each operand of `push` or `pop`. */
@@ -92,19 +93,15 @@ export function checkInstruction(scope: Scope, syntax: Syntax.Assembly): Stateme
 
 export function checkData(scope: Scope, syntax: Syntax.DataList): Statement {
   const { size, items, position } = syntax;
-  const writer = new DataWriter();
+  const writer = new DataWriter(scope.unit, position);
   withHere(scope, syntax, () => {
     for (const { count, value } of items) {
       const times = count ? checkNumber(scope, count, "the count before dup") : 1;
       if (times < 0) fail("the count before dup cannot be negative", count!.position);
       if (size === 1 && value.first.kind === "string" && !value.steps.length) {
-        const bytes = stringBytes(scope.unit, value.first);
-        const repeated = scope.unit.image
-          .allocate(bytes.length * times, position)
-          .map((_, at) => bytes[at % bytes.length]!);
-        writer.bytes(writer.end, repeated);
+        writer.bytes(writer.end, stringBytes(scope.unit, value.first), times);
       } else writer.scalar(writer.end, integerType(size), immediateOperand(scope, value), times);
     }
   });
-  return { kind: "node", node: writer.finish(scope.unit.image, 0, 0, position), position };
+  return { kind: "node", node: writer.finish(), position };
 }

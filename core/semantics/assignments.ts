@@ -5,7 +5,7 @@ import type * as Syntax from "../syntax/tree.js";
 import { bitFieldType, readBits } from "./bit-fields.js";
 import { checkCall } from "./calls.js";
 import type { Expression, Statement, Target, Value } from "./checked.js";
-import { checkAs, checkExpression, isArithmetic, refuseForFloats, refuseZeroDivisor } from "./expressions.js";
+import { checkAs, checkExpression, isArithmetic, refuseForFloats, refuseStringAsByte, refuseZeroDivisor } from "./expressions.js";
 import { checkStored, checkTarget, scalarPlace } from "./operands.js";
 import { resolvePath, type Stored } from "./paths.js";
 import type { Scope } from "./scope.js";
@@ -65,12 +65,9 @@ function checkAssignment(scope: Scope, syntax: Syntax.Expression): Statement {
   if (stored?.type.kind === "struct") return assignStruct(scope, stored, restFrom(syntax, 0), position);
   const operands = [first, ...steps.slice(0, count - 1).map((step) => step.operand)];
   const targets = stored ? [scalarPlace(stored, position)] : operands.map((operand) => checkTarget(scope, operand));
-  return {
-    kind: "assign",
-    targets,
-    value: checkAs(scope, restFrom(syntax, count - 1), sharedType(targets, position)),
-    position,
-  };
+  const [rest, type] = [restFrom(syntax, count - 1), sharedType(targets, position)];
+  refuseStringAsByte(rest, type);
+  return { kind: "assign", targets, value: checkAs(scope, rest, type), position };
 }
 
 function update(
@@ -110,6 +107,8 @@ export function checkUnaryStatement(
 function checkSwap(scope: Scope, { first, steps, position }: Syntax.Expression): Statement {
   if (steps.length > 1) fail("'><' exchanges two variables or registers", steps[1]!.position);
   const [left, right] = [checkTarget(scope, first), checkTarget(scope, steps[0]!.operand)];
+  const special = [left, right].find((side) => side.kind === "register" && !/general|segment/.test(side.register.family));
+  if (special) fail("only general and segment registers can be exchanged", special.position);
   if (isField(left) || isField(right)) fail("a bit field cannot be exchanged", position);
   if (left.type.size !== right.type.size)
     fail(`the two sides of '><' must be the same size, not ${left.type.size} and ${right.type.size} bytes`, position);

@@ -1,4 +1,5 @@
 import { fail } from "../diagnostics/compile-error.js";
+import { counted } from "../diagnostics/suggest.js";
 import type { Position } from "../source/source-file.js";
 import type * as Syntax from "../syntax/tree.js";
 import { checkBuiltIn, isBuiltIn } from "./built-ins.js";
@@ -8,7 +9,7 @@ import { expansionOf } from "./expansion.js";
 import { checkAs, checkExpression, simplified } from "./expressions.js";
 import { fitConstant } from "./folding.js";
 import { checkOperand, scalarPlace } from "./operands.js";
-import { codeSymbol, resolvePath, tagNamed } from "./paths.js";
+import { codeSymbol, jumpTarget, resolvePath, tagNamed } from "./paths.js";
 import type { Scope } from "./scope.js";
 import { conventionByName, fastcallRegister, openSignature, stackConvention } from "./signatures.js";
 import { DOUBLE, FLOAT, integerType, type ScalarType, type Signature } from "./types.js";
@@ -80,7 +81,7 @@ function checkArguments(
   const { parameters, form, convention } = signature;
   if (form === "fixed" && given.length > parameters.length && (strict || convention === "fastcall")) {
     fail(
-      `this function takes ${parameters.length} arguments, not ${given.length}`,
+      `this function takes ${counted(parameters.length, "argument")}, not ${given.length}`,
       given[parameters.length]?.position ?? position,
     );
   }
@@ -164,14 +165,10 @@ function callUndeclared(
   const { position } = syntax;
   const convention = syntax.convention ?? conventionByName(scope.unit, name.text);
   const signature = openSignature(scope.unit, convention);
-  const symbol = scope.forward(name);
-  if (syntax.arguments.length) scope.unit.globals.forward(name.text, position).call ??= { convention, position };
-  return callOf(
-    constant(0, scope.word, position, symbol),
-    signature,
-    checkArguments(scope, syntax.arguments, signature, true, position),
-    position,
-  );
+  const target = constant(0, scope.word, position, jumpTarget(scope, { kind: "unknown", name }));
+  const list = checkArguments(scope, syntax.arguments, signature, true, position);
+  scope.unit.globals.forward(name.text, position).calls.push({ convention, position, arguments: list });
+  return callOf(target, signature, list, position);
 }
 
 function callIndirect(scope: Scope, target: Value, syntax: Syntax.Call): Call {
@@ -197,6 +194,7 @@ export function checkCall(scope: Scope, syntax: Syntax.Call): Value {
   const { callee, position } = syntax;
   if (callee.kind !== "path") return callIndirect(scope, checkOperand(scope, callee, scope.word), syntax);
   const found = resolvePath(scope, callee);
+  if (callee.segment && found.kind !== "stored") fail("a variable must follow a segment", position);
   switch (found.kind) {
     case "function":
       return callFunction(scope, found.callee, syntax.arguments, position, found.self, syntax.expand);

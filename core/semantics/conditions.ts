@@ -5,7 +5,7 @@ import type * as Syntax from "../syntax/tree.js";
 import { checkInstruction } from "./assembly.js";
 import { checkEffect, isAssignment, restFrom, valueOf } from "./assignments.js";
 import type { Condition, Expression, Statement, Value } from "./checked.js";
-import { checkExpression, simplified } from "./expressions.js";
+import { checkExpression, refuseStringAsByte, simplified } from "./expressions.js";
 import { fitConstant } from "./folding.js";
 import type { Scope } from "./scope.js";
 import { BYTE, FLOAT, integerType, type ScalarType } from "./types.js";
@@ -39,6 +39,7 @@ function compare(
   prefixed: boolean,
 ): Condition {
   const { type } = left;
+  refuseStringAsByte(syntax, type);
   if (type.float) return { kind: "compare", relation, left, right: checkRightOfFloat(scope, syntax, type) };
   const value = simplified(checkExpression(scope, syntax, type), type);
   const right = converted(value.kind === "constant" ? fitConstant(value, type) : value, type);

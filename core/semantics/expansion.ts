@@ -1,7 +1,7 @@
-import { CompileError, fail } from "../diagnostics/compile-error.js";
+import { fail } from "../diagnostics/compile-error.js";
 import { internalSymbol } from "../ir/nodes.js";
 import type { Position } from "../source/source-file.js";
-import { LIMITS } from "../syntax/limits.js";
+import { LIMITS, stop } from "../syntax/limits.js";
 import type { Statement } from "./checked.js";
 import type { Callee } from "./entities.js";
 import { checkBody, parsedBody } from "./functions.js";
@@ -22,20 +22,16 @@ export function expansionOf(
   asked: boolean,
   position: Position,
 ): Statement[] | undefined {
-  const { expansions, settings, options } = unit;
+  const { expansions, settings, options, totals } = unit;
   const isOffered = callee.definition?.words.inline && settings.expandInline && !callee.definition.frameless;
   const { name } = callee.symbol;
   if (asked && expansions.open.includes(callee)) fail(`'${name}' cannot be expanded inside itself`, position);
   if (!(asked || isOffered) || !canExpand(callee) || expansions.open.includes(callee)) return undefined;
-  if (expansions.open.length >= LIMITS.expansionDepth || expansions.statements > LIMITS.expandedStatements) {
-    if (!asked) return undefined;
-    unit.stop(
-      new CompileError(
-        `expansions are limited to ${LIMITS.expansionDepth} levels and ${LIMITS.expandedStatements} statements in all`,
-        position,
-      ),
-    );
-  }
+  const isDeepest = expansions.open.length >= LIMITS.expansionDepth;
+  if (asked && isDeepest) stop(`expansions are nested more than ${LIMITS.expansionDepth} deep`, position);
+  const hasRoom =
+    expansions.tokens < LIMITS.inlinedTokens && expansions.depth + LIMITS.nesting < LIMITS.expandedNesting;
+  if (!asked && (isDeepest || !hasRoom)) return undefined;
   const exit = internalSymbol("end");
   const scope = new Scope(unit, {
     callee,
@@ -48,10 +44,11 @@ export function expansionOf(
   const { state } = options;
   expansions.open.push(callee);
   try {
+    const { parsedTokens } = totals.used;
     const body = parsedBody(unit, callee.definition!);
+    expansions.tokens += totals.used.parsedTokens - parsedTokens;
     checkBody(scope, body);
     scope.emit({ kind: "label", symbol: exit, position });
-    expansions.statements += scope.statements.length;
     return scope.statements;
   } catch (error) {
     if (!(error instanceof NotExpandable)) throw error;

@@ -29,6 +29,11 @@ export function refuseZeroDivisor(operator: string, divisor: Value | undefined, 
   if ((type.float || type.size === 8 ? number : cutTo(type, number)) === 0) fail("division by zero", divisor!.position);
 }
 
+export function refuseStringAsByte({ first, steps }: Syntax.Expression, { size }: ScalarType): void {
+  if (size === 1 && first.kind === "string" && !steps.length)
+    fail("a string is an address, which does not fit in a byte; a character is written 'a'", first.position);
+}
+
 function arithmeticOperator({ operator, position }: Syntax.Step): IntegerOperator {
   if (isArithmetic(operator)) return operator;
   if (operator === "?" || operator === ":") fail("C-- has no '?:' unless C precedence is switched on", position);

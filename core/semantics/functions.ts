@@ -1,4 +1,5 @@
 import { fail } from "../diagnostics/compile-error.js";
+import { counted } from "../diagnostics/suggest.js";
 import { internalSymbol } from "../ir/nodes.js";
 import type { Slot } from "../ir/operands.js";
 import type { Frame } from "../ir/program.js";
@@ -6,7 +7,7 @@ import type * as Syntax from "../syntax/tree.js";
 import { forEachStatement } from "../syntax/walk.js";
 import type { CheckedFunction } from "./checked.js";
 import type { Callee } from "./entities.js";
-import { givesWay, placeOf } from "./globals.js";
+import { type Forward, givesWay, placeOf } from "./globals.js";
 import { addLocal, variableIn } from "./locals.js";
 import { tagNamed } from "./paths.js";
 import { Scope, type Unit } from "./scope.js";
@@ -22,10 +23,28 @@ function ownSignature(unit: Unit, words: Syntax.Words, declarator: Syntax.Declar
   return signatureOf(unit, words, declarator, conventionByName(unit, hasNames ? "name" : declarator.name!.text));
 }
 
+/** Real programs get away with such calls, so they are not refused. */
+function noticeEarlyCall(unit: Unit, name: string, call: Forward["calls"][number], signature: Signature): void {
+  const { parameters, convention, form, result } = signature;
+  const word = unit.settings.bits / 8;
+  const given = convention === "cdecl" || convention === "stdcall" ? call.arguments.toReversed() : call.arguments;
+  const differs = parameters.findIndex(({ type, register }, at) => {
+    const argument = convention === "fastcall" ? undefined : given[at]?.value.type;
+    return argument && (register || argument.float !== type.float || roundUp(argument.size, word) !== roundUp(type.size, word));
+  });
+  let problem: string | undefined;
+  if (differs >= 0) problem = `passes argument ${differs + 1} in another form than it takes`;
+  else if (form === "fixed" && convention !== "cdecl" && given.length > parameters.length)
+    problem = `passes ${counted(given.length, "argument")}, and it takes ${parameters.length}`;
+  else if (result.float) problem = `reads its ${result.name} result as an integer`;
+  if (problem) unit.hooks.noticed.call({ kind: "early-call", name, problem, position: call.position });
+}
+
 /** Arguments that an earlier call passed by default must be where the function will look for them. */
 function refuseEarlierCall(unit: Unit, { text, position }: Syntax.Name, signature: Signature): void {
-  const call = unit.globals.forwards.get(text)?.call;
-  if (!call || call.convention === signature.convention) return;
+  const calls = unit.globals.forwards.get(text)?.calls ?? [];
+  const call = calls.find((each) => each.arguments.length && each.convention !== signature.convention);
+  if (!call) return calls.forEach((each) => noticeEarlyCall(unit, text, each, signature));
   fail(
     `'${text}' is ${signature.convention}, but was called as ${call.convention} before it was declared${placeOf(call.position)}; declare it earlier`,
     position,

@@ -3,17 +3,19 @@ import type { Convention } from "../ir/program.js";
 import type { LinkSymbol } from "../ir/symbols.js";
 import { locate, type Position, type SourceFile } from "../source/source-file.js";
 import type { Name } from "../syntax/tree.js";
+import type { Argument } from "./checked.js";
 import type { Callee, Entity, StructType } from "./entities.js";
 
 /** A name that has been used but not yet declared. */
 export interface Forward {
   readonly symbol: LinkSymbol;
-  /** The first call that passed it arguments, and how. */
-  call?: { readonly convention: Convention; readonly position: Position };
+  readonly calls: { readonly convention: Convention; readonly arguments: readonly Argument[]; readonly position: Position }[];
+  /** Where it was first called or jumped to. */
+  entered?: Position;
 }
 
 export function placeOf(position: Position | undefined): string {
-  return position ? ` (at ${position.file.name}:${locate(position).line})` : "";
+  return position && !position.file.builtIn ? ` (at ${position.file.name}:${locate(position).line})` : "";
 }
 
 export function symbolOf(entity: Entity): LinkSymbol {
@@ -54,7 +56,7 @@ export class Globals {
 
   forward(text: string, position: Position | undefined): Forward {
     let forward = this.forwards.get(text);
-    if (!forward) this.forwards.set(text, (forward = { symbol: { name: text, kind: "label", position } }));
+    if (!forward) this.forwards.set(text, (forward = { symbol: { name: text, kind: "label", position }, calls: [] }));
     return forward;
   }
 
@@ -65,6 +67,8 @@ export class Globals {
     const isCalledAsFunction = earlier && earlier === this.library.get(text) && kind !== "function";
     if (earlier && (!givesWay(earlier) || isCalledAsFunction))
       fail(`'${text}' is already declared${placeOf(symbol.position)}`, position);
+    const entered = kind === "variable" ? this.forwards.get(text)?.entered : undefined;
+    if (entered) fail(`'${text}' is a variable, but was called or jumped to before it was declared${placeOf(entered)}`, position);
     this.forwards.delete(text);
     return Object.assign(symbol, { kind, position, global: !isStatic, external: undefined });
   }

@@ -1,10 +1,9 @@
-import { fail } from "../diagnostics/compile-error.js";
 import { label, type Node } from "../ir/nodes.js";
 import type { Block, Chunk, Program, Section } from "../ir/program.js";
 import type { LinkSymbol } from "../ir/symbols.js";
 import type { Settings } from "../options/settings.js";
 import type { Position } from "../source/source-file.js";
-import { LIMITS } from "../syntax/limits.js";
+import { LIMITS, stop } from "../syntax/limits.js";
 
 /** Collects the program's chunks in the order of the image, and knows which dynamic items are wanted. */
 export class ImageBuilder {
@@ -49,10 +48,14 @@ export class ImageBuilder {
     }
   }
 
-  /** Gives room for initialised data, within the limit for the whole program. */
-  allocate(size: number, position: Position): Uint8Array {
+  /** Stops unless this much more initialised data is within the limit for the whole program. */
+  requireRoom(size: number, position: Position): void {
     if (this.dataBytes + size > LIMITS.dataBytes)
-      fail(`this makes more than ${LIMITS.dataBytes >> 20} MB of initialised data`, position);
+      stop(`the program has more than ${LIMITS.dataBytes >> 20} MB of initialised data`, position);
+  }
+
+  allocate(size: number, position: Position): Uint8Array {
+    this.requireRoom(size, position);
     this.dataBytes += size;
     return new Uint8Array(size);
   }

@@ -128,6 +128,15 @@ function readIndex(scope: Scope, syntax: Syntax.Expression, withNames: boolean):
   return [type.size === scope.word.size && !type.float ? expression : computation(scope.word, expression), undefined];
 }
 
+/** An offset that would wrap round is never meant. */
+function refuseUnreachable({ word }: Scope, { value, exact, position }: Constant, unit: number, size = word.size): void {
+  const whole = Number(exact ?? value);
+  // Folding leaves a negative index unsigned.
+  const bytes = (Math.abs(whole) < 2 ** 32 ? whole | 0 : whole) * unit;
+  if (Math.abs(bytes) >= 2 ** (8 * size))
+    fail(`an offset of ${bytes} bytes does not fit in a ${8 * size}-bit address`, position);
+}
+
 /** The address of `array[index]`. The form of the index decides whether it counts bytes or elements. */
 export function indexed(scope: Scope, array: Address, element: Type, index: Syntax.Expression): Address {
   const [expression, direct] = readIndex(scope, index, false);
@@ -135,6 +144,7 @@ export function indexed(scope: Scope, array: Address, element: Type, index: Synt
   const countsBytes = element.kind === "scalar";
   if (number !== undefined) {
     const unit = countsBytes && scope.unit.settings.constantIndexInBytes ? 1 : element.size;
+    refuseUnreachable(scope, expression.first as Constant, unit, array.base?.size);
     if (unit < element.size) {
       const { position } = index;
       scope.unit.hooks.noticed.call({ kind: "byte-index", index: number | 0, elementSize: element.size, position });
@@ -162,6 +172,8 @@ export function memoryAddress(scope: Scope, syntax: Syntax.Expression, segment: 
   const [expression, direct] = readIndex(scope, syntax, true);
   if (direct) return { ...direct, segment };
   const lone = loneValue(expression);
+  // 16-bit code reaches a larger number with a 32-bit address.
+  if (lone?.kind === "constant") refuseUnreachable(scope, lone, 1, 4);
   if (lone?.kind === "constant") return fixedAddress({ symbol: lone.symbol, segment }, lone.value);
   const address = computed(expression, 1, true);
   const rest = loneValue(address.terms[0]!.value);

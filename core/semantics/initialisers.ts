@@ -119,7 +119,7 @@ function writeStructs(
   if (initialiser.kind === "file") return writer.bytes(0, fileBytes(scope, initialiser));
   const { first, steps } = initialiser.value;
   if (first.kind === "number" && first.value === 0 && !steps.length) return;
-  if (size > LARGEST_FILLED_STRUCT)
+  if ((size || type.size) > LARGEST_FILLED_STRUCT)
     fail(`only 0 can fill more than ${LARGEST_FILLED_STRUCT} bytes of structs`, initialiser.position);
   for (const leaf of leavesOf(type, 0, size || type.size)) writeValue(scope, writer, leaf, initialiser);
 }
@@ -128,12 +128,11 @@ const LARGEST_FILLED_STRUCT = 1 << 20;
 
 /** A global's bytes. `size` is as declared, and 0 after `[]`; too long an initialiser makes more. */
 export function initialData(scope: Scope, type: Type, size: number, initialiser: Syntax.Initialiser): Data {
-  const { image, settings } = scope.unit;
-  const writer = new DataWriter();
+  const writer = new DataWriter(scope.unit, initialiser.position);
   if (type.kind === "scalar") {
     writeScalars(scope, writer, type, size, initialiser);
-    return writer.finish(image, size, settings.alignerByte, initialiser.position);
+    return writer.finish(size, scope.unit.settings.alignerByte);
   }
   writeStructs(scope, writer, type, size, initialiser);
-  return writer.finish(image, size || roundUp(writer.end || 1, type.size || 1), 0, initialiser.position);
+  return writer.finish(size || roundUp(writer.end || 1, type.size || 1));
 }

@@ -5,12 +5,12 @@ import { assignStruct } from "./assignments.js";
 import { callFunction } from "./calls.js";
 import { baseType, isPrototype, shapeOf } from "./declared-types.js";
 import { fixedAddress, offsetBy, type Type, type Variable } from "./entities.js";
-import { checkAs } from "./expressions.js";
+import { checkAs, refuseStringAsByte } from "./expressions.js";
 import { declarePrototype } from "./functions.js";
 import { NotExpandable, type Scope } from "./scope.js";
 import { roundUp } from "./types.js";
 import { place } from "./values.js";
-import { defineVariable, namelessUnion, unionMembers } from "./variables.js";
+import { declareGlobals, defineVariable, namelessUnion, unionMembers } from "./variables.js";
 
 export function addLocal(scope: Scope, { text, position }: Syntax.Name, variable: Variable): void {
   const block = scope.blocks.at(-1)!;
@@ -39,13 +39,16 @@ function allocate(scope: Scope, { text, position }: Syntax.Name, type: Type, siz
 function initialise(
   scope: Scope,
   { type, address, size }: Variable,
-  { initialiser, position }: Syntax.Declarator,
+  { initialiser, count, position }: Syntax.Declarator,
 ): void {
   if (!initialiser) return;
   if (initialiser.kind !== "value")
     fail("a local can only start with an expression; a static one may take a list or a file", position);
   if (type.kind === "struct")
     return scope.emit(assignStruct(scope, { kind: "stored", type, address, size }, initialiser.value, position));
+  if (count && type.size === 1 && initialiser.value.first.kind === "string")
+    fail("a local array cannot start with a string; a static one can", position);
+  refuseStringAsByte(initialiser.value, type);
   scope.emit({
     kind: "assign",
     targets: [place(address, type, position)],
@@ -106,6 +109,7 @@ export function asTypedStore(
 export function declareLocals(scope: Scope, declaration: Syntax.Variables): void {
   const { words, declarators, position } = declaration;
   if (words.type?.kind === "aggregate" && scope.routine!.expansion) throw new NotExpandable(true);
+  if (words.extern) return declareGlobals(scope, declaration);
   scope.excusing(declarators, () => {
     const base = baseType(scope, declaration);
     if (namelessUnion(declaration)) {

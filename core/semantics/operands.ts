@@ -61,7 +61,12 @@ export function scalarPlace({ type, address, bits }: Stored, position: Position)
 
 /** What a statement changes. A type in front makes memory that wide. */
 export function checkTarget(scope: Scope, operand: Syntax.Operand): Target {
-  if (operand.kind === "register") return checkRegister(scope, operand);
+  if (operand.kind === "register") {
+    const { family, name } = operand.register;
+    if (name === "cs") fail("CS can only be changed by a far jump, call or return", operand.position);
+    if (family === "x87") fail("an x87 register can only be changed by an instruction", operand.position);
+    return checkOperand(scope, operand, scope.word) as Target;
+  }
   if (operand.kind === "group" && !operand.expression.steps.length) return checkTarget(scope, operand.expression.first);
   if (operand.kind === "typed") {
     const [target, type] = [checkTarget(scope, operand.operand), scalarNamed(operand.type, scope.unit.settings.bits)];
@@ -93,6 +98,8 @@ function sizeOf(scope: Scope, operand: Syntax.Operand, position: Position): Valu
   if (operand.kind === "register") return bytes(operand.register.size);
   const found = operand.kind === "path" ? resolvePath(scope, operand, true) : checkStored(scope, operand);
   if (found?.kind === "unknown") scope.undeclared(found.name);
+  if (found?.kind === "stored" && operand.kind === "path" && operand.parts.at(-1)!.index && found.size() > found.type.size)
+    scope.unit.hooks.noticed.call({ kind: "sizeof-element", position });
   if (found?.kind === "stored") return bytes(found.bits?.width ?? found.size());
   if (found?.kind !== "function" || !found.callee.definition) fail("this has no size", operand.position);
   const { callee } = found;
@@ -146,6 +153,10 @@ function valueOfCall(value: Value): Value {
 
 /** `rule` is the type of the computation, which parentheses inherit. */
 export function checkOperand(scope: Scope, operand: Syntax.Operand, rule: TypeRule): Value {
+  return scope.nested(operand.position, () => checkKind(scope, operand, rule));
+}
+
+function checkKind(scope: Scope, operand: Syntax.Operand, rule: TypeRule): Value {
   const { position } = operand;
   const { unit, word } = scope;
   switch (operand.kind) {
@@ -160,6 +171,8 @@ export function checkOperand(scope: Scope, operand: Syntax.Operand, rule: TypeRu
     case "string":
       return constant(0, word, position, placeString(unit, operand));
     case "register":
+      if (operand.register.family === "mmx" || operand.register.family === "xmm")
+        fail(`${operand.register.name.toUpperCase()} can only be an operand of an instruction`, position);
       return checkRegister(scope, operand);
     case "call":
       return valueOfCall(checkCall(scope, operand));

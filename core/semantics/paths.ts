@@ -2,6 +2,7 @@ import { fail } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { internalSymbol } from "../ir/nodes.js";
 import type { LinkSymbol } from "../ir/symbols.js";
+import { LEADING_WORDS } from "../syntax/reserved-words.js";
 import type * as Syntax from "../syntax/tree.js";
 import type { Address, BitRange } from "./checked.js";
 import {
@@ -40,7 +41,7 @@ export function tagNamed(scope: Scope, name: Syntax.Name): StructType {
   const { globals, excused } = scope.unit;
   const type = globals.tags.get(name.text);
   if (type || excused.has(name.text)) return type ?? scope.undeclared(name);
-  return fail(`'${name.text}' is not a type${didYouMean(name.text, globals.tags.keys())}`, name.position);
+  return fail(`'${name.text}' is not a type${didYouMean(name.text, [...globals.tags.keys(), ...LEADING_WORDS])}`, name.position);
 }
 
 function storedIn({ type, address, size }: Variable): Stored {
@@ -84,7 +85,7 @@ function select(object: Stored, member: Member, shift: number): Designated {
   };
 }
 
-function memberOf(object: Designated, part: Syntax.PathPart): Designated {
+function memberOf(scope: Scope, object: Designated, part: Syntax.PathPart): Designated {
   if (object.kind !== "stored" || object.type.kind !== "struct")
     fail(`'.${part.text}' follows something that is not a struct`, part.position);
   const { qualifier } = part;
@@ -93,6 +94,7 @@ function memberOf(object: Designated, part: Syntax.PathPart): Designated {
       fail(`'${qualifier.text}' is not a base of '${object.type.name}'`, qualifier.position))
     : [object.type, 0];
   const member = type.members.get(part.text.startsWith("~") ? "~" : part.text);
+  if (!member && scope.unit.excused.has(part.text)) scope.undeclared(part);
   if (!member)
     fail(`'${type.name}' has no member '${part.text}'${didYouMean(part.text, type.members.keys())}`, part.position);
   return select(object, member, shift);
@@ -134,7 +136,7 @@ function firstPart(scope: Scope, path: Syntax.Path, prefersTag: boolean): Design
   const owner = path.global ? undefined : scope.routine?.callee.owner;
   if (part.qualifier) {
     const isBase = owner && baseNamed(owner, part.qualifier.text);
-    return memberOf(
+    return memberOf(scope,
       isBase ? self(scope, part) : structAt(tagNamed(scope, part.qualifier), fixedAddress({}), true),
       part,
     );
@@ -183,7 +185,7 @@ export function resolvePath(scope: Scope, path: Syntax.Path, forSize = false): D
   let found = firstPart(scope, path, forSize);
   for (const [number, part] of path.parts.entries()) {
     if (found.kind === "unknown" && (number > 0 || part.index)) scope.undeclared(found.name);
-    if (number > 0) found = memberOf(found, part);
+    if (number > 0) found = memberOf(scope, found, part);
     if (!part.index || forSize) continue;
     if (found.kind !== "stored" || found.bits) fail(`'${part.text}' cannot be indexed`, part.position);
     const { type } = found;
@@ -205,4 +207,13 @@ export function resolvePath(scope: Scope, path: Syntax.Path, forSize = false): D
 export function codeSymbol(scope: Scope, found: Exclude<Designated, Stored>): LinkSymbol {
   if (found.kind === "unknown") return scope.forward(found.name);
   return scope.unit.image.use(found.kind === "label" ? found.symbol : found.callee.symbol);
+}
+
+/** Where a call or a jump goes, which must not turn out to be a variable. */
+export function jumpTarget(scope: Scope, found: Exclude<Designated, Stored>): LinkSymbol {
+  if (found.kind === "unknown") {
+    const { text, position } = found.name;
+    scope.unit.globals.forward(text, position).entered ??= position;
+  }
+  return codeSymbol(scope, found);
 }

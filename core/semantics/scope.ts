@@ -1,10 +1,12 @@
 import type { Compilation } from "../compilation.js";
-import { type CompileError, fail, isCompileError } from "../diagnostics/compile-error.js";
+import { fail, isCompileError } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { Slot } from "../ir/operands.js";
 import type { Frame } from "../ir/program.js";
+import { registerNamed } from "../ir/registers.js";
 import type { LinkSymbol } from "../ir/symbols.js";
 import type { Position } from "../source/source-file.js";
+import { LIMITS, stop, type Totals } from "../syntax/limits.js";
 import type { Declarator, Name } from "../syntax/tree.js";
 import type { Call, CaseRange, Statement } from "./checked.js";
 import type { Callee, Entity, Variable } from "./entities.js";
@@ -18,13 +20,12 @@ export interface Unit extends Omit<Compilation, "names" | "outputPath"> {
   readonly image: ImageBuilder;
   /** Names whose declaration had an error, or that have been reported as undeclared. */
   readonly excused: Set<string>;
-  /** The functions being expanded, outermost first, and how many statements expansions have made. */
-  readonly expansions: { readonly open: Callee[]; statements: number };
+  /** The functions being expanded, outermost first, the tokens that expansions have parsed, and the nesting in all. */
+  readonly expansions: { readonly open: Callee[]; tokens: number; depth: number };
+  readonly totals: Totals;
   macroNames(): Iterable<string>;
   /** Asks the plugins to declare a name. */
   supply(name: Name): void;
-  /** Reports a fault after which nothing more is worth checking. */
-  stop(error: CompileError): never;
 }
 
 /** A loop or a switch, as `break`, `continue` and `case` see it. */
@@ -56,13 +57,6 @@ export class NotExpandable extends Error {
 
 /** Thrown for a fault that follows from one already reported. */
 export class AlreadyReported extends Error {}
-
-/** Carries an error past every recovery. */
-export class Stopped extends Error {
-  constructor(readonly reason: CompileError) {
-    super();
-  }
-}
 
 /** The names in sight at one point of the source, and the statements checked so far. */
 export class Scope {
@@ -100,6 +94,19 @@ export class Scope {
     }
   }
 
+  /** The parser bounds the depth of one body, but a body or an initialiser may be checked in the middle of another. */
+  nested<Result>(position: Position, check: () => Result): Result {
+    const { expansions } = this.unit;
+    if (expansions.depth >= LIMITS.expandedNesting)
+      stop(`with what leads here, this is nested more than ${LIMITS.expandedNesting} deep`, position);
+    expansions.depth++;
+    try {
+      return check();
+    } finally {
+      expansions.depth--;
+    }
+  }
+
   local(name: string): Variable | undefined {
     for (let at = this.blocks.length - 1; at >= 0; at--) {
       const variable = this.blocks[at]!.get(name);
@@ -129,7 +136,8 @@ export class Scope {
     const locals = this.blocks.flatMap((block) => [...block.keys()]);
     const members = this.routine?.callee.owner?.members.keys() ?? [];
     const national = text.search(/[\x80-\xff]/);
-    const hint = didYouMean(text, [...locals, ...members, ...globals.names(), ...this.unit.macroNames()]);
+    const words = registerNamed(text) ? [text.toUpperCase()] : ["return", "break", "continue"];
+    const hint = didYouMean(text, [...locals, ...members, ...globals.names(), ...this.unit.macroNames(), ...words]);
     const oddity =
       national < 0
         ? ""

@@ -1,10 +1,12 @@
 import { fail } from "../diagnostics/compile-error.js";
+import { counted } from "../diagnostics/suggest.js";
 import type { Convention } from "../ir/program.js";
 import { AX, BX, CX, DI, DX, generalRegister, type Register, SI } from "../ir/registers.js";
 import type { Position } from "../source/source-file.js";
 import { FLAG_CODES } from "../syntax/tokens.js";
 import type * as Syntax from "../syntax/tree.js";
-import type { Unit } from "./scope.js";
+import { tagNamed } from "./paths.js";
+import { Scope, type Unit } from "./scope.js";
 import { integerType, machineWord, type ParameterType, pointerTo, scalarNamed, type Signature } from "./types.js";
 
 const FASTCALL_ORDER = [AX, BX, CX, DX, DI, SI];
@@ -66,6 +68,7 @@ export function signatureOf(
   const { bits } = unit.settings;
   const { parameters, form } = declarator.parameterList!;
   const { type, flag, far, interrupt } = words;
+  if (type?.kind === "tag" && !declarator.stars) tagNamed(new Scope(unit), type.name);
   if (type && type.kind !== "scalar" && !declarator.stars)
     fail("a function cannot return a struct; return its address", declarator.position);
   const declared = type ? scalarNamed(type.kind === "scalar" ? type.name : "void", bits) : machineWord(bits);
@@ -92,7 +95,7 @@ export function mismatch(prototype: Signature, definition: Signature): string | 
   }
   const [listed, given] = [prototype.parameters, definition.parameters];
   if (prototype.form === "fixed" ? listed.length !== given.length : listed.length > given.length) {
-    return `it has ${given.length} parameters, not ${listed.length}`;
+    return `it has ${counted(given.length, "parameter")}, not ${listed.length}`;
   }
   const differs = listed.findIndex(
     ({ type, register }, at) =>

@@ -9,7 +9,7 @@ import { offsetBy } from "./entities.js";
 import { checkAs } from "./expressions.js";
 import { asTypedStore, declareLocals } from "./locals.js";
 import { checkStored } from "./operands.js";
-import { codeSymbol, resolvePath } from "./paths.js";
+import { jumpTarget, resolvePath } from "./paths.js";
 import type { Scope } from "./scope.js";
 
 export function inBlock(scope: Scope, check: () => void): void {
@@ -19,6 +19,10 @@ export function inBlock(scope: Scope, check: () => void): void {
 }
 
 export function defineGlobalLabel({ unit: { globals } }: Scope, name: Syntax.Name): LinkSymbol {
+  const earlier = globals.earlier(name);
+  const { file, startOffset } = (earlier?.kind === "label" && earlier.symbol.position) || {};
+  if (file === name.position.file && startOffset === name.position.startOffset)
+    fail(`the label '${name.text}' is global, so it cannot be expanded twice; '@${name.text}:' is local`, name.position);
   const symbol = globals.claim(name, "label", false);
   globals.add(name, { kind: "label", symbol }, false);
   return symbol;
@@ -31,7 +35,7 @@ function checkGoto(scope: Scope, name: Syntax.Name): LinkSymbol {
   const found = resolvePath(scope, { kind: "path", global: true, parts: [name], position: name.position });
   return found.kind === "stored"
     ? fail(`'${name.text}' is a variable, not a label`, name.position)
-    : codeSymbol(scope, found);
+    : jumpTarget(scope, found);
 }
 
 function checkReturn(scope: Scope, { value, position }: Syntax.Statement & { kind: "return" }): void {
@@ -113,5 +117,5 @@ export function checkStatement(scope: Scope, syntax: Syntax.Statement): void {
     syntax.kind === "directive" ||
     (syntax.kind === "block" && !syntax.statements.length);
   if (!isPreamble) scope.hasRunStatement = true;
-  scope.attempt(syntax.position, () => checkKind(scope, syntax));
+  scope.nested(syntax.position, () => scope.attempt(syntax.position, () => checkKind(scope, syntax)));
 }

@@ -18,7 +18,10 @@ export function stringBytes({ sources, settings }: Unit, { pieces, suffix, posit
 export function placeString(unit: Unit, literal: StringLiteral): LinkSymbol {
   const { position } = literal;
   const symbol: LinkSymbol = { ...internalSymbol("string"), kind: "constant", position };
-  const nodes = [{ kind: "data", bytes: stringBytes(unit, literal), references: [], position } as const];
+  const text = stringBytes(unit, literal);
+  const bytes = unit.image.allocate(text.length, position);
+  bytes.set(text);
+  const nodes = [{ kind: "data", bytes, references: [], position } as const];
   unit.image.hold(unit.image.block("string", symbol, "data", nodes, true));
   return symbol;
 }

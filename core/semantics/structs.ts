@@ -1,5 +1,5 @@
 import { fail } from "../diagnostics/compile-error.js";
-import { LIMITS } from "../syntax/limits.js";
+import { LIMITS, stop } from "../syntax/limits.js";
 import type * as Syntax from "../syntax/tree.js";
 import { baseType, isPrototype, shapeOf } from "./declared-types.js";
 import type { Callee, Field, Member, StructType, Type } from "./entities.js";
@@ -53,7 +53,7 @@ class Layout {
     type.size = roundUp(type.size, this.scope.unit.settings.structAlignment);
     if (type.size > LIMITS.variableBytes)
       fail(`this struct takes more than ${LIMITS.variableBytes} bytes`, syntax.position);
-    if (type.depth > LIMITS.nesting) fail(`structs are nested more than ${LIMITS.nesting} deep`, syntax.position);
+    if (type.depth > LIMITS.nesting) stop(`structs are nested more than ${LIMITS.nesting} deep`, syntax.position);
     // A union is initialised through its first member.
     if (syntax.union) this.fields.length = Math.min(this.fields.length, 1);
     return type;
@@ -83,6 +83,7 @@ class Layout {
   /** Makes the members of a base, or of a nameless union declared at `position`, members of this struct. */
   private embed(inner: StructType, position: Syntax.Name["position"] | undefined): Field {
     const field = this.place(inner, inner.size);
+    this.scope.unit.totals.add("members", inner.members.size, this.syntax.position);
     for (const [text, member] of inner.members) {
       const moved = member.kind === "variable" ? member : { ...member, offset: member.offset + field.offset };
       if (position) this.add({ text, position }, moved);
@@ -144,7 +145,7 @@ export function defineStruct(scope: Scope, syntax: Syntax.Aggregate): StructType
   const { state } = options;
   for (const member of syntax.members) {
     if (member.kind === "directive") options.state = member.state;
-    else scope.attempt(member.position, () => layout.declare(member));
+    else scope.attempt(member.position, () => scope.excusing(member.declarators, () => layout.declare(member)));
   }
   const type = layout.finish();
   options.state = state;

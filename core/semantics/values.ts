@@ -3,14 +3,14 @@ import type { Register } from "../ir/registers.js";
 import type { IntegerOperator, LinkSymbol } from "../ir/symbols.js";
 import type { Position } from "../source/source-file.js";
 import type { Address, Condition, Constant, Expression, Place, RegisterValue, Value } from "./checked.js";
-import { integerType, sameType, type ScalarType } from "./types.js";
+import { DOUBLE, integerType, sameType, type ScalarType } from "./types.js";
 
 export function constant(value: number, type: ScalarType, position: Position, symbol?: LinkSymbol): Constant {
   return { kind: "constant", value, symbol, type, position };
 }
 
 export function registerValue(register: Register, position: Position): RegisterValue {
-  return { kind: "register", register, type: integerType(Math.min(register.size, 8)), position };
+  return { kind: "register", register, type: register.family === "x87" ? DOUBLE : integerType(Math.min(register.size, 8)), position };
 }
 
 export function place(address: Address, type: ScalarType, position: Position): Place {

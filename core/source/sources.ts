@@ -21,7 +21,7 @@ import { baseName, extensionOf, folderOf, hasSourceExtension, join, normalise, S
 import { IncludeSearch, matchCase } from "./search.js";
 import type { Position, SourceFile } from "./source-file.js";
 
-const LARGEST_SOURCE = 64 << 20;
+const LARGEST_SOURCE = 32 << 20;
 
 interface Found {
   readonly name: string;

@@ -1,9 +1,10 @@
 import type { Compilation } from "../compilation.js";
-import type { CompileError } from "../diagnostics/compile-error.js";
+import type { Totals } from "./limits.js";
 import type { Expression, NumberLiteral } from "./tree.js";
 
 /** What the parser and the preprocessor ask of the rest of the compiler, since macros share its symbol table. */
 export interface Environment extends Omit<Compilation, "names" | "outputPath"> {
+  readonly totals: Totals;
   kindOf(name: string): "variable" | "function" | "label" | "tag" | undefined;
   /** Whether a library declared the name and the program has not, so that it may still become a macro. */
   isFromLibrary(name: string): boolean;
@@ -12,6 +13,4 @@ export interface Environment extends Omit<Compilation, "names" | "outputPath"> {
   evaluate(expression: Expression): NumberLiteral;
   /** These names stood in a declaration with a syntax error, so their being undeclared is not news. */
   excuse(names: readonly string[]): void;
-  /** Reports a fault after which nothing more is worth reading. */
-  stop(error: CompileError): never;
 }

@@ -1,5 +1,6 @@
-import { Lexer } from "chevrotain";
+import { Lexer, type TokenType } from "chevrotain";
 import type { SourceFile } from "../source/source-file.js";
+import { stopAtTotal, TOTALS } from "./limits.js";
 import { RESERVED, SCANNED, T, type Token } from "./tokens.js";
 
 // Names may have national letters, but not a non-breaking space or typographic marks in UTF-8 or CP1251.
@@ -29,14 +30,28 @@ export function createLexer(validate: boolean): Lexer {
   });
 }
 
-/** Never fails: text that is not C-- becomes stray tokens, since it may be skipped or never used. */
+/** Replaces Chevrotain's maker of tokens, so that too many are refused before they fill the memory. */
+function scan(scanner: Lexer, file: SourceFile): Token[] {
+  let left: number = TOTALS.fileTokens[0];
+  const createTokenInstance = (
+    image: string,
+    startOffset: number,
+    tokenTypeIdx: number,
+    tokenType: TokenType,
+  ): Token =>
+    left-- > 0
+      ? { image, startOffset, tokenTypeIdx, tokenType, file }
+      : stopAtTotal("fileTokens", { file, startOffset });
+  return Object.assign(scanner, { createTokenInstance }).tokenize(file.text).tokens as Token[];
+}
+
+/** Text that is not C-- becomes stray tokens, since it may be skipped or never used. */
 export function tokenize(file: SourceFile): readonly Token[] {
   const cached = tokensOfFile.get(file);
   if (cached) return cached;
   lexer ??= createLexer(false);
-  const tokens = lexer.tokenize(file.text).tokens as Token[];
+  const tokens = scan(lexer, file);
   for (const token of tokens) {
-    token.file = file;
     if (token.tokenType !== T.Identifier) continue;
     const type = RESERVED.get(token.image);
     if (type) {

@@ -1,19 +1,62 @@
-/** Bounds on the shape of a source, far above real use. Each is refused with its own message. */
+import { CompileError } from "../diagnostics/compile-error.js";
+import type { Position } from "../source/source-file.js";
+
+/** Bounds on the shape of a source, far above real use. docs/limits.md lists them. */
 export const LIMITS = {
   /** Blocks, statements, parentheses, calls and structs inside one another. */
   nesting: 200,
+  /** The same, added up through `@` expansions and the sizes of dynamic variables. */
+  expandedNesting: 300,
   includeDepth: 5000,
-  /** Tokens read from included files, counting each reading. */
-  includedTokens: 20_000_000,
   macroDepth: 200,
-  /** Tokens that one use of a macro turns into, and that all uses do. */
+  /** Tokens that one use of a macro turns into. */
   expansionTokens: 200_000,
-  allExpansionTokens: 3_000_000,
   expansionDepth: 32,
-  /** Statements that all `@` and `inline` expansions add up to. */
-  expandedStatements: 200_000,
-  /** Bytes in one variable, struct or data list, and in all initialised data. */
-  dataBytes: 256 << 20,
+  /** Once expansions have parsed this many tokens, `inline` functions are called. */
+  inlinedTokens: 200_000,
+  nameLength: 1000,
+  stringBytes: 16 << 20,
+  /** Bytes of all initialised data. */
+  dataBytes: 64 << 20,
   /** Bytes in an uninitialised variable. */
   variableBytes: 0x7fffffff,
 } as const;
+
+/** Bounds on a whole program, which keep the compiler within 1 GB, each with what it counts. */
+export const TOTALS = {
+  fileTokens: [2_000_000, "tokens in its files"],
+  readTokens: [20_000_000, "tokens to read, counting a file each time it is included"],
+  macroTokens: [3_000_000, "tokens that come from macros"],
+  parsedTokens: [2_000_000, "tokens once its includes, macros and '@' calls are expanded"],
+  statements: [250_000, "statements once its includes, macros and '@' calls are expanded"],
+  instructions: [500_000, "instructions"],
+  members: [1_000_000, "inherited members"],
+  addresses: [1_000_000, "addresses in its data"],
+} as const;
+
+type Total = keyof typeof TOTALS;
+
+/** Carries an error past every recovery, when later messages would only be noise. */
+export class Stopped extends Error {
+  constructor(readonly reason: CompileError) {
+    super(reason.message);
+  }
+}
+
+export function stop(message: string, position: Position | undefined): never {
+  throw new Stopped(new CompileError(message, position));
+}
+
+export function stopAtTotal(total: Total, position: Position | undefined): never {
+  const [most, what] = TOTALS[total];
+  return stop(`the program has more than ${most} ${what}`, position);
+}
+
+/** What one program has used of each total. */
+export class Totals {
+  readonly used = Object.fromEntries(Object.keys(TOTALS).map((total) => [total, 0])) as Record<Total, number>;
+
+  add(total: Total, count: number, position: Position | undefined): void {
+    if ((this.used[total] += count) > TOTALS[total][0]) stopAtTotal(total, position);
+  }
+}

@@ -1,4 +1,5 @@
 import { fail } from "../diagnostics/compile-error.js";
+import { LIMITS } from "./limits.js";
 import type { Token } from "./tokens.js";
 import type { NumberLiteral, StringLiteral } from "./tree.js";
 
@@ -72,6 +73,8 @@ export function readNumber(token: Token, recode: (text: string) => string): Numb
 export function readStrings(tokens: readonly Token[]): StringLiteral {
   const last = tokens.at(-1)!.image;
   const pieces = tokens.map(({ image }) => image.slice(1, image.lastIndexOf('"')));
+  if (pieces.reduce((length, piece) => length + piece.length, 0) > LIMITS.stringBytes)
+    fail(`a string can have at most ${LIMITS.stringBytes >> 20} MB`, tokens[0]);
   return { kind: "string", pieces, suffix: last.slice(last.lastIndexOf('"') + 1), position: tokens[0]! };
 }
 

@@ -2,7 +2,7 @@ import type { SourceFile } from "../source/source-file.js";
 import type { Environment } from "./environment.js";
 import type { Session } from "./grammar/base.js";
 import { Grammar } from "./grammar/grammar.js";
-import { tokenize } from "./lexer.js";
+import { FileTokens } from "./preprocessor/file-tokens.js";
 import { Macros } from "./preprocessor/macros.js";
 import { Preprocessor } from "./preprocessor/preprocessor.js";
 import { RawTokens } from "./preprocessor/raw-tokens.js";
@@ -17,9 +17,11 @@ let sharedGrammar: Grammar | undefined;
 export class Parser {
   private readonly grammar = (sharedGrammar ??= new Grammar());
   private readonly macros: Macros;
+  private readonly files: FileTokens;
 
   constructor(private readonly environment: Environment) {
-    this.macros = new Macros(environment.options);
+    this.macros = new Macros(environment.options, environment.totals);
+    this.files = new FileTokens(environment.totals);
   }
 
   macroNames(): Iterable<string> {
@@ -28,7 +30,7 @@ export class Parser {
 
   *declarations(file: SourceFile): Generator<Declaration> {
     const start: Token = { file, startOffset: 0, image: "", tokenType: T.End, tokenTypeIdx: T.End.tokenTypeIdx! };
-    const session = this.open(tokenize(file), start);
+    const session = this.open(this.files.read(file, start), start);
     while (session.stream.peek(1).tokenType !== T.End) {
       const declaration = this.within(session, () => this.grammar.nextDeclaration());
       if (declaration) yield declaration;
@@ -38,7 +40,7 @@ export class Parser {
   private open(tokens: readonly Token[], start: Token): Session {
     const { environment, macros } = this;
     const stream = new TokenStream(
-      new Preprocessor(new RawTokens(tokens, start), macros, environment, (line) => this.evaluate(line)),
+      new Preprocessor(new RawTokens(tokens, start), macros, this.files, environment, (line) => this.evaluate(line)),
     );
     const session: Session = {
       stream,
@@ -49,6 +51,9 @@ export class Parser {
       inAssembly: false,
       depth: 0,
       declared: [],
+      first: undefined,
+      inForHeader: false,
+      failedAt: -1,
       defer: (kept, parse) => ({ kind: "deferred", parse: () => this.parseAll(kept, parse) }),
     };
     stream.isHidden = (name): boolean =>

@@ -5,3 +5,9 @@ import { RESERVED } from "./tokens.js";
 export function reservedWords(): string[] {
   return [...RESERVED.keys()];
 }
+
+/** The words that start a statement or a declaration, for guessing what a misspelt one was. */
+export const LEADING_WORDS: readonly string[] = (
+  "if else while for loop switch case return goto break continue struct union enum static inline extern " +
+  "void byte char word short int dword long qword unsigned signed float double"
+).split(" ");

@@ -1,6 +1,7 @@
-import { fail, isCompileError } from "../diagnostics/compile-error.js";
+import { isCompileError } from "../diagnostics/compile-error.js";
 import { registerNamed } from "../ir/registers.js";
 import { onOneLine } from "./lexer.js";
+import { LIMITS, stop } from "./limits.js";
 import { directiveName, isDirectiveMark, type Preprocessor, shapesText } from "./preprocessor/preprocessor.js";
 import { isWord, T, type Token, tokenAt } from "./tokens.js";
 import type { Directive } from "./tree.js";
@@ -29,7 +30,9 @@ export class TokenStream {
     while (this.ahead.length - this.next < distance) {
       const last = this.ahead.length > this.next ? this.ahead.at(-1)! : undefined;
       if (last?.tokenType === T.Directive || last?.tokenType === T.End) return last;
+      const { length } = this.ahead;
       this.produce();
+      this.preprocessor.environment.totals.add("parsedTokens", this.ahead.length - length, this.ahead.at(-1));
     }
     return this.ahead[this.next + distance - 1]!;
   }
@@ -88,7 +91,8 @@ export class TokenStream {
       const buffered = this.ahead.length > this.next;
       if (buffered) this.unexpand();
       const token = buffered ? this.take() : (this.previous = raw.take());
-      if (token.tokenType === T.End) fail(`${what} has no end`, start);
+      if (token.tokenType === T.OpenComment) stop("this comment has no end", token);
+      if (token.tokenType === T.End) stop(`${what} has no end`, start);
       if (token.tokenType === T.Directive)
         tokens.push(tokenAt(token, T.Hash, "#"), tokenAt(token, T.Identifier, token.image));
       else tokens.push(token);
@@ -100,6 +104,8 @@ export class TokenStream {
   private produce(): void {
     const { raw, macros, environment } = this.preprocessor;
     const token = raw.take();
+    if (token.image.length > LIMITS.nameLength && token.tokenType === T.Identifier)
+      stop(`a name can have at most ${LIMITS.nameLength} characters`, token);
     const before = this.ahead.at(-1) ?? this.previous;
     try {
       if (token.tokenType === T.Identifier && before?.tokenType !== T.Dot && macros.macroFor(token)) this.expand(token);

@@ -54,7 +54,7 @@ function skipped(name: string, pattern: RegExp): TokenType {
 
 /** The types that the lexer has patterns for, in the order it tries them. */
 export const SCANNED = {
-  Blank: skipped("Blank", /(?:[ \t\r\n\f\v]|\\[ \t]*[\r\n])+/),
+  Blank: skipped("Blank", /[ \t\r\n\f\v]+|\\[ \t]*[\r\n]/),
   LineComment: skipped("LineComment", /\/\/[^\r\n]*/),
   Comment: createToken({
     name: "Comment",
@@ -70,10 +70,10 @@ export const SCANNED = {
     start_chars_hint: ['"'],
     line_breaks: true,
   }),
-  Number: scanned("Number", /\d+\.(?!\.)\d*(?:[eE][+-]?\d+)?\w*|\d\w*|'(?:[^'\\\r\n]|\\[^\r\n])*'/, "a number"),
+  Number: scanned("Number", /\d+\.(?!\.)\d*(?:[eE][+-]?\d+)?\w*|\d\w*|'(?:[^'\\\r\n]|\\[^\r\n]){0,999}'/, "a number"),
   Identifier: scanned("Identifier", /[A-Za-z_\x80-\xff][\w\x80-\xff]*/, "a name"),
   UniversalRegister: scanned("UniversalRegister", /\([Ee]\)(?:[A-Da-d][Xx]|[SsDd][Ii]|[SsBb][Pp])\b/, "a register"),
-  OpenComment: scanned("OpenComment", "/*"),
+  OpenComment: scanned("OpenComment", /\/\*[\0-\xff]*/, "a comment"),
   Increment: scanned("Increment", /\+\+|--/, "'++'"),
   Logical: scanned("Logical", /&&|\|\|/, "'&&'"),
   Update: scanned("Update", /(?:[-+*/%&|^]|<<|>>)=|></, "'+='"),
@@ -100,7 +100,8 @@ export const SCANNED = {
   CloseBracket: scanned("CloseBracket", "]"),
   OpenBrace: scanned("OpenBrace", "{"),
   CloseBrace: scanned("CloseBrace", "}"),
-  Stray: scanned("Stray", /[\0-\xff]/, "a character"),
+  // An escaped quote opens nothing, or each one after an open string would search to the end again.
+  Stray: scanned("Stray", /\\[\\"']|[\0-\xff]/, "a character"),
 } as const;
 
 /** Reserved words are scanned as identifiers and then looked up here, which is quicker than a pattern for each. */

@@ -3,7 +3,8 @@ import { signedReturn, truncation, wideProduct } from "./conversions.js";
 import { flagDestroyed } from "./flag-destroyed.js";
 import { framelessLocal, uninitialised } from "./frames.js";
 import { mixedChain, precedence } from "./grouping.js";
-import { byteIndex, definitionSkipped, missingArgument } from "./notices.js";
+import { misspeltCase } from "./misspelt-case.js";
+import { byteIndex, definitionSkipped, earlyCall, missingArgument, sizeofElement } from "./notices.js";
 import { runningValue } from "./running-value.js";
 import { registerLost, registerUsed } from "./scratch.js";
 import { shortJumps } from "./short-jumps.js";
@@ -29,4 +30,7 @@ export const warnings: readonly Plugin[] = [
   runningValue,
   mixedChain,
   registerLost,
+  earlyCall,
+  sizeofElement,
+  misspeltCase,
 ];

@@ -38,3 +38,20 @@ export const byteIndex = defineWarning(
       warn(`a constant index counts bytes, so ${lands}; element ${index} is [${index * elementSize}]`, position);
     }),
 );
+
+export const earlyCall = defineWarning(
+  { number: 21, name: "early-call", help: "a call before a function's declaration does not suit it", shown: "always" },
+  ({ hooks, name, warn }) =>
+    hooks.noticed.tap(name, (notice) => {
+      if (notice.kind !== "early-call") return;
+      warn(`this call comes before '${notice.name}' is declared, and ${notice.problem}; declare it earlier`, notice.position);
+    }),
+);
+
+export const sizeofElement = defineWarning(
+  { number: 22, name: "sizeof-element", help: "sizeof of an element gives the whole array's size", shown: "always" },
+  ({ hooks, name, warn }) =>
+    hooks.noticed.tap(name, ({ kind, position }) => {
+      if (kind === "sizeof-element") warn("sizeof ignores an index, so this is the size of the whole array", position);
+    }),
+);

@@ -185,6 +185,7 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
   /** assemblyOperand = operand { arithmetic operand } */
   private readonly assemblyOperand = this.RULE("assemblyOperand", (): Expression => {
     const first = this.SUBRULE(this.operand);
+    this.ACTION(() => this.refuseAssemblerWord());
     const steps: Step[] = [];
     this.MANY({
       GATE: () => isImmediate(first),
@@ -195,6 +196,14 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
     });
     return this.ACTION(() => this.finished(first, steps));
   });
+
+  private refuseAssemblerWord(): void {
+    const { stream, environment } = this.session;
+    const word = stream.previous!;
+    if (word.tokenType !== T.Identifier || !/^(?:ptr|offset)$/i.test(word.image)) return;
+    if (!this.at(T.Identifier) || this.isMnemonic(this.LA(1)) || environment.kindOf(word.image) || stream.isHidden(word.image)) return;
+    fail(`C-- has no '${word.image}': a variable's name is its contents, and #name its address`, word);
+  }
 
   /** assemblyTest = "$" | ("$" | "asm") instruction | "asm" "{" instruction "}" */
   protected readonly assemblyTest = this.RULE("assemblyTest", (): Operand => {

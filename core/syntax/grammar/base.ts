@@ -5,14 +5,16 @@ import {
   tokenLabel,
   type TokenType,
 } from "chevrotain";
-import { fail, isCompileError } from "../../diagnostics/compile-error.js";
+import { isCompileError } from "../../diagnostics/compile-error.js";
 import type { Environment } from "../environment.js";
-import { LIMITS } from "../limits.js";
+import { onOneLine } from "../lexer.js";
+import { LIMITS, stop } from "../limits.js";
 import type { Macros } from "../preprocessor/macros.js";
 import type { TokenStream } from "../token-stream.js";
 import { T, type Token } from "../tokens.js";
 import type { Deferred, Name } from "../tree.js";
 import { TableLookahead } from "./lookahead.js";
+import { refuseNextToken } from "./slips.js";
 
 /** The state of parsing one stretch of source. The grammar itself has none, so one instance serves every program. */
 export interface Session {
@@ -27,6 +29,12 @@ export interface Session {
   depth: number;
   /** The names that the present declaration has declared so far. */
   declared: string[];
+  /** The token that starts the present statement or declaration. */
+  first: Token | undefined;
+  /** There a `;` ends no statement. */
+  inForHeader: boolean;
+  /** How many tokens had been taken at the last syntax error. */
+  failedAt: number;
   /** Keeps tokens to be parsed later, in a session of their own. */
   defer<Parsed>(tokens: readonly Token[], parse: () => Parsed): Deferred<Parsed>;
 }
@@ -97,28 +105,14 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   }
 
   protected unexpected(wanted: string): never {
-    const { stream, environment } = this.session;
-    const found = stream.peek(1);
-    if (found.tokenType === T.OpenComment) fail("this comment has no end", found);
-    if (found.tokenType === T.Stray && found.image === '"') fail("this string has no closing quote", found);
-    if (found.tokenType === T.Stray && found.image === "'") fail("this character constant has no closing quote", found);
-    if (found.tokenType === T.Stray) fail(`the code has ${environment.sources.describeCharacter(found)}`, found);
-    const { previous } = stream;
-    if (wanted === "';'" && previous) {
-      const written = previous.macro ? 0 : previous.image.length;
-      fail(`expected ';' before ${describe(found)}`, {
-        file: previous.file,
-        startOffset: previous.startOffset + written,
-      });
-    }
-    return fail(`expected ${wanted}, but found ${describe(found)}`, found);
+    return refuseNextToken(wanted, this.session);
   }
 
   /** Bounds the depth of the tree, and so of every recursion over it. */
   protected nested<Result>(parse: () => Result): Result {
     if (this.RECORDING_PHASE) return parse();
     const { session } = this;
-    if (session.depth >= LIMITS.nesting) fail(`this is nested more than ${LIMITS.nesting} deep`, this.LA(1));
+    if (session.depth >= LIMITS.nesting) stop(`this is nested more than ${LIMITS.nesting} deep`, this.LA(1));
     session.depth++;
     try {
       return parse();
@@ -132,36 +126,38 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     if (this.RECORDING_PHASE) return parse();
     const { session } = this;
     const { stream, environment } = session;
-    const [taken, openBraces] = [stream.taken, stream.openBraces];
+    const { taken, openBraces } = stream;
+    const outer = { declared: session.declared, first: session.first };
     session.declared = [];
+    session.first = this.LA(1);
     try {
       return parse();
     } catch (error) {
       if (!isCompileError(error) || (this.at(T.End) && session.depth > 0)) throw error;
-      environment.diagnostics.report(error);
+      if (stream.taken !== session.failedAt || stream.taken > taken) environment.diagnostics.report(error);
+      session.failedAt = stream.taken;
       session.inAssembly = false;
       if (stream.previous?.tokenType !== T.Directive || stream.taken === taken)
         this.skipRest(openBraces, stream.taken === taken);
       environment.excuse(session.declared);
       return undefined;
+    } finally {
+      session.declared = outer.declared;
+      session.first = outer.first;
+      session.inForHeader = false;
     }
   }
 
-  private skipRest(openBraces: number, mustAdvance: boolean): void {
-    const { stream, declared } = this.session;
+  /** Skips to the end of a statement or declaration, and notes the names that it may have declared. */
+  protected skipRest(openBraces: number, mustAdvance: boolean): void {
+    const { stream, declared, inForHeader } = this.session;
     for (let first = mustAdvance; !this.at(T.End); first = false) {
       if (stream.openBraces <= openBraces && !first && (this.at(T.CloseBrace) || this.at(T.Dollar))) return;
       const token = stream.take();
       if (token.tokenType === T.Identifier) declared.push(token.image);
-      const ends = token.tokenType === T.Semicolon || token.tokenType === T.CloseBrace;
+      const isInHeader = inForHeader && !this.at(T.End) && onOneLine(token, this.LA(1));
+      const ends = (token.tokenType === T.Semicolon && !isInHeader) || token.tokenType === T.CloseBrace;
       if (ends && stream.openBraces <= openBraces && !this.at(T.Else)) return;
     }
   }
-}
-
-function describe(token: Token): string {
-  if (token.tokenType === T.End) return "the end of the source";
-  if (token.tokenType === T.Directive) return `#${token.image}`;
-  if (token.tokenType === T.String) return "a string";
-  return token.expansion ? `the macro '${token.expansion.name.image}'` : `'${token.image}'`;
 }

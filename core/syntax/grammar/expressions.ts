@@ -214,7 +214,8 @@ export abstract class ExpressionGrammar extends BaseGrammar {
 
   /** suffixed = ["@"] primary [[Convention] arguments] ["++" | "--"] */
   protected readonly suffixed = this.RULE("suffixed", (): Operand => {
-    const expand = Boolean(this.accept(0, T.At));
+    const mark = this.accept(0, T.At);
+    const expand = Boolean(mark);
     let operand = this.SUBRULE(this.primary);
     const { position } = operand;
     this.OPTION({
@@ -231,6 +232,7 @@ export abstract class ExpressionGrammar extends BaseGrammar {
         };
       },
     });
+    this.ACTION(() => mark && operand.kind !== "call" && !this.session.inAssembly && fail("'@' must stand before a call or a label", mark));
     const increment = this.accept(2, T.Increment);
     return increment ? { kind: "postfix", operator: increment.image as "++" | "--", operand, position } : operand;
   });
@@ -251,14 +253,14 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   private readonly primary = this.RULE("primary", (): Operand => {
     this.ACTION(() => this.session.inAssembly && this.session.stream.readNameAsRegister());
     return this.OR(
-      (this.primaries ??= [
+      (this.primaries ??= { ERR_MSG: "a variable", DEF: [
         { ALT: () => this.SUBRULE(this.path) },
         { ALT: () => this.SUBRULE(this.registerOperand) },
         { ALT: () => this.SUBRULE(this.typedMemory) },
-      ]),
+      ]}),
     );
   });
-  private primaries: IOrAlt<Operand>[] | undefined;
+  private primaries: { ERR_MSG: string; DEF: IOrAlt<Operand>[] } | undefined;
 
   private readonly typedMemory = this.RULE("typedMemory", (): Operand => {
     const position = this.token(0, T.MemoryWord);
@@ -299,11 +301,11 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     );
     const overridden = this.OPTION1({
       GATE: () => register.family === "segment",
-      DEF: () => (this.CONSUME(T.Colon), this.SUBRULE(this.primary)),
+      DEF: () => (this.CONSUME(T.Colon), this.nested(() => this.SUBRULE(this.primary))),
     });
     return this.ACTION(() => {
       if (!overridden) return overlay ?? { kind: "register", register, position };
-      return overridden.kind === "path"
+      return overridden.kind === "path" && !overridden.segment
         ? { ...overridden, segment: register }
         : fail("a variable must follow a segment", overridden.position);
     });
@@ -317,7 +319,7 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     this.MANY(() => {
       this.CONSUME(T.Dot);
       parts.push(
-        this.OR([{ ALT: () => this.SUBRULE1(this.pathPart) }, { ALT: () => this.SUBRULE(this.destructorName) }]),
+        this.OR({ ERR_MSG: "a member", DEF: [{ ALT: () => this.SUBRULE1(this.pathPart) }, { ALT: () => this.SUBRULE(this.destructorName) }] }),
       );
     });
     return { kind: "path", global, parts, position };

@@ -1,4 +1,5 @@
 import { fail } from "../../diagnostics/compile-error.js";
+import { locate } from "../../source/source-file.js";
 import { numberToken } from "../preprocessor/macros.js";
 import { T, type Token } from "../tokens.js";
 import type {
@@ -12,6 +13,8 @@ import type {
   Words,
 } from "../tree.js";
 import { VariableGrammar } from "./variables.js";
+
+const STATEMENT_STARTS = new Set([T.If, T.Else, T.While, T.Do, T.For, T.Loop, T.Switch, T.Case, T.Goto, T.Leave, T.Return, T.Register, T.MemoryWord]);
 
 /** Whether a token closes a function's body. A `;` after the brace means that it closed a struct among the locals. */
 function endOfBody(): (token: Token) => boolean {
@@ -36,8 +39,25 @@ export class Grammar extends VariableGrammar {
     return this.recovering(() => {
       this.refuseUnknownDirective();
       if (this.atBareInstruction()) this.readMnemonicAsName();
+      else if (this.atStatement()) return this.skipStatements();
       return this.declaration();
     });
+  }
+
+  private atStatement(): boolean {
+    if (!this.at(T.Identifier)) return STATEMENT_STARTS.has(this.LA(1).tokenType);
+    if (!this.session.environment.kindOf(this.LA(1).image)) return false;
+    if (this.at(T.OpenParen, 2)) return this.at(T.Number, 3) || this.at(T.String, 3) || this.at(T.Hash, 3);
+    return [T.Equals, T.Update, T.Increment, T.Dot, T.OpenBracket].some((type) => this.at(type, 2));
+  }
+
+  /** The rest of a function that was closed too early is one mistake. */
+  private skipStatements(): undefined {
+    const { stream, environment, declared } = this.session;
+    environment.diagnostics.error("this statement is outside any function; is there a '}' too many above?", this.LA(1));
+    do this.skipRest(stream.openBraces, true);
+    while (this.atStatement() || this.at(T.CloseBrace) || (!this.at(T.End) && !this.at(T.Directive) && locate(this.LA(1)).column > 1));
+    environment.excuse(declared);
   }
 
   /** Fails unless the whole of a deferred text has been read. */
@@ -77,6 +97,7 @@ export class Grammar extends VariableGrammar {
       this.ACTION(() => this.session.stream.unexpand());
       this.option(occurrence, () => {
         const name = this.token(occurrence, T.Identifier);
+        this.ACTION(() => this.session.declared.push(name.image));
         const given = this.option(
           10 + occurrence,
           () => (this.consume(occurrence, T.Equals), this.subrule(occurrence, this.expression)),

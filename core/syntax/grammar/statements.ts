@@ -49,7 +49,11 @@ export abstract class StatementGrammar extends AssemblyGrammar {
   }
 
   readonly statement = this.RULE("statement", (): Statement => {
-    this.ACTION(() => this.atBareInstruction() && this.readMnemonicAsName());
+    this.ACTION(() => {
+      this.session.first = this.LA(1);
+      this.session.environment.totals.add("statements", 1, this.session.first);
+      if (this.atBareInstruction()) this.readMnemonicAsName();
+    });
     return this.OR(
       (this.statements ??= {
         IGNORE_AMBIGUITIES: true,
@@ -189,6 +193,7 @@ export abstract class StatementGrammar extends AssemblyGrammar {
     this.inScope(() => {
       const position = this.token(0, T.For);
       this.CONSUME(T.OpenParen);
+      this.ACTION(() => (this.session.inForHeader = true));
       const declaration = this.OPTION({
         GATE: () => this.atDeclaration(),
         DEF: () => this.SUBRULE(this.localDeclaration),
@@ -203,6 +208,7 @@ export abstract class StatementGrammar extends AssemblyGrammar {
       const next = this.SUBRULE1(this.statementList);
       this.accept(0, T.Semicolon);
       this.CONSUME(T.CloseParen);
+      this.ACTION(() => (this.session.inForHeader = false));
       return { kind: "for", start, condition, next, body: this.SUBRULE(this.governed), position };
     }),
   );

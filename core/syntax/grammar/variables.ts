@@ -1,5 +1,8 @@
 import { fail } from "../../diagnostics/compile-error.js";
+import { didYouMean } from "../../diagnostics/suggest.js";
 import type { Convention } from "../../ir/program.js";
+import { LIMITS, stop } from "../limits.js";
+import { LEADING_WORDS } from "../reserved-words.js";
 import { T, type Token } from "../tokens.js";
 import type {
   Declarator,
@@ -17,6 +20,7 @@ import type {
   Words,
 } from "../tree.js";
 import { nameOf } from "./base.js";
+import { refuseInnerFunction } from "./slips.js";
 import { StatementGrammar } from "./statements.js";
 
 export type Context = "global" | "member" | "local" | "import";
@@ -33,6 +37,11 @@ function endOfInitialiser(): (token: Token, following: Token | undefined) => boo
   };
 }
 
+function refuseInitialiser({ parameterList, pointsToFunction, bits }: Declarator, words: Words, equals: Token): void {
+  const what = parameterList && !pointsToFunction ? "a function" : bits ? "a bit field" : words.extern && "an extern variable";
+  if (what) fail(`${what} has no initialiser`, equals);
+}
+
 /** Declarations of variables, members, parameters and prototypes. */
 export abstract class VariableGrammar extends StatementGrammar {
   /** words = { Modifier | Convention | Flag | type }, with one type at most */
@@ -40,6 +49,10 @@ export abstract class VariableGrammar extends StatementGrammar {
     const words: Words = { dynamic };
     const modify = (word: string): void =>
       void Object.assign(words, { [word === "_export" ? "exported" : word]: true });
+    const setConvention = (token: Token): void => {
+      if (words.convention && words.convention !== token.image) fail(`this is already ${words.convention}`, token);
+      words.convention = token.image as Convention;
+    };
     this.MANY({
       GATE: () =>
         this.at(T.Identifier)
@@ -49,7 +62,7 @@ export abstract class VariableGrammar extends StatementGrammar {
         this.OR([
           { ALT: () => void (words.type = this.SUBRULE(this.typeSpecifier)) },
           { ALT: () => modify(this.CONSUME(T.Modifier).image) },
-          { ALT: () => void (words.convention = this.CONSUME(T.Convention).image as Convention) },
+          { ALT: () => setConvention(this.token(0, T.Convention)) },
           { ALT: () => void (words.flag = this.CONSUME(T.Flag).image) },
         ]),
     });
@@ -70,6 +83,7 @@ export abstract class VariableGrammar extends StatementGrammar {
     const tagToken = this.accept(0, T.Identifier);
     const tag = tagToken && nameOf(tagToken);
     if (tag && !this.RECORDING_PHASE && !this.at(T.Colon) && !this.at(T.OpenBrace)) return { kind: "tag", name: tag };
+    this.ACTION(() => tag && this.session.declared.push(tag.text));
     const bases: Name[] = [];
     if (this.accept(1, T.Colon))
       this.AT_LEAST_ONE_SEP({
@@ -80,8 +94,15 @@ export abstract class VariableGrammar extends StatementGrammar {
     const members: (Variables | Directive)[] = [];
     this.CONSUME(T.OpenBrace);
     this.untilClosingBrace(() => this.SUBRULE(this.member), members);
+    this.ACTION(() => this.atNextDeclaration() && this.unexpected("';'"));
     return { kind: "aggregate", union: position.image === "union", tag, bases, members, position };
   });
+
+  /** After a struct's last brace, whether what follows cannot be one of its variables. */
+  private atNextDeclaration(): boolean {
+    if (!this.at(T.Identifier)) return this.at(T.TypeWord) || this.at(T.Aggregate) || this.at(T.Enum) || this.at(T.Colon);
+    return this.at(T.Identifier, 2) || this.at(T.OpenParen, 2);
+  }
 
   private readonly member = this.RULE("member", (): Variables | Directive | undefined =>
     this.OR<Variables | Directive | undefined>({
@@ -114,6 +135,11 @@ export abstract class VariableGrammar extends StatementGrammar {
     const position = this.LA(1);
     const words = this.SUBRULE(this.words, { ARGS: [false] });
     const declarators = this.SUBRULE(this.declarators, { ARGS: [words, context] });
+    this.ACTION(() => {
+      const last = declarators.at(-1);
+      if (!this.at(T.OpenBrace) || !last?.parameterList || (context !== "local" && context !== "member")) return;
+      refuseInnerFunction(position, last.name!.text, context === "local" ? "a function" : "a struct");
+    });
     this.CONSUME(T.Semicolon);
     return { kind: "variables", words, declarators, position };
   });
@@ -137,10 +163,18 @@ export abstract class VariableGrammar extends StatementGrammar {
     if (!spellsDeclaration) this.session.stream.unexpand();
   }
 
+  private readonly stars = this.RULE("stars", (): number => {
+    let count = 0;
+    this.MANY(() => {
+      const star = this.token(0, T.Star);
+      if (++count > LIMITS.nesting) stop(`pointers are nested more than ${LIMITS.nesting} deep`, star);
+    });
+    return count;
+  });
+
   /** declarator = ":" bits | { "*" } ("(" "*" name ")" parameters | name suffixes) ["=" initialiser] */
   private readonly declarator = this.RULE("declarator", (words: Words, context: Context): Declarator => {
-    const declarator: Declarator = { stars: 0, position: this.LA(1) };
-    this.MANY(() => (this.CONSUME(T.Star), declarator.stars++));
+    const declarator: Declarator = { position: this.LA(1), stars: this.SUBRULE(this.stars) };
     this.ACTION(() => context !== "global" && this.keepMacroAsName());
     this.OR({
       ERR_MSG: "a name",
@@ -156,6 +190,7 @@ export abstract class VariableGrammar extends StatementGrammar {
     this.ACTION(() => this.noteDeclared(declarator, context));
     this.OPTION(() => {
       const equals = this.token(0, T.Equals);
+      this.ACTION(() => refuseInitialiser(declarator, words, equals));
       const deferred = this.ACTION(() => context === "global" && words.dynamic && this.deferInitialiser(equals));
       declarator.initialiser = deferred && !this.RECORDING_PHASE ? deferred : this.SUBRULE(this.initialiser);
     });
@@ -163,9 +198,7 @@ export abstract class VariableGrammar extends StatementGrammar {
   });
 
   private noteDeclared({ name }: Declarator, context: Context): void {
-    if (!name) return;
-    this.session.declared.push(name.text);
-    if (context === "local") this.session.scopes.at(-1)!.add(name.text);
+    if (name && context === "local") this.session.scopes.at(-1)!.add(name.text);
   }
 
   private deferInitialiser(equals: Token): Deferred<Initialiser> {
@@ -180,6 +213,7 @@ export abstract class VariableGrammar extends StatementGrammar {
       { ALT: () => this.SUBRULE(this.destructorName) },
     ]);
     const method = this.OPTION(() => (this.CONSUME(T.Scope), this.SUBRULE(this.memberName)));
+    this.ACTION(() => this.session.declared.push((method ?? first).text));
     const suffix = (occurrence: number, mark: typeof T.At): NumberLiteral | undefined =>
       this.option(10 + occurrence, {
         GATE: () => context === "import",
@@ -199,6 +233,8 @@ export abstract class VariableGrammar extends StatementGrammar {
     });
     this.ACTION(() => {
       if (this.at(T.OpenBracket)) fail("an array has only one dimension", this.LA(1));
+      if (count && (parameterList || bits)) fail(`${bits ? "a bit field" : "a function"} cannot be an array`, first.position);
+      if (bits && (parameterList || declarator.stars)) fail("a bit field must have an integer type", first.position);
       // The lexer takes the `8.429` of `Name@8.429` for one number.
       const [whole, fraction] = bytes?.float ? (bytes.position as Token).image.split(".").map(Number) : [bytes?.value];
       Object.assign(declarator, {
@@ -217,6 +253,7 @@ export abstract class VariableGrammar extends StatementGrammar {
     this.CONSUME(T.OpenParen);
     this.CONSUME(T.Star);
     const name = this.SUBRULE(this.memberName);
+    this.ACTION(() => this.session.declared.push(name.text));
     this.CONSUME(T.CloseParen);
     const parameterList = this.SUBRULE(this.parameterList);
     this.ACTION(() => Object.assign(declarator, { name, parameterList, pointsToFunction: true }));
@@ -245,13 +282,14 @@ export abstract class VariableGrammar extends StatementGrammar {
   private readonly parameter = this.RULE("parameter", (lastType: ScalarName | undefined): Parameter | undefined => {
     const position = this.LA(1);
     const { type, far = false } = this.SUBRULE(this.words, { ARGS: [false] });
-    let stars = 0;
-    this.MANY(() => (this.CONSUME(T.Star), stars++));
+    const stars = this.SUBRULE(this.stars);
     this.ACTION(() => this.keepMacroAsName());
     const register = this.OPTION(() => this.SUBRULE(this.register));
     const name = this.OPTION1({ GATE: () => !register, DEF: () => nameOf(this.token(0, T.Identifier)) });
     return this.ACTION(() => {
       if (!type && !stars && !register && !name) return undefined;
+      if (type?.kind === "tag" && !stars && this.session.environment.kindOf(type.name.text) !== "tag")
+        fail(`'${type.name.text}' is not a type${didYouMean(type.name.text, LEADING_WORDS)}`, position);
       if (type && type.kind !== "scalar" && !stars) fail("a struct cannot be passed; pass its address", position);
       return {
         type: type ? (type.kind === "scalar" ? type.name : "void") : lastType,

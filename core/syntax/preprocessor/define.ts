@@ -96,7 +96,7 @@ function readMacro(name: Token, line: readonly Token[], preprocessor: Preprocess
 
 export function defineDirective(directive: Token, preprocessor: Preprocessor): void {
   const { raw, macros, environment } = preprocessor;
-  const [name, ...line] = raw.peekLine();
+  const [name, ...line] = preprocessor.peekLine();
   let length = line.length;
   try {
     if (!name || !isWord(name)) fail("#define needs a name", name ?? directive);

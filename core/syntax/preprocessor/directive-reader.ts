@@ -18,7 +18,7 @@ export class LineReader implements DirectiveReader {
   ) {}
 
   private expected(what: string): never {
-    const [found] = this.preprocessor.raw.peekLine();
+    const found = this.preprocessor.raw.peekOnLine();
     const stray = found?.tokenType === T.Stray && this.preprocessor.environment.sources.describeCharacter(found);
     return fail(`#${this.position.image} needs ${what}${stray ? `, not ${stray}` : ""}`, found ?? this.position);
   }
@@ -30,12 +30,12 @@ export class LineReader implements DirectiveReader {
 
   private literal(): StringLiteral {
     const strings: Token[] = [];
-    while (this.atString()) strings.push(...this.stringsIn(this.preprocessor.raw.take()));
+    while (this.atString()) for (const token of this.stringsIn(this.preprocessor.raw.take())) strings.push(token);
     return strings.length ? readStrings(strings) : this.expected("a string");
   }
 
   atEnd(): boolean {
-    return !this.preprocessor.raw.peekLine().length;
+    return !this.preprocessor.raw.peekOnLine();
   }
 
   accept(text: string): boolean {
@@ -45,11 +45,11 @@ export class LineReader implements DirectiveReader {
   }
 
   atString(): boolean {
-    return this.stringsIn(this.preprocessor.raw.peekLine()[0]).length > 0;
+    return this.stringsIn(this.preprocessor.raw.peekOnLine()).length > 0;
   }
 
   number(): number {
-    const line = this.preprocessor.raw.peekLine();
+    const line = this.preprocessor.peekLine();
     const isMacro = line[0] && this.preprocessor.macros.macroFor(line[0]);
     const length = constantLength(line, this.preprocessor) || (isMacro ? 1 : this.expected("a number"));
     this.preprocessor.raw.skip(length);

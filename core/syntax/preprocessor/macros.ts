@@ -1,8 +1,9 @@
 import { fail } from "../../diagnostics/compile-error.js";
+import { counted } from "../../diagnostics/suggest.js";
 import type { Options } from "../../options/options.js";
 import { locate, type MacroUse, type Position } from "../../source/source-file.js";
 import { tokenize } from "../lexer.js";
-import { LIMITS } from "../limits.js";
+import { LIMITS, stop, type Totals } from "../limits.js";
 import { T, type Token, tokenAt } from "../tokens.js";
 import type { RawTokens } from "./raw-tokens.js";
 
@@ -43,9 +44,11 @@ export class Macros {
   private readonly defined = new Map<string, Macro>();
   /** What libraries define, which stays in force for them whatever the program does. */
   private readonly library = new Map<string, Macro>();
-  private expandedTokens = 0;
 
-  constructor(private readonly options: Options) {}
+  constructor(
+    private readonly options: Options,
+    private readonly totals: Totals,
+  ) {}
 
   /** A library's macro is kept from the program if that has a macro of the name, or if `isTaken`. */
   define(name: string, macro: Macro, isTaken = false): void {
@@ -88,7 +91,7 @@ export class Macros {
     let depth = 0;
     for (let use = name.macro; use; use = use.outer, depth++) if (use.name === name.image) return undefined;
     if (depth > LIMITS.macroDepth)
-      fail(`macros are nested more than ${LIMITS.macroDepth} deep`, { file: name.file, startOffset: name.startOffset });
+      stop(`macros are nested more than ${LIMITS.macroDepth} deep`, { file: name.file, startOffset: name.startOffset });
     return macro;
   }
 
@@ -109,11 +112,8 @@ export class Macros {
       substitute(token, macro, given, pending, before + budget);
       const cost = pending.length - before + 1;
       budget -= cost;
-      this.expandedTokens += cost;
-      if (budget < 0) fail(`this macro expands to more than ${LIMITS.expansionTokens} tokens`, tokens[0]);
-      if (this.expandedTokens > LIMITS.allExpansionTokens) {
-        fail(`the program's macros expand to more than ${LIMITS.allExpansionTokens} tokens`, tokens[0]);
-      }
+      if (budget < 0) stop(`this macro expands to more than ${LIMITS.expansionTokens} tokens`, tokens[0]);
+      this.totals.add("macroTokens", cost, tokens[0]);
     }
     return expanded;
   }
@@ -124,7 +124,7 @@ function substitute(name: Token, macro: Macro, given: Token[][], pending: Token[
   const { parameters = [], body, definition } = macro;
   const count = given.length === 1 && !given[0]!.length && !parameters.length ? 0 : given.length;
   if (count !== parameters.length)
-    fail(`the macro '${name.image}' takes ${parameters.length} arguments, not ${count}`, name);
+    fail(`the macro '${name.image}' takes ${counted(parameters.length, "argument")}, not ${count}`, name);
   const use: MacroUse = { name: name.image, definition, outer: name.macro };
   for (let at = body.length - 1; at >= 0 && pending.length <= most; at--) {
     const token = body[at]!;

@@ -1,13 +1,13 @@
 import { fail, isCompileError } from "../../diagnostics/compile-error.js";
 import type { SourceFile } from "../../source/source-file.js";
 import type { Environment } from "../environment.js";
-import { tokenize } from "../lexer.js";
-import { LIMITS } from "../limits.js";
+import { LIMITS, stop, Stopped } from "../limits.js";
 import { T, type Token } from "../tokens.js";
 import type { Directive, NumberLiteral } from "../tree.js";
 import { DirectiveCondition } from "./condition.js";
 import { defineDirective } from "./define.js";
 import { LineReader } from "./directive-reader.js";
+import type { FileTokens } from "./file-tokens.js";
 import type { Macros } from "./macros.js";
 import { RawTokens } from "./raw-tokens.js";
 
@@ -28,11 +28,11 @@ interface Conditional {
 /** Runs the directives of one stretch of source: a file with its includes, or a deferred body. */
 export class Preprocessor {
   private readonly conditionals: Conditional[] = [];
-  private includedTokens = 0;
 
   constructor(
     readonly raw: RawTokens,
     readonly macros: Macros,
+    private readonly files: FileTokens,
     readonly environment: Environment,
     /** Expands, parses and folds a constant expression. */
     readonly evaluate: (tokens: readonly Token[]) => NumberLiteral,
@@ -66,7 +66,8 @@ export class Preprocessor {
   *words(file: SourceFile | undefined, start: Token): Generator<Token> {
     const { raw, macros } = this;
     if (file) {
-      const inner = new Preprocessor(new RawTokens(tokenize(file), start), macros, this.environment, this.evaluate);
+      const tokens = new RawTokens(this.files.read(file, start), start);
+      const inner = new Preprocessor(tokens, macros, this.files, this.environment, this.evaluate);
       yield* inner.words(undefined, start);
       return inner.finish();
     }
@@ -83,14 +84,21 @@ export class Preprocessor {
     }
   }
 
+  /** Counts as reading, since each of many directives on one line looks at all the rest. */
+  peekLine(): Token[] {
+    const line = this.raw.peekLine();
+    this.environment.totals.add("readTokens", line.length, line[0]);
+    return line;
+  }
+
   /** Reports a conditional that is still open at the end. */
   finish(): void {
     const [open] = this.conditionals.splice(0);
-    if (open) fail(`this #${open.opener.image} has no #endif`, open.opener);
+    if (open) stop(`this #${open.opener.image} has no #endif`, open.opener);
   }
 
   private condition(directive: Token): boolean {
-    const line = this.raw.peekLine();
+    const line = this.peekLine();
     const condition = new DirectiveCondition(directive, line, this);
     let length = line.length;
     try {
@@ -131,7 +139,7 @@ export class Preprocessor {
     try {
       this.include(directive);
     } catch (error) {
-      throw isCompileError(error) ? this.environment.stop(error) : error;
+      throw isCompileError(error) ? new Stopped(error) : error;
     }
   }
 
@@ -148,12 +156,7 @@ export class Preprocessor {
       );
     }
     const file = this.environment.sources.include({ path, angled, position });
-    if (!file) return;
-    const tokens = tokenize(file);
-    this.includedTokens += tokens.length + 1;
-    if (this.includedTokens > LIMITS.includedTokens)
-      fail(`the included files add up to more than ${LIMITS.includedTokens} tokens`, position);
-    this.raw.open(tokens);
+    if (file) this.raw.open(this.files.read(file, position));
   }
 }
 

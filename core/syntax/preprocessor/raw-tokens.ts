@@ -41,6 +41,12 @@ export class RawTokens {
     return (this.last = this.reading.tokens[this.reading.next++]!);
   }
 
+  /** The next token, if it is on the line of the last one taken. */
+  peekOnLine(): Token | undefined {
+    const token = this.peek();
+    return token && onOneLine(this.last, token) ? token : undefined;
+  }
+
   /** The tokens that remain on the line of the last one taken. They stay unread. */
   peekLine(): Token[] {
     const line: Token[] = [];

@@ -1,0 +1,207 @@
+// Each kind of input that the compiler reads: where its samples come from, and how a changed one is given to it.
+import fs from "node:fs";
+import path from "node:path";
+import { CommandLine } from "../../../cli/command-line.js";
+import { defaultPlugins } from "../../../cli/default-plugins.js";
+import { Driver } from "../../../cli/driver.js";
+import { Disk } from "../../../cli/file-host.js";
+import { openText, optionsOf } from "../../../cli/option-files.js";
+import { Compiler, type CompileResult } from "../../../core/compile.js";
+import { isCompileError, printProgram } from "../../../core/index.js";
+import { isOptionUse, parseArguments } from "../../../core/options/arguments.js";
+import { memoryHost } from "../../../core/source/memory-host.js";
+import { jobsOf } from "../../conformance/runner.js";
+import { FILES, SCRIPT } from "../../formats/windows/sample-script.js";
+import { compileSnippet, ROOT, runPasses, tryCompile } from "../../support/index.js";
+import type { Random } from "../programs/random.js";
+import { mutateBytes, mutateText } from "./mutate.js";
+
+export interface Trial {
+  readonly input: Uint8Array;
+  readonly options: string;
+  /** Gives nothing if the input was taken but no program is made from it. May throw a `CompileError`. */
+  read(input: Uint8Array): CompileResult | undefined;
+}
+
+const MAIN = "void main() {}";
+
+/** In place of the real one, which would take longer to compile than most cases. */
+const CHECK = `unsigned shown;
+:void show(unsigned value) { shown = value; }
+:void showint(int value) { shown = value; }
+:void showhex(dword value) { shown = value; }
+:void say(unsigned text) { shown = text; }`;
+
+const FORMATS = "/EXE /TEXE /MEOS /MEOS /ELF /W32 /W32C /DLL /D32 /B32 /OBJ /COFF /ROM".split(" ");
+const SWITCHES = "/OC /OC /OS /3 /4 /7 /ON /DE /OST /UL /AC /AP /AS /BA- /IA /IV /W /LST /MAP /DBG /P /AT /UST"
+  .split(" ")
+  .concat("--c-precedence", "--warn=all", "--verify-each");
+
+function once<Value>(make: () => Value) {
+  let value: Value;
+  return () => (value ??= make());
+}
+
+const bytesOf = (text: string) => Buffer.from(text, "latin1");
+const textOf = (bytes: Uint8Array) => Buffer.from(bytes).toString("latin1");
+const withoutComments = (bytes: Uint8Array) => textOf(bytes).replace(/(^|\s)\/\/.*/g, "");
+const mutated = (random: Random, text: string, others: string[]) =>
+  bytesOf(mutateText(random, text, random.pick(others)));
+
+function folder(name: string) {
+  const names = fs.readdirSync(path.join(ROOT, name)).toSorted();
+  return Object.fromEntries(names.map((each) => [each, fs.readFileSync(path.join(ROOT, name, each))]));
+}
+
+const examples = once(() => folder("examples/formats"));
+const built = (name: string) => compileSnippet(examples()[name], { name, files: examples() }).bytes;
+const binaries = once(() => ({
+  "dll.dll": built("dll.c--"),
+  "exe.exe": built("exe.c--"),
+  "com.com": built("com.c--"),
+}));
+
+const sources = once(() => {
+  const cases = jobsOf({ modes: [16] }).concat(jobsOf({ modes: [32] }));
+  const files = { ...examples(), ...binaries() };
+  return [
+    ...cases.map(({ bytes, settings: { name, options, files: own } }) => ({
+      text: withoutComments(bytes),
+      settings: { name, files: { ...own, "check.h--": CHECK } },
+      options: options.join(" "),
+    })),
+    ...Object.entries(examples())
+      .filter(([name]) => name.endsWith(".c--"))
+      .flatMap(([, bytes]) => Array(4).fill({ text: withoutComments(bytes), settings: { files }, options: "" })),
+  ];
+});
+const sourceTexts = once(() => sources().map(({ text }) => text));
+
+function source(random: Random): Trial {
+  const { text, settings, options: own } = random.pick(sources());
+  const format = random.chance(25) ? [random.pick(FORMATS)] : [];
+  const options = [own, ...format, ...random.some(0, 3, () => random.pick(SWITCHES))].join(" ");
+  return {
+    input: mutated(random, text, sourceTexts()),
+    options,
+    read: (input) => tryCompile(input, { ...settings, options }),
+  };
+}
+
+const disk = new Disk({});
+const compilerOn = (host) => new Compiler(host, [new Driver(defaultPlugins), ...defaultPlugins]);
+
+/** One line for each option that there is. */
+const optionLines = once(() =>
+  compilerOn(memoryHost({})).compilation.options.specs.flatMap((spec) => {
+    const value = spec.type === "number" ? "=16" : spec.choices ? `=${spec.choices[0]}` : spec.argument ? "=x" : "";
+    return [spec.name && `/${spec.name}`, spec.long && `--${spec.long}`].flatMap((name) => (name ? name + value : []));
+  }),
+);
+const OPTION_SAMPLES = ['/D=A=1 "-DB=a b"', "-I one;two", "; a comment", "/R-", '/IP="a b"', "@other", "/MEOS", "/W32"];
+const OPTIONS_PROGRAM = `#ifndef A\n#define A "a"\n#endif\nint a = 1, b; void main() { loop (a) b += A; }`;
+
+/** The files stay in memory, since a changed option may name any output. */
+function optionFile(random: Random, name: string, usesOf): Trial {
+  const lines = random.some(1, 4, () => random.pick(random.chance(80) ? optionLines() : OPTION_SAMPLES));
+  const text = lines.map((line) => (name.endsWith(".ini") ? line.replace(/^\//, "") : line)).join("\r\n");
+  return {
+    input: mutated(random, text, optionLines()),
+    options: name,
+    read(input) {
+      const files = { [name]: input, other: "/OC", x: "", "a.c--": OPTIONS_PROGRAM };
+      const host = memoryHost(files, disk.host(import.meta.dirname));
+      const compiler = compilerOn(host);
+      return compiler.run({ source: "a.c--", options: usesOf(host, compiler.compilation.options) });
+    },
+  };
+}
+
+const ini = (random: Random) =>
+  optionFile(random, "a.ini", (host, options) => optionsOf(openText(host, "a.ini"), options));
+
+const response = (random: Random) =>
+  optionFile(random, "a.rsp", (host, options) => {
+    const line = new CommandLine(["@a.rsp"]);
+    line.read(host);
+    return line.passages.flatMap(({ words }) => parseArguments(options, words).filter(isOptionUse));
+  });
+
+const statements = once(() => [SCRIPT, textOf(examples()["w32.rc"]), ...SCRIPT.split(/\n(?=\d|STRINGTABLE)/)]);
+
+function script(random: Random): Trial {
+  const read = (input) =>
+    tryCompile(`#include "a.rc"\n${MAIN}`, { options: "/W32", files: { ...FILES, "a.rc": input } });
+  return { input: mutated(random, random.pick(statements()), statements()), options: "/W32", read };
+}
+
+function picture(random: Random): Trial {
+  const [keyword, name] = random.pick([
+    ["ICON", "a.ico"],
+    ["CURSOR", "a.cur"],
+    ["BITMAP", "art/a.bmp"],
+    ["FONT", "a.ico"],
+  ]);
+  const text = `#pragma resource start\n1 ${keyword} "x"\n#pragma resource end\n${MAIN}`;
+  const read = (x) => tryCompile(text, { options: "/W32", files: { x } });
+  return { input: mutateBytes(random, FILES[name]), options: keyword, read };
+}
+
+function binary(random: Random, name: string, text: string, options: string): Trial {
+  const read = (input) => tryCompile(text, { options, files: { [name]: input } });
+  return { input: mutateBytes(random, binaries()[name]), options, read };
+}
+
+const dll = (random: Random) =>
+  binary(random, "dll.dll", "void main() { Add(1); }", `/W32 /IND=dll.dll ${random.pick(["", "/WO"])}`);
+
+const stub = (random: Random) =>
+  random.chance(15)
+    ? binary(random, "com.com", MAIN, "/SYM com.com")
+    : binary(random, "exe.exe", MAIN, random.pick(["/W32 /WS=exe.exe", "/D32 /STUB=exe.exe"]));
+
+const irTexts = new Map<object, string>();
+
+/** As it is lowered, or as the passes leave it. */
+function irOf(sample) {
+  if (!irTexts.has(sample)) {
+    const print = (program) => void irTexts.set(sample, printProgram(program));
+    const observer = sample.text.length % 3 ? { start: print } : { finish: print };
+    const apply = ({ hooks }) => hooks.lowered.tap("print", (passes) => passes.observe(observer));
+    irTexts.set(sample, "");
+    tryCompile(bytesOf(sample.text), {
+      ...sample.settings,
+      options: sample.options,
+      plugins: [{ name: "print", apply }],
+    });
+  }
+  return irTexts.get(sample)!;
+}
+
+function ir(random: Random): Trial {
+  const text = irOf(random.pick(sources()));
+  const options = random.pick(["/OC", "/OS"]);
+  return {
+    input: mutated(random, text, [text]),
+    options,
+    read(input) {
+      try {
+        return void runPasses(textOf(input), { options });
+      } catch (error) {
+        throw isCompileError(error.cause) ? error.cause : error;
+      }
+    },
+  };
+}
+
+/** Each with its share of the trials, in per cent. */
+export const READERS: Record<string, readonly [number, (random: Random) => Trial]> = {
+  source: [50, source],
+  ini: [8, ini],
+  response: [8, response],
+  script: [12, script],
+  picture: [4, picture],
+  ir: [8, ir],
+  dll: [5, dll],
+  stub: [5, stub],
+};
