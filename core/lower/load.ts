@@ -1,5 +1,4 @@
 // Brings a value into a register, or to where an instruction can take it as an operand.
-import { fail } from "../diagnostics/compile-error.js";
 import { type Immediate, immediate, type Memory, type Operand } from "../ir/operands.js";
 import { AX, BP, BX, CX, DX, generalRegister, isHighByte, type Register, SP, wholeNumber } from "../ir/registers.js";
 import type { Address, Constant, Value } from "../semantics/checked.js";

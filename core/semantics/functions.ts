@@ -30,12 +30,15 @@ function noticeEarlyCall(unit: Unit, name: string, call: Forward["calls"][number
   const given = convention === "cdecl" || convention === "stdcall" ? call.arguments.toReversed() : call.arguments;
   const differs = parameters.findIndex(({ type, register }, at) => {
     const argument = convention === "fastcall" ? undefined : given[at]?.value.type;
-    return argument && (register || argument.float !== type.float || roundUp(argument.size, word) !== roundUp(type.size, word));
+    return (
+      argument &&
+      (register || argument.float !== type.float || roundUp(argument.size, word) !== roundUp(type.size, word))
+    );
   });
   let problem: string | undefined;
   if (differs >= 0) problem = `passes argument ${differs + 1} in another form than it takes`;
   else if (form === "fixed" && convention !== "cdecl" && given.length > parameters.length)
-    problem = `passes ${counted(given.length, "argument")}, and it takes ${parameters.length}`;
+    problem = `passes ${counted(given.length, "argument")} where it takes ${parameters.length}`;
   else if (result.float) problem = `reads its ${result.name} result as an integer`;
   if (problem) unit.hooks.noticed.call({ kind: "early-call", name, problem, position: call.position });
 }

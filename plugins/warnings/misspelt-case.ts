@@ -7,7 +7,7 @@ export const misspeltCase = defineWarning(
     const check = (statement: Syntax.Statement): void => {
       if (statement.kind !== "switch" || statement.body.kind !== "block") return;
       for (const inner of statement.body.statements) {
-        if (inner.kind !== "label") continue;
+        if (inner.kind !== "label" || inner.name.text.startsWith("_")) continue;
         const { text } = inner.name;
         const hint = didYouMean(text, ["default", text.replace(/^case(?=\d)/, "case ")]);
         if (hint) warn(`'${text}:' is a label, which the switch does not go to${hint}`, inner.position);

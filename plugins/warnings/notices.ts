@@ -44,7 +44,7 @@ export const earlyCall = defineWarning(
   ({ hooks, name, warn }) =>
     hooks.noticed.tap(name, (notice) => {
       if (notice.kind !== "early-call") return;
-      warn(`this call comes before '${notice.name}' is declared, and ${notice.problem}; declare it earlier`, notice.position);
+      warn(`'${notice.name}' is declared only later, so this call ${notice.problem}`, notice.position);
     }),
 );
 

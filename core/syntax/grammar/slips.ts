@@ -39,14 +39,17 @@ function unclosedBrace(end: Token): Token | undefined {
     else if (opener && !textBefore(token).trim() && indentOf(token) < indentOf(opener)) suspect ??= opener;
   }
   const innermost = open.at(-1);
-  return suspect ?? (innermost && (end.tokenType === T.End || indentOf(end) <= indentOf(innermost)) ? innermost : undefined);
+  return (
+    suspect ?? (innermost && (end.tokenType === T.End || indentOf(end) <= indentOf(innermost)) ? innermost : undefined)
+  );
 }
 
 /** For a function's body that is met where only a prototype can stand. `first` starts its header. */
 export function refuseInnerFunction(first: Token, name: string, place: "a function" | "a struct"): never {
   const brace = lineOf(first) > 1 && !textBefore(first) ? unclosedBrace(first) : undefined;
   if (brace) stop(`this '{' has no '}' before the function '${name}' on line ${lineOf(first)}`, brace);
-  const advice = place === "a struct" ? `declare it here, and define it outside as Tag::${name}` : "is a ';' missing above?";
+  const advice =
+    place === "a struct" ? `declare it here, and define it outside as Tag::${name}` : "is a ';' missing above?";
   return fail(`'${name}' cannot be defined inside ${place}; ${advice}`, first);
 }
 
@@ -93,7 +96,10 @@ function adviceOnFirstWord({ first, environment, stream }: Session): string {
   if (tokenType !== T.Identifier || environment.kindOf(image) || stream.isHidden(image)) return "";
   const foreign = FOREIGN_WORDS.get(image);
   if (foreign) fail(foreign, first);
-  if (!environment.instructions.has(image.toLowerCase()) || !/^[ \t]*[\w\r\n]/.test(file.text.substr(startOffset + image.length, 80)))
+  if (
+    !environment.instructions.has(image.toLowerCase()) ||
+    !/^[ \t]*[\w\r\n]/.test(file.text.slice(startOffset + image.length))
+  )
     return didYouMean(image, LEADING_WORDS).replace(/\?$/, ` for '${image}'?`);
   return fail(`an instruction needs '$' before it, unless /IA is given`, first);
 }
