@@ -1,3 +1,4 @@
+import type { Effects } from "../isa/effects.js";
 import type { Position } from "../source/source-file.js";
 import type { Operand } from "./operands.js";
 import type { LinkSymbol, LinkValue } from "./symbols.js";
@@ -26,6 +27,9 @@ export interface Instruction {
   /** For a jump or call. The linker picks between short and near where this is absent. */
   readonly reach?: "short" | "near" | "far" | undefined;
   readonly site?: CallSite | undefined;
+  /** Kept here by the optimiser, which asks often. They are this instruction's only if `effectsOf` is this object. */
+  effects?: Effects | undefined;
+  effectsOf?: Instruction | undefined;
 }
 
 export interface Label {
@@ -78,6 +82,8 @@ export function instruction(
     written: details?.written,
     reach: details?.reach,
     site: details?.site,
+    effects: undefined,
+    effectsOf: undefined,
   };
 }
 

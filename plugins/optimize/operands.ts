@@ -1,5 +1,5 @@
 // Small questions about operands and instructions, and ways to make new ones.
-import type { Immediate, Instruction, Memory, Node, Operand, Register } from "../../core/index.js";
+import type { Immediate, Instruction, Memory, Node, Operand, Register, Slot } from "../../core/index.js";
 import { FIRST_VIRTUAL, generalRegister, immediate, instruction, virtualRegister } from "../../core/index.js";
 import { isHighByte, wholeNumber } from "../../core/index.js";
 
@@ -76,6 +76,11 @@ export function withAddress(
   return { kind: "memory", value, symbol, size: from.size, segment: from.segment, base, index, scale, slot: from.slot };
 }
 
+export function withSlot(from: Memory, slot: Slot | undefined, size = from.size): Memory {
+  const { value, symbol, segment, base, index, scale } = from;
+  return { kind: "memory", value, symbol, size, segment, base, index, scale, slot };
+}
+
 export function withOperands(node: Instruction, operands: readonly Operand[], op = node.op): Instruction {
   return instruction(op, operands, node.position, node);
 }
@@ -107,4 +112,17 @@ export function compact(nodes: readonly (Node | undefined)[]): Node[] {
   const kept: Node[] = [];
   for (let at = 0; at < nodes.length; at++) if (nodes[at]) kept.push(nodes[at]!);
   return kept;
+}
+
+/** The nodes with some, by their indices, replaced by any number of others. */
+export function expand(nodes: readonly Node[], replacements: ReadonlyMap<number, readonly Node[]>): Node[] {
+  const result: Node[] = [];
+  let next = 0;
+  for (const at of Int32Array.from(replacements.keys()).sort()) {
+    while (next < at) result.push(nodes[next++]!);
+    const replacement = replacements.get(next++)!;
+    for (let index = 0; index < replacement.length; index++) result.push(replacement[index]!);
+  }
+  while (next < nodes.length) result.push(nodes[next++]!);
+  return result;
 }

@@ -1,4 +1,5 @@
 import type { PassList, Plugin, ProcedurePass } from "../../core/index.js";
+import { controlFlow } from "./analysis/control-flow.js";
 import { conditionalMoves } from "./branches/conditional-moves.js";
 import { copyTails } from "./branches/copy-tails.js";
 import { switchTables } from "./branches/switch-tables.js";
@@ -35,11 +36,22 @@ function ifAllocated(pass: ProcedurePass, passes: PassList): ProcedurePass {
   };
 }
 
+/** A second round, for what the loop passes of /OS leave behind. */
+function againInLoops(pass: ProcedurePass): ProcedurePass {
+  return {
+    ...pass,
+    name: `${pass.name}-again`,
+    onProcedure: (procedure, context) =>
+      procedure.goal === "speed" && context.get(controlFlow, procedure).hasLoops
+        ? pass.onProcedure(procedure, context)
+        : undefined,
+  };
+}
+
 function addPasses(passes: PassList): void {
   const steps = [
     dropUnused,
     flatSegments,
-    threadJumps,
     loopTailRecursion,
     inlineCalls,
     threadConstants,
@@ -53,19 +65,18 @@ function addPasses(passes: PassList): void {
     rotateLoops,
     hoistInvariants,
     reduceStrength,
-    propagateValues,
-    foldOperands,
+    againInLoops(propagateValues),
+    againInLoops(foldOperands),
     countToZero,
     allocateRegisters,
-    threadJumps,
     reuseRegisters,
     removeDeadCode,
+    threadJumps,
     conditionalMoves,
     removeFrames,
     switchTables,
     jumpToTailCalls,
     copyTails,
-    threadJumps,
   ];
   for (const step of steps) passes.add(step);
   addSizePasses(passes);

@@ -8,6 +8,8 @@ export interface Routine {
   readonly callees: Set<Routine>;
   /** How many calls written in C-- name it. */
   calls: number;
+  /** How many of its own calls and jumps name it. */
+  ownCalls: number;
   /** Its address is taken, it is a root, or other code runs on into it: not all of its callers are known. */
   escapes: boolean;
   /** A jump or a call in assembly names it, so it must keep its convention. */
@@ -65,6 +67,14 @@ export class CallGraph {
     return isLast;
   }
 
+  /** Notes that one of a procedure's calls of itself is gone. */
+  dropOwnCall(routine: Routine): void {
+    routine.calls--;
+    if (--routine.ownCalls > 0) return;
+    routine.callees.delete(routine);
+    routine.recursive = [...routine.callees].some(({ recursive }) => recursive);
+  }
+
   drop(procedures: ReadonlySet<Procedure>): void {
     this.bottomUp = this.bottomUp.filter(({ procedure }) => !procedures.has(procedure));
     for (const { callees } of this.bottomUp)
@@ -76,6 +86,7 @@ export class CallGraph {
       procedure,
       callees: new Set(),
       calls: 0,
+      ownCalls: 0,
       escapes: procedure.symbol.exported === true,
       reachedByHand: false,
       opaque: false,
@@ -103,6 +114,7 @@ export class CallGraph {
       const callee = this.routines.get(symbol);
       if (callee) {
         from.callees.add(callee);
+        if (callee === from) from.ownCalls++;
         if (op === "call" && node.site && !node.written) callee.calls++;
         else callee.reachedByHand = true;
       } else if (op === "call" || this.labels.get(symbol) !== from) this.takeAddress(operand, true);

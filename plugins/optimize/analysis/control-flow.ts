@@ -1,5 +1,6 @@
 import type { Effects, InstructionSet, LinkSymbol, Node, Procedure, ProcedureAnalysis } from "../../../core/index.js";
 import { afterPrefix, effectTable, NO_EFFECTS } from "./effects.js";
+import { STACK_POINTER } from "./masks.js";
 
 /** In `targets`: it is no jump, or it leaves the procedure. */
 export const NO_TARGET = -1;
@@ -26,13 +27,17 @@ export interface Blocks {
 /** How control moves between a procedure's nodes, which go by their indices. */
 export class ControlFlow {
   readonly nodes: readonly Node[];
-  readonly effects: Effects[] = [];
+  readonly effects: readonly Effects[];
   /** For a jump, the label that it goes to. */
   readonly targets: Int32Array;
   /** For a label, how many jumps go to it. */
   readonly entries: Int32Array;
   /** All of the compiler's own labels, if there is a jump through a table. */
   readonly tableTargets: number[] = [];
+  /** Whether it uses (E)SP other than for the arguments of its calls. */
+  readonly usesStack: boolean = false;
+  /** The returns, and the jumps that leave the procedure. */
+  readonly exits: number[] = [];
   readonly hasLoops: boolean = false;
   private foundLoops: Loop[] | undefined;
   private inLoop: Uint8Array | undefined;
@@ -42,23 +47,29 @@ export class ControlFlow {
     const table = effectTable(instructions);
     const labels = new Map<LinkSymbol, number>();
     const jumps: number[] = [];
+    const all = (this.effects = new Array<Effects>(nodes.length));
     let prefixed = false;
     for (let at = 0; at < nodes.length; at++) {
       const node = nodes[at]!;
       if (node.kind !== "instruction") {
         if (node.kind === "label") labels.set(node.symbol, at);
-        this.effects.push(NO_EFFECTS);
+        all[at] = NO_EFFECTS;
         continue;
       }
-      const effects = table.of(node, bits);
-      this.effects.push(prefixed ? afterPrefix(effects) : effects);
+      const effects = node.effectsOf === node ? node.effects! : table.of(node, bits);
+      all[at] = prefixed ? afterPrefix(effects) : effects;
       prefixed = effects.other && instructions.isPrefix(node.op);
-      if (effects.flow === "jump" || effects.flow === "branch") jumps.push(at);
+      const { flow } = effects;
+      if (flow === "jump" || flow === "branch") jumps.push(at);
+      else if (flow === "return") this.exits.push(at);
+      else if (flow === "next" && (effects.reads | effects.mayWrite) & STACK_POINTER && !node.site)
+        this.usesStack = true;
     }
     this.nodes = nodes;
     this.targets = new Int32Array(nodes.length).fill(NO_TARGET);
     this.entries = new Int32Array(nodes.length);
-    for (const at of jumps) {
+    for (let index = 0; index < jumps.length; index++) {
+      const at = jumps[index]!;
       const node = nodes[at]!;
       const operand = node.kind === "instruction" ? node.operands[0]! : undefined;
       if (operand?.kind === "immediate") {
@@ -78,6 +89,8 @@ export class ControlFlow {
         }
       }
     }
+    for (let index = 0; index < jumps.length; index++)
+      if (this.targets[jumps[index]!] === NO_TARGET) this.exits.push(jumps[index]!);
   }
 
   /** Whether control can run on from this node into the next. */
@@ -148,7 +161,16 @@ function findLoops(targets: Int32Array): Loop[] {
   return loops;
 }
 
+const flows = new WeakMap<readonly Node[], ControlFlow>();
+
+/** Passes give a procedure a new list of nodes and never change the old one, so this lasts as long as the list. */
+export function flowOf(procedure: Procedure, instructions: InstructionSet): ControlFlow {
+  let flow = flows.get(procedure.nodes);
+  if (!flow) flows.set(procedure.nodes, (flow = new ControlFlow(procedure, instructions)));
+  return flow;
+}
+
 export const controlFlow: ProcedureAnalysis<ControlFlow> = {
   name: "control-flow",
-  ofProcedure: (procedure, { compilation }) => new ControlFlow(procedure, compilation.instructions),
+  ofProcedure: (procedure, { compilation }) => flowOf(procedure, compilation.instructions),
 };

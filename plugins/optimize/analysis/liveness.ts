@@ -1,8 +1,8 @@
 import type { Instruction, PassContext, Procedure, ProgramAnalysis, Register, StateMask } from "../../../core/index.js";
 import { registerMask } from "../../../core/index.js";
 import { type CallGraph, callGraph, type Routine } from "./call-graph.js";
-import { ControlFlow } from "./control-flow.js";
-import { FRAME_POINTER, STACK_POINTER, UNKNOWN_USE, widened } from "./masks.js";
+import { type ControlFlow, flowOf } from "./control-flow.js";
+import { FRAME_POINTER, STACK_POINTER, UNKNOWN_USE } from "./masks.js";
 import { type CallEffects, RegisterUse, UNKNOWN_CALL } from "./register-use.js";
 import { type SlotUse, slotUse } from "./slots.js";
 
@@ -14,11 +14,14 @@ export interface Summary {
   liveAtExit: StateMask;
   /** It, or something that it calls or is called by, gives (E)BP or (E)SP a meaning: its frame must stay as it is. */
   frameIsShared: boolean;
+  /** It leaves only by `return`, and what lies on its stack is known at each node. */
+  isRegular: boolean;
 }
 
 /** One procedure as it stands. */
 export class Body {
   private liveAfter: Int32Array | undefined;
+  private liveFor = 0;
   private foundSlots: SlotUse | undefined;
 
   constructor(
@@ -29,7 +32,10 @@ export class Body {
 
   /** What may be read after each node, here, in a callee or in a caller. (E)SP, (E)BP and DF always count. */
   get live(): Int32Array {
-    return (this.liveAfter ??= this.use.liveGiven(this.summary.liveAtExit));
+    const { liveAtExit } = this.summary;
+    if (!this.liveAfter || this.liveFor !== liveAtExit) this.liveAfter = this.use.liveGiven(liveAtExit);
+    this.liveFor = liveAtExit;
+    return this.liveAfter;
   }
 
   /** Not for a node that follows a jump or a branch, unless it is a label. */
@@ -44,11 +50,31 @@ export class Body {
   }
 }
 
-const NOT_YET_SEEN = { reads: 0, keeps: 0, mayWrite: 0 };
-
 function parameterBytes({ frame, bits }: Procedure): number {
   const word = bits / 8;
   return frame.parameters.reduce((bytes, { size }) => bytes + Math.ceil(size / word) * word, 0);
+}
+
+/** Other than to save and restore it. */
+function namesFramePointer(use: RegisterUse): boolean {
+  const isCall = (at: number): boolean => use.flow.effects[at]!.flow !== "next";
+  const touches = (mask: StateMask, at: number): number =>
+    (mask | (isCall(at) ? use.mayWrite[at]! : 0)) & FRAME_POINTER;
+  return (use.changed() & FRAME_POINTER) !== 0 || use.reads.some(touches);
+}
+
+function leavesByReturn({ flow, use }: Body): boolean {
+  const { exit } = use.procedure.frame;
+  return (
+    (exit === "ret" || exit === "retf") &&
+    flow.tableTargets.length === 0 &&
+    flow.exits.every((at) => (flow.nodes[at] as Instruction).op === "return")
+  );
+}
+
+/** Whether the compiler may choose where the procedure keeps its values, and what frame it has. */
+export function ownsItsFrame({ isRegular, frameIsShared }: Summary): boolean {
+  return isRegular && !frameIsShared;
 }
 
 export function hasFrame({ frame }: Procedure): boolean {
@@ -69,15 +95,26 @@ export class Liveness {
     const { bottomUp } = this.graph;
     for (const routine of bottomUp) {
       const { procedure } = routine;
-      const call = { ...NOT_YET_SEEN, pops: procedure.frame.popBytes, reaches: parameterBytes(procedure) };
-      const liveAtExit = routine.escapes ? UNKNOWN_USE : 0;
-      this.summaries.set(procedure, { routine, call, liveAtExit, frameIsShared: routine.opaque });
+      const call = {
+        reads: 0,
+        keeps: 0,
+        mayWrite: 0,
+        pops: procedure.frame.popBytes,
+        reaches: parameterBytes(procedure),
+      };
+      this.summaries.set(procedure, { routine, call, liveAtExit: 0, frameIsShared: routine.opaque, isRegular: false });
     }
     for (let start = 0, end = 1; start < bottomUp.length; start = end++) {
       if (bottomUp[start]!.recursive) while (bottomUp[end]?.recursive) end++;
       this.settle(bottomUp.slice(start, end));
     }
-    const topDown = bottomUp.toReversed();
+    this.findExits();
+  }
+
+  /** Works out what is live at each exit, as is needed after a pass has kept more across calls. */
+  findExits(): void {
+    const topDown = this.graph.bottomUp.toReversed();
+    for (const { procedure, escapes } of topDown) this.summaryOf(procedure).liveAtExit = escapes ? UNKNOWN_USE : 0;
     while (topDown.filter((routine) => this.tellCallees(routine)).length > 0);
   }
 
@@ -93,10 +130,8 @@ export class Liveness {
 
   /** Looks at a procedure anew, as is needed when one that it calls has been summarised again. */
   refresh(procedure: Procedure): Body {
-    const old = this.bodies.get(procedure)?.flow;
-    const flow =
-      old?.nodes === procedure.nodes ? old : new ControlFlow(procedure, this.context.compilation.instructions);
-    const use = new RegisterUse(procedure, flow, this.context, (node) => this.effectsOfCall(node));
+    const flow = flowOf(procedure, this.context.compilation.instructions);
+    const use = new RegisterUse(procedure, flow, this.context, this);
     const body = new Body(this.summaryOf(procedure), flow, use);
     this.bodies.set(procedure, body);
     return body;
@@ -110,20 +145,34 @@ export class Liveness {
   /** Lets a procedure change whatever no caller needs it to keep, until `update` is called. */
   expectChanges(procedure: Procedure): void {
     const summary = this.summaryOf(procedure);
-    summary.call = { ...summary.call, mayWrite: summary.call.mayWrite | (UNKNOWN_USE & ~widened(summary.liveAtExit)) };
+    const { reads, keeps, mayWrite, pops, reaches } = summary.call;
+    const { liveAtExit } = summary;
+    const free = UNKNOWN_USE & ~(liveAtExit & keeps);
+    summary.call = { reads, keeps, mayWrite: mayWrite | free, pops, reaches };
   }
 
   changeConvention(procedure: Procedure, parameters: readonly Register[], stackBytes: number): void {
     const summary = this.summaryOf(procedure);
+    const { keeps, mayWrite } = summary.call;
     const reads = parameters.reduce((mask, register) => mask | registerMask(register), summary.call.reads);
-    summary.call = { ...summary.call, reads, pops: procedure.frame.popBytes, reaches: stackBytes };
+    summary.call = { reads, keeps, mayWrite, pops: procedure.frame.popBytes, reaches: stackBytes };
   }
 
-  /** Takes note of what a procedure changes now that it and its callees have their registers. */
+  /** Summarises a procedure again, now that it and its callees have their registers. */
   update(procedure: Procedure): void {
     const { summary, use } = this.refresh(procedure);
-    if (summary.call.pops === undefined) return;
-    summary.call = { ...summary.call, mayWrite: use.changed() & ~(hasFrame(procedure) ? FRAME_POINTER : 0) };
+    const { pops, reaches } = summary.call;
+    const own = STACK_POINTER | (hasFrame(procedure) ? FRAME_POINTER : 0);
+    const start = procedure.nodes.length;
+    const unknown = summary.routine.opaque ? summary.call.reads : 0;
+    summary.call = {
+      reads: (use.needed[start]! | unknown) & ~own,
+      keeps: use.returned[start]! | own | (summary.routine.opaque ? -1 : 0),
+      mayWrite: pops === undefined ? summary.call.mayWrite : use.changed() & ~own,
+      pops,
+      reaches,
+    };
+    if (use.flow.usesStack && (use.stack.looksAtStack || namesFramePointer(use))) summary.frameIsShared = true;
   }
 
   /** Summarises procedures again and again until none of their callees changes. */
@@ -141,16 +190,14 @@ export class Liveness {
     const { summary, use } = body;
     const old = summary.call;
     const start = procedure.nodes.length;
-    let touched = 0;
-    for (let at = 0; at < start; at++)
-      touched |= use.reads[at]! | (use.flow.effects[at]!.flow === "next" ? 0 : use.mayWrite[at]!);
     const changed = use.changed();
-    const sharesFrame = ((touched | changed) & FRAME_POINTER) !== 0;
+    const sharesFrame = (use.everRead | use.everWritten) & FRAME_POINTER ? namesFramePointer(use) : false;
     const own = STACK_POINTER | (hasFrame(procedure) ? FRAME_POINTER : 0);
     const unknown = opaque ? UNKNOWN_USE | (sharesFrame ? FRAME_POINTER : 0) : 0;
     const peeks = opaque || (sharesFrame && hasFrame(procedure)) || body.slots.walksParameters;
     if (sharesFrame || use.stack.looksAtStack) summary.frameIsShared = true;
     const pops = old.pops === undefined || opaque ? undefined : this.poppedBy(body);
+    summary.isRegular = use.stack.known && leavesByReturn(body);
     const call = (summary.call = {
       reads: old.reads | ((use.needed[start]! | unknown) & ~own),
       keeps: old.keeps | use.returned[start]! | own | (opaque ? -1 : 0),
@@ -158,7 +205,8 @@ export class Liveness {
       pops,
       reaches: peeks ? Infinity : Math.max(old.reaches, use.stack.reaches),
     });
-    return (Object.keys(call) as (keyof CallEffects)[]).some((key) => call[key] !== old[key]);
+    const masksDiffer = call.reads !== old.reads || call.keeps !== old.keeps || call.mayWrite !== old.mayWrite;
+    return masksDiffer || pops !== old.pops || call.reaches !== old.reaches;
   }
 
   /** What every exit removes from the caller's stack, if they agree. */
@@ -166,9 +214,7 @@ export class Liveness {
     const { frame } = use.procedure;
     if (frame.exit === "none") return undefined;
     let pops: number | undefined;
-    for (let at = 0; at < flow.nodes.length; at++) {
-      const kind = flow.effects[at]!.flow;
-      if (kind !== "return" && !((kind === "jump" || kind === "branch") && use.calls.has(at))) continue;
+    for (const at of flow.exits) {
       if (use.stack.known && !use.stack.isReached(at)) continue;
       const { op, operands } = flow.nodes[at] as Instruction;
       const stated = operands[0]?.kind === "immediate" ? operands[0].value : 0;
@@ -180,7 +226,8 @@ export class Liveness {
   }
 
   /** Says whether a callee in a cycle has learnt something. */
-  private tellCallees({ procedure, opaque }: Routine): boolean {
+  private tellCallees({ procedure, opaque, callees }: Routine): boolean {
+    if (callees.size === 0) return false;
     const { summary, flow, use } = this.of(procedure);
     let again = false;
     for (const at of use.calls.keys()) {

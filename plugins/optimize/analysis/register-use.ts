@@ -26,49 +26,55 @@ export class RegisterUse {
   /** What surely loses its value. */
   readonly writes: Int32Array;
   readonly mayWrite: Int32Array;
+  /** All that any node reads, and all that any may write. */
+  readonly everRead: StateMask;
+  readonly everWritten: StateMask;
   /** For each call, interrupt and jump out of the procedure. */
   readonly calls = new Map<number, CallEffects>();
-  readonly stack: Stack;
   /** What is read after each node before the procedure returns. The last entry is for the start of the procedure. */
   readonly needed: Int32Array;
   /** What may reach the caller unchanged from after each node, and likewise from the start. */
   readonly returned: Int32Array;
-  /** For a push or pop that only saves and restores, what it keeps. */
+  /** For a push that only saves registers for its pops to restore, what it keeps. */
   readonly saved = new Map<number, { readonly mask: StateMask; readonly item: StackItem }>();
+  private foundStack: Stack | undefined;
 
   constructor(
     readonly procedure: Procedure,
     readonly flow: ControlFlow,
     context: PassContext,
-    effectsOfCall: (node: Instruction) => CallEffects,
+    callees: { effectsOfCall(node: Instruction): CallEffects },
   ) {
     const { nodes, effects, targets } = flow;
     const count = nodes.length;
     const reads = (this.reads = new Int32Array(count));
     const writes = (this.writes = new Int32Array(count));
     const mayWrite = (this.mayWrite = new Int32Array(count));
+    let everRead = 0;
+    let everWritten = 0;
     for (let at = 0; at < count; at++) {
       const own = effects[at]!;
-      reads[at] = own.reads;
+      everRead |= reads[at] = own.reads;
       writes[at] = own.writes;
-      mayWrite[at] = own.mayWrite;
+      everWritten |= mayWrite[at] = own.mayWrite;
       if (own.flow === "next" || own.flow === "return" || targets[at] !== NO_TARGET) continue;
-      const call = own.flow === "interrupt" ? this.interruptAt(at, context) : effectsOfCall(nodes[at] as Instruction);
+      const call =
+        own.flow === "interrupt" ? this.interruptAt(at, context) : callees.effectsOfCall(nodes[at] as Instruction);
       this.calls.set(at, call);
-      reads[at]! |= call.reads;
-      mayWrite[at]! |= call.mayWrite;
+      everRead |= reads[at]! |= call.reads;
+      everWritten |= mayWrite[at]! |= call.mayWrite;
       if (own.flow !== "branch") writes[at]! |= ~call.keeps;
     }
-    this.stack = new Stack(procedure, flow, (at) => this.calls.get(at)!);
-    for (const item of this.stack.items) {
-      const mask = this.stack.savedBy(item);
-      if (!mask) continue;
-      this.saved.set(item.at, { mask, item });
-      reads[item.at]! &= ~mask;
-    }
+    this.everRead = everRead;
+    this.everWritten = everWritten;
+    if (flow.usesStack) this.findSaves();
     this.needed = new Int32Array(count + 1);
     this.returned = new Int32Array(count + 1);
     while (this.sweep() && flow.hasLoops);
+  }
+
+  get stack(): Stack {
+    return (this.foundStack ??= new Stack(this.procedure, this.flow, this.calls));
   }
 
   /** What is live after each node, given what the callers read. The last entry is for the start of the procedure. */
@@ -81,12 +87,12 @@ export class RegisterUse {
 
   /** What the procedure may change and not put back. */
   changed(): StateMask {
+    if (this.saved.size === 0) return this.everWritten & ~STACK_POINTER;
     let changed = 0;
     for (let at = 0; at < this.mayWrite.length; at++) {
       let mask = this.mayWrite[at]! & ~changed & ~STACK_POINTER;
       if (mask === 0 || (this.stack.known && !this.stack.isReached(at))) continue;
-      if (this.saved.size > 0)
-        for (let item = this.stack.tops[at]; item; item = item.below) mask &= ~(this.saved.get(item.at)?.mask ?? 0);
+      for (let item = this.stack.tops[at]; item; item = item.below) mask &= ~(this.saved.get(item.at)?.mask ?? 0);
       changed |= mask;
     }
     return changed;
@@ -96,9 +102,21 @@ export class RegisterUse {
   returnsAt(at: number): boolean {
     const { op } = this.flow.nodes[at] as Instruction;
     const { parameters, locals } = this.procedure.frame;
+    if (op === "return" && !this.flow.usesStack) return true;
     const isEmpty = this.stack.known && this.stack.depthAt(at) === 0;
     if (op === "return") return isEmpty || locals.length > 0 || !this.stack.looksAtStack;
     return isEmpty && parameters.length + locals.length === 0;
+  }
+
+  private findSaves(): void {
+    const { stack } = this;
+    for (let index = 0; index < stack.items.length; index++) {
+      const item = stack.items[index]!;
+      const mask = item.exposed ? 0 : stack.savedBy(item);
+      if (!mask) continue;
+      this.saved.set(item.at, { mask, item });
+      this.reads[item.at]! &= ~mask;
+    }
   }
 
   private interruptAt(at: number, context: PassContext): CallEffects {
@@ -134,11 +152,12 @@ export class RegisterUse {
       if (need !== needed[at] || back !== returned[at]) {
         needed[at] = need;
         returned[at] = back;
-        if (entries[at]! > 0 || hasSaves) changed = true;
+        if (entries[at]! > 0 || (hasSaves && effects[at]!.stackDelta! > 0)) changed = true;
       }
-      need = (need & ~writes[at]!) | reads[at]!;
-      back &= ~writes[at]!;
-      const save = hasSaves ? saved.get(at) : undefined;
+      const kept = ~writes[at]!;
+      need = (need & kept) | reads[at]!;
+      back &= kept;
+      const save = hasSaves && effects[at]!.stackDelta! < 0 ? saved.get(at) : undefined;
       if (!save) continue;
       for (const pop of save.item.pops) {
         need |= needed[pop]! & save.mask;

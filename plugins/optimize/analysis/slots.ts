@@ -23,6 +23,16 @@ export function slotUse({ frame, bits }: Procedure, { nodes, effects }: ControlF
   /** The slots from this offset up to the frame pointer may be overrun. */
   let lowestEscape = 0;
   const visit = (node: Instruction, operand: Memory, slot: Slot, at: number): void => {
+    const isWord = operand.size === widest && operand.value === 0 && slot.size === widest;
+    if (
+      isWord &&
+      !operand.index &&
+      !operand.segment &&
+      !operand.symbol &&
+      !effects[at]!.other &&
+      (node.op === "mov" || node.op === "push")
+    )
+      return;
     const isIndexed = operand.base !== undefined || operand.index !== undefined;
     const room = Math.ceil(slot.size / (bits / 8)) * (bits / 8);
     const strays = !isIndexed && (operand.value < 0 || operand.value + operand.size > room);
@@ -47,8 +57,10 @@ export function slotUse({ frame, bits }: Procedure, { nodes, effects }: ControlF
   for (let at = 0; at < nodes.length; at++) {
     const node = nodes[at]!;
     if (node.kind !== "instruction") continue;
-    for (const operand of node.operands)
+    for (let index = 0; index < node.operands.length; index++) {
+      const operand = node.operands[index]!;
       if (operand.kind === "memory" && operand.slot) visit(node, operand, operand.slot, at);
+    }
   }
   for (const slot of plain) {
     if (slot.temporary) continue;

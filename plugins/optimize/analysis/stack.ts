@@ -25,7 +25,8 @@ export interface StackItem {
 
 /** What an instruction adds to (E)SP by arithmetic. */
 export function stackAdjustment({ op, operands }: Instruction): number | undefined {
-  const [to, by] = operands;
+  const to = operands[0];
+  const by = operands[1];
   if (to?.kind !== "register" || to.number !== SP || to.size === 1 || !by || by.kind === "register" || by.symbol)
     return;
   if (by.kind === "memory") return op === "lea" && by.base?.number === SP && !by.index ? by.value | 0 : undefined;
@@ -51,10 +52,10 @@ export class Stack {
   constructor(
     private readonly procedure: Procedure,
     private readonly flow: ControlFlow,
-    private readonly useOf: (at: number) => StackUse,
+    private readonly calls: ReadonlyMap<number, StackUse>,
   ) {
     const count = flow.nodes.length;
-    this.tops = Array.from<StackItem | undefined>({ length: count });
+    this.tops = new Array<StackItem | undefined>(count);
     this.reached = new Uint8Array(count);
     if (count > 0) this.arrive(0, undefined);
     while (this.waiting.length > 0 && this.known) this.walk(this.waiting.pop()!);
@@ -113,7 +114,7 @@ export class Stack {
       else if (targets[at]! >= 0) this.arrive(targets[at]!, top);
       else if (targets[at] === TABLE_TARGET) for (const target of tableTargets) this.arrive(target, top);
       else this.leave(top);
-      if (!this.flow.continues(at)) return;
+      if (own.flow !== "next" && !this.flow.continues(at)) return;
       if (++at === nodes.length) return this.leave(top);
       if (this.reached[at]) return this.arrive(at, top);
       this.reached[at] = 1;
@@ -128,7 +129,7 @@ export class Stack {
 
   private call(at: number, top: StackItem | undefined): StackItem | undefined {
     const node = this.flow.nodes[at] as Instruction;
-    const { pops, reaches } = this.useOf(at);
+    const { pops, reaches } = this.calls.get(at)!;
     this.lookThrough(node, top);
     expose(top, reaches);
     if (pops === undefined) this.balanced = false;
@@ -157,7 +158,8 @@ export class Stack {
 
   /** Notes what an operand that names (E)SP can reach. */
   private lookThrough({ op, operands }: Instruction, top: StackItem | undefined): void {
-    for (const operand of operands) {
+    for (let index = 0; index < operands.length; index++) {
+      const operand = operands[index]!;
       const register = operand.kind === "memory" ? operand.base : operand;
       if (register?.kind !== "register" || register.number !== SP || register.size === 1) continue;
       if (register.family !== "general") continue;

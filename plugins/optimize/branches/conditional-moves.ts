@@ -4,6 +4,8 @@ import { callGraph } from "../analysis/call-graph.js";
 import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
 import { compact, isNumber, isOp, isPlainRegister, like, sized } from "../operands.js";
 import { jumpTarget, mayRewrite } from "../size/nodes.js";
+import { liveness } from "../analysis/liveness.js";
+import { tidyJumps } from "../size/thread-jumps.js";
 
 const HAS_SETCC = 3;
 const HAS_CMOV = 7;
@@ -36,20 +38,22 @@ function asFlag({ nodes, targets, entries }: ControlFlow, at: number, { cpu }: P
 export const conditionalMoves: ProcedurePass = {
   name: "conditional-moves",
   description: "use `setcc` and `cmovcc` for short branches, on the processors that have them",
-  preserves: [callGraph],
+  preserves: [callGraph, liveness],
   onProcedure(procedure, context) {
     if (procedure.cpu < HAS_SETCC || !mayRewrite(procedure, context)) return undefined;
     let nodes: (Node | undefined)[] | undefined;
+    const flow = context.get(controlFlow, procedure);
     for (let at = 0; at < procedure.nodes.length; at++) {
       const node = procedure.nodes[at] as Instruction;
-      if (!jumpTarget(node) || node.op === "jmp" || !isOp(procedure.nodes[at + 1], "mov")) continue;
-      const flow = context.get(controlFlow, procedure);
+      const distance = flow.targets[at]! - at;
+      if ((distance !== 2 && distance !== 3) || flow.targets[at]! < 0 || !jumpTarget(node) || node.op === "jmp")
+        continue;
       const move = asMove(flow, at, procedure);
       const made = move ?? asFlag(flow, at, procedure);
       if (!made) continue;
       (nodes ??= procedure.nodes.slice()).fill(undefined, at, at + (move ? 2 : 5));
       made.forEach((each, index) => (nodes![at + index] = each));
     }
-    return nodes && compact(nodes);
+    return nodes && tidyJumps(compact(nodes), context.get(callGraph).tabled);
   },
 };

@@ -2,8 +2,9 @@ import type { Instruction, Node, ProcedurePass } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
 import { liveness } from "../analysis/liveness.js";
-import { isOp } from "../operands.js";
+import { expand, isOp } from "../operands.js";
 import { jumpTarget, mayRewrite } from "../size/nodes.js";
+import { tidyJumps } from "../size/thread-jumps.js";
 
 const LONGEST_TAIL = 7;
 
@@ -30,12 +31,13 @@ export const copyTails: ProcedurePass = {
     if (procedure.goal !== "speed" || procedure.frame.exit === "none" || !mayRewrite(procedure, context))
       return undefined;
     const flow = context.get(controlFlow, procedure);
-    let changed = false;
-    const nodes = procedure.nodes.flatMap((node, at) => {
-      const tail = flow.targets[at]! >= 0 && isOp(node, "jmp") ? tailFrom(flow, flow.targets[at]!) : undefined;
-      changed ||= tail !== undefined;
-      return tail ?? node;
-    });
-    return changed ? nodes : undefined;
+    const replacements = new Map<number, Node[]>();
+    for (let at = 0; at < flow.nodes.length; at++) {
+      const tail = flow.targets[at]! >= 0 && isOp(flow.nodes[at], "jmp") && tailFrom(flow, flow.targets[at]!);
+      if (tail) replacements.set(at, tail);
+    }
+    return replacements.size > 0
+      ? tidyJumps(expand(flow.nodes, replacements), context.get(callGraph).tabled)
+      : undefined;
   },
 };

@@ -3,7 +3,7 @@ import { BX, DI, immediate, internalSymbol, label, memory, proceduresOf, registe
 import { registerNamed, SI } from "../../../core/index.js";
 import { type Body, liveness } from "../analysis/liveness.js";
 import { LOW_WORDS, STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
-import { isNumber, isOp, isPlainRegister, like, number, sized, unsigned } from "../operands.js";
+import { expand, isNumber, isOp, isPlainRegister, like, number, sized, unsigned } from "../operands.js";
 import { jumpTarget, mayRewrite } from "../size/nodes.js";
 
 /** The fewest cases that get a table, and the most entries that it may have for each case. */
@@ -111,23 +111,25 @@ export const switchTables: ProgramPass = {
     for (const procedure of proceduresOf(program)) {
       if (procedure.frame.exit === "none" || !mayRewrite(procedure, context)) continue;
       const { nodes, goal } = procedure;
-      const result: Node[] = [];
+      const replacements = new Map<number, Node[]>();
       for (let at = 0; at < nodes.length; at++) {
-        const chain =
-          isOp(nodes[at + 1], "je") && isOp(nodes[at + 3], "je") && isOp(nodes[at], "cmp")
-            ? chainAt(nodes, at)
-            : undefined;
+        if ((nodes[at] as Instruction).op !== "cmp" || !isOp(nodes[at + 3], "je") || !isOp(nodes[at + 5], "je"))
+          continue;
+        const chain = chainAt(nodes, at);
         const isLong = chain && chain.cases.size >= LIMITS[goal].cases;
         const made = isLong ? dispatch(procedure, context.get(liveness).of(procedure), at, chain) : undefined;
         const last = Math.max(at, chain?.last ?? at);
-        for (const node of made?.[0] ?? nodes.slice(at, last + 1)) result.push(node);
-        if (made) tables.set(procedure, [...(tables.get(procedure) ?? []), made[1]]);
+        if (made) {
+          for (let index = at; index <= last; index++) replacements.set(index, index === at ? made[0] : []);
+          tables.set(procedure, [...(tables.get(procedure) ?? []), made[1]]);
+        }
         at = last;
       }
-      if (tables.has(procedure)) rewritten.set(procedure, result);
+      if (replacements.size > 0) rewritten.set(procedure, expand(nodes, replacements));
     }
+    if (tables.size === 0) return false;
     for (const [procedure, nodes] of rewritten) procedure.nodes = nodes;
     program.chunks = program.chunks.flatMap((chunk) => [chunk, ...(tables.get(chunk as Procedure) ?? [])]);
-    return tables.size > 0;
+    return true;
   },
 };

@@ -4,7 +4,7 @@ import { callGraph } from "../analysis/call-graph.js";
 import { controlFlow } from "../analysis/control-flow.js";
 import { liveness } from "../analysis/liveness.js";
 import { STATUS_FLAGS } from "../analysis/masks.js";
-import { isNumber, isOp, isPlainRegister, like } from "../operands.js";
+import { expand, isNumber, isOp, isPlainRegister, like } from "../operands.js";
 import { isGeneral, jumpTarget } from "../size/nodes.js";
 import { isTaken } from "../values/simplify.js";
 
@@ -43,10 +43,10 @@ export const threadConstants: ProcedurePass = {
       if (taken === undefined || context.get(liveness).of(procedure).live[testAt + 1]! & STATUS_FLAGS) continue;
       if (!taken && !onward.has(testAt)) {
         onward.set(testAt, internalSymbol("tested"));
-        added.set(testAt + 1, [label(onward.get(testAt)!)]);
+        added.set(testAt + 1, [branch, label(onward.get(testAt)!)]);
       }
-      added.set(at, [like(set, "jmp", immediate(0, taken ? jumpTarget(branch) : onward.get(testAt)))]);
+      added.set(at, [set, like(set, "jmp", immediate(0, taken ? jumpTarget(branch) : onward.get(testAt)))]);
     }
-    return added.size > 0 ? nodes.flatMap((node, at) => (added.has(at) ? [node, ...added.get(at)!] : node)) : undefined;
+    return added.size > 0 ? expand(nodes, added) : undefined;
   },
 };

@@ -10,10 +10,9 @@ import type {
 } from "../../../core/index.js";
 import { immediate, instruction, internalSymbol, label, memory } from "../../../core/index.js";
 import { callGraph, type Routine } from "../analysis/call-graph.js";
-import { type Body, type Liveness, liveness } from "../analysis/liveness.js";
-import { like } from "../operands.js";
+import { type Body, type Liveness, liveness, ownsItsFrame } from "../analysis/liveness.js";
+import { expand, like, withSlot } from "../operands.js";
 import { forEachCall, isRegularCall, wordOf } from "../registers/conventions.js";
-import { ownsItsFrame } from "../values/name-values.js";
 
 // Weights are counts of instructions as lowering writes them.
 /** Under /OS, copied to any call. */
@@ -39,7 +38,7 @@ function canBeCopied(body: Body): boolean {
   const inMemory = locals.reduce((bytes, slot) => bytes + (slots.plain.has(slot) ? 0 : slot.size), 0);
   if (summary.routine.escapes || exit !== "ret" || slots.escapes || inMemory > MOST_LOCAL_BYTES) return false;
   // Only `leave` can make up for a call that leaves its arguments behind, and it takes a local to have one.
-  return (use.stack.balanced || locals.every((slot) => slot.temporary)) && ownsItsFrame(body);
+  return (locals.every((slot) => slot.temporary) || use.stack.balanced) && ownsItsFrame(body.summary);
 }
 
 /** One copy of a procedure's body, with slots, labels and call sites of its own. */
@@ -81,21 +80,30 @@ class Copy {
     const sites = new Map<CallSite, CallSite>();
     for (const node of nodes) if (node.kind === "label") labels.set(node.symbol, internalSymbol(node.symbol.name));
     const copied = (operand: Operand): Operand => {
-      if (operand.kind === "memory") return operand.slot ? { ...operand, slot: this.slots.get(operand.slot) } : operand;
+      if (operand.kind === "memory") return operand.slot ? withSlot(operand, this.slots.get(operand.slot)) : operand;
       return operand.kind === "immediate" && labels.has(operand.symbol!)
         ? immediate(0, labels.get(operand.symbol!))
         : operand;
     };
+    const size = this.callee.bits / 8;
+    // So that no value seems to come round from the last time, as `name-values` does for the first.
+    const cleared: Node[] = this.callee.frame.locals
+      .filter((slot) => !slot.temporary && slot.size <= size && this.slots.has(slot))
+      .map((slot) => instruction("mov", [memory(size, { slot: this.slots.get(slot) }), immediate(0)], symbol.position));
     const copy = nodes.map((node, at): Node => {
       if (node.kind === "label") return label(labels.get(node.symbol)!, node.loopHead);
       if (node.kind !== "instruction") return node;
       if (node.op === "return") return at === nodes.length - 1 ? label(end) : like(node, "jmp", immediate(0, end));
       if (node.site && !sites.has(node.site)) sites.set(node.site, { ...node.site });
       const operands = node.operands.map(copied);
-      if (!node.site && operands.every((operand, index) => operand === node.operands[index])) return node;
-      return instruction(node.op, operands, node.position, { ...node, site: sites.get(node.site!) });
+      if (!node.site && operands[0] === node.operands[0] && operands[1] === node.operands[1]) return node;
+      return instruction(node.op, operands, node.position, {
+        written: node.written,
+        reach: node.reach,
+        site: sites.get(node.site!),
+      });
     });
-    return (nodes.at(-1) as Instruction).op === "return" ? copy : [...copy, label(end)];
+    return cleared.concat(copy, (nodes.at(-1) as Instruction).op === "return" ? [] : [label(end)]);
   }
 }
 
@@ -147,8 +155,8 @@ class Inliner {
     const { procedure } = caller;
     const { graph } = this.live;
     const { nodes, frame } = procedure;
-    const body = this.live.of(procedure);
-    if (!ownsItsFrame(body)) return;
+    if (!ownsItsFrame(this.live.summaryOf(procedure))) return;
+    const flow = procedure.goal === "speed" ? this.live.of(procedure).flow : undefined;
     const replacements = new Map<number, Node[]>();
     const ownSlots = [...frame.parameters, ...frame.locals];
     const copied: Routine[] = [];
@@ -156,7 +164,7 @@ class Inliner {
     forEachCall(nodes, (at, pushes) => {
       const call = nodes[at] as Instruction;
       const callee = graph.targetOf(call);
-      const more = callee ? this.growthFrom(callee, caller, body.flow.isInLoop(at)) : Infinity;
+      const more = callee ? this.growthFrom(callee, caller, flow?.isInLoop(at) ?? false) : Infinity;
       if (!callee || growth + more > MOST_GROWTH || !isRegularCall(nodes, at, pushes, callee.procedure)) return;
       growth += more;
       const { parameters, locals } = callee.procedure.frame;
@@ -166,9 +174,11 @@ class Inliner {
       if (call.site!.callerPops && pushes.length > 0) replacements.set(at + 1, []);
       copied.push(callee);
     });
+    // A copy of the caller itself holds calls that the other copies replace, so it is counted first.
+    copied.sort((a, b) => Number(b === caller) - Number(a === caller));
     for (const callee of copied) if (graph.replaceCall(caller, callee)) this.dropped.add(callee.procedure);
     if (copied.length === 0) return;
-    procedure.nodes = nodes.flatMap((node, at) => replacements.get(at) ?? node);
+    procedure.nodes = expand(nodes, replacements);
     this.weights.delete(procedure);
     this.changed = true;
   }

@@ -1,11 +1,11 @@
 import type { Instruction, Node, ProcedurePass } from "../../../core/index.js";
 import { immediate, internalSymbol, label, memory } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import type { ControlFlow } from "../analysis/control-flow.js";
-import { hasFrame, liveness } from "../analysis/liveness.js";
-import { isOp, like } from "../operands.js";
+import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
+import { hasFrame, liveness, ownsItsFrame } from "../analysis/liveness.js";
+import { expand, isOp, like } from "../operands.js";
 import { forEachCall, isRegularCall, wordOf } from "../registers/conventions.js";
-import { ownsItsFrame } from "../values/name-values.js";
+import { tidyJumps } from "../size/thread-jumps.js";
 
 /** Whether nothing but labels and one jump lie between a node and a `return`. */
 function returnsAfter({ nodes, targets }: ControlFlow, at: number): boolean {
@@ -21,6 +21,7 @@ function returnsAfter({ nodes, targets }: ControlFlow, at: number): boolean {
 export const loopTailRecursion: ProcedurePass = {
   name: "loop-tail-recursion",
   description: "turn a function's last call of itself into a jump to its start",
+  preserves: [callGraph, liveness],
   onProcedure(procedure, context) {
     const graph = context.get(callGraph);
     const routine = graph.of(procedure);
@@ -29,7 +30,7 @@ export const loopTailRecursion: ProcedurePass = {
     const { nodes, frame, bits } = procedure;
     const { slots, use, flow } = body;
     if (
-      !ownsItsFrame(body) ||
+      !ownsItsFrame(body.summary) ||
       !use.stack.balanced ||
       slots.escapes ||
       !frame.parameters.every((slot) => slots.plain.has(slot))
@@ -44,13 +45,12 @@ export const loopTailRecursion: ProcedurePass = {
       if (graph.targetOf(call) !== routine || !isRegularCall(nodes, at, pushes, procedure) || !returnsAfter(flow, last))
         return;
       for (const push of pushes) replacements.set(push, [like(call, "push", ...(nodes[push] as Instruction).operands)]);
+      graph.dropOwnCall(routine);
       replacements.set(last, []);
       const pops = parameters.map((slot) => like(call, "pop", memory(bits / 8, { slot })));
       replacements.set(at, [...pops, like(call, "jmp", immediate(0, start))]);
     });
-    return replacements.size > 0
-      ? [label(start), ...nodes.flatMap((node, at) => replacements.get(at) ?? node)]
-      : undefined;
+    return replacements.size > 0 ? [label(start), ...expand(nodes, replacements)] : undefined;
   },
 };
 
@@ -61,8 +61,16 @@ export const jumpToTailCalls: ProcedurePass = {
   onProcedure(procedure, context) {
     const { frame, nodes, goal } = procedure;
     if (procedure.virtuals || hasFrame(procedure) || frame.popBytes > 0 || frame.exit !== "ret") return undefined;
+    const flow = context.get(controlFlow, procedure);
+    if (
+      !nodes.some(
+        (node, at) =>
+          flow.effects[at]!.flow === "call" && !(node as Instruction).site?.stackBytes && returnsAfter(flow, at),
+      )
+    )
+      return undefined;
     const live = context.get(liveness);
-    const { flow, use, summary } = live.of(procedure);
+    const { use, summary } = live.of(procedure);
     if (summary.routine.opaque || !use.stack.known) return undefined;
     let result: Node[] | undefined;
     for (const [at, { pops, reaches }] of use.calls) {
@@ -73,6 +81,6 @@ export const jumpToTailCalls: ProcedurePass = {
       live.graph.targetOf(call)!.reachedByHand = true;
       (result ??= nodes.slice())[at] = like(call, "jmp", ...call.operands);
     }
-    return result;
+    return result && tidyJumps(result, live.graph.tabled);
   },
 };

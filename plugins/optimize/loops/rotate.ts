@@ -3,7 +3,7 @@ import { immediate, internalSymbol, label, oppositeJump } from "../../../core/in
 import { callGraph } from "../analysis/call-graph.js";
 import { type ControlFlow, controlFlow, type Loop } from "../analysis/control-flow.js";
 import { liveness } from "../analysis/liveness.js";
-import { isNumber, isOp, isVirtual, like, withOperands } from "../operands.js";
+import { expand, isNumber, isOp, isVirtual, like, withOperands } from "../operands.js";
 import { jumpTarget } from "../size/nodes.js";
 import { isTaken } from "../values/simplify.js";
 
@@ -83,7 +83,7 @@ function rotate(procedure: Procedure, flow: ControlFlow): Node[] | undefined {
     const isNext = nodes.slice(end + 1, flow.targets[exit]).every(({ kind }) => kind === "label");
     replacements.set(end, [label(bottom), ...test, again, ...(isNext ? [] : [like(leave, "jmp", ...leave.operands)])]);
   }
-  return replacements.size > 0 ? nodes.flatMap((node, at) => replacements.get(at) ?? node) : undefined;
+  return replacements.size > 0 ? expand(nodes, replacements) : undefined;
 }
 
 export const rotateLoops: ProcedurePass = {

@@ -21,8 +21,9 @@ const MOST_RECURSIVE_PARAMETERS = 2;
 
 /** The parameters that only a move at the entry names, each with the index of that move, and those that nothing names. */
 function receivedParameters(procedure: Procedure, { slots }: Body): { loaded: Map<Slot, number>; unused: Slot[] } {
-  const mentions = slotMentions(procedure.nodes);
   const loaded = new Map<Slot, number>();
+  if (procedure.frame.parameters.length === 0) return { loaded, unused: [] };
+  const mentions = slotMentions(procedure.nodes);
   for (const [at, node] of procedure.nodes.entries()) {
     const [to, from] = isOp(node, "mov") ? node.operands : [];
     if (!isVirtual(to) || from?.kind !== "memory" || !from.slot) break;
@@ -53,6 +54,7 @@ class Allocator {
       }
       live.update(procedure);
     }
+    live.findExits();
   }
 
   private passing(procedure: Procedure, unused: readonly Slot[], registers: ReadonlyMap<Slot, Register>): Passing {
@@ -131,19 +133,13 @@ function withRegisters(
 ): Node[] {
   const { groups } = colouring;
   const word = procedure.bits / 8;
-  const before = new Map<number, Register[]>();
-  const after = new Map<number, Register[]>();
-  for (const group of new Set(groups)) {
-    for (const { first, last } of group?.saves ?? []) {
-      const register = sized(group!.register, word);
-      before.set(
-        first,
-        [...(before.get(first) ?? []), register].toSorted((a, b) => a.number - b.number),
-      );
-      after.set(
-        last,
-        [...(after.get(last) ?? []), register].toSorted((a, b) => b.number - a.number),
-      );
+  const before = new Array<Register[] | undefined>(procedure.nodes.length);
+  const after = new Array<Register[] | undefined>(procedure.nodes.length);
+  for (const { register: number, saves } of colouring.savingGroups()) {
+    const register = sized(number, word);
+    for (const { first, last } of saves) {
+      (before[first] ??= []).push(register);
+      (after[last] ??= []).unshift(register);
     }
   }
   const saved = PREFERENCE.filter((number) => colouring.saved & (1 << number)).map((number) => sized(number, word));
@@ -154,22 +150,26 @@ function withRegisters(
     const placed = mapRegisters(node, chosen);
     if (placed.op !== "mov" || placed.operands[0] !== placed.operands[1] || placed.written) nodes.push(placed);
   };
-  procedure.nodes.forEach((node, at) => {
-    if (node.kind !== "instruction") return void nodes.push(node);
+  for (let at = 0; at < procedure.nodes.length; at++) {
+    const node = procedure.nodes[at]!;
+    if (node.kind !== "instruction") {
+      nodes.push(node);
+      continue;
+    }
     if (node.op === "return") for (const register of saved.toReversed()) nodes.push(like(node, "pop", register));
-    before.get(at)?.forEach((register) => nodes.push(like(node, "push", register)));
-    const replacement = replacements.get(at);
+    if (before[at]) for (const register of before[at]!) nodes.push(like(node, "push", register));
+    const replacement = replacements.size > 0 ? replacements.get(at) : undefined;
     if (replacement) replacement.forEach(add);
     else add(node);
-    after.get(at)?.forEach((register) => nodes.push(like(node, "pop", register)));
-  });
+    if (after[at]) for (const register of after[at]!) nodes.push(like(node, "pop", register));
+  }
   return nodes;
 }
 
 export const allocateRegisters: ProgramPass = {
   name: "allocate-registers",
   description: "choose registers for values, and for the parameters of functions whose callers are all known",
-  preserves: [callGraph],
+  preserves: [callGraph, liveness],
   onProgram(program, context) {
     if (!program.chunks.some((chunk) => chunk.kind === "procedure" && chunk.virtuals)) return false;
     new Allocator(context.get(liveness), effectTable(context.compilation.instructions)).run();

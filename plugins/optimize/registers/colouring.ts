@@ -55,6 +55,13 @@ export class Colouring {
     for (const group of densestFirst(distinct)) this.place(group);
   }
 
+  /** Those that are pushed and popped around some call. */
+  savingGroups(): Group[] {
+    return this.groups.filter(
+      (group, number): group is Group => !!group && group.saves.length > 0 && group.members[0]!.number === number,
+    );
+  }
+
   /** The group that has a register at a point. */
   ownerOf(register: number, point: number): Group | undefined {
     this.owners[register] ??= this.findOwners(register);
@@ -71,7 +78,7 @@ export class Colouring {
   }
 
   private findOwners(register: number): (Group | undefined)[] {
-    const owners = Array.from<Group | undefined>({ length: this.occupancy.taken.length });
+    const owners = new Array<Group | undefined>(this.occupancy.taken.length);
     for (const group of new Set(this.groups)) {
       if (group?.register !== register) continue;
       for (let index = 0; index < group.ranges.length; index += 2)

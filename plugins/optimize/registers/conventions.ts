@@ -3,7 +3,7 @@ import type { CallSite, Instruction, Node, Operand, Procedure, Register, Slot } 
 import { immediate, instruction } from "../../../core/index.js";
 import type { Routine } from "../analysis/call-graph.js";
 import type { Liveness } from "../analysis/liveness.js";
-import { fitsByte, isPlainRegister, like, sized } from "../operands.js";
+import { expand, fitsByte, isPlainRegister, like, sized } from "../operands.js";
 
 /** For each word of arguments, the last pushed first: its register, or that nothing reads it. */
 export type Passing = readonly (Register | "unused" | "stack")[];
@@ -138,7 +138,7 @@ export class Conventions {
       const cleanUp = nodes[at + 1] as Instruction;
       replacements.set(at + 1, stackBytes ? [resited(cleanUp, [cleanUp.operands[0]!, immediate(stackBytes)])] : []);
     });
-    return replacements.size > 0 ? nodes.flatMap((node, at) => replacements.get(at) ?? node) : nodes;
+    return replacements.size > 0 ? expand(nodes, replacements) : nodes;
   }
 }
 

@@ -1,9 +1,9 @@
 import type { Instruction, Node, Operand, Procedure, ProcedurePass, Slot } from "../../../core/index.js";
 import { generalRegister, immediate, instruction, memory, SP } from "../../../core/index.js";
-import { type Body, hasFrame, liveness } from "../analysis/liveness.js";
+import { type Body, hasFrame, liveness, ownsItsFrame } from "../analysis/liveness.js";
 import { STATUS_FLAGS } from "../analysis/masks.js";
 import { withOperands } from "../operands.js";
-import { ownsItsFrame } from "../values/name-values.js";
+import { callGraph } from "../analysis/call-graph.js";
 
 const ESP = generalRegister(SP, 4);
 
@@ -39,7 +39,7 @@ export function layOutLocals(procedure: Procedure, added: readonly Slot[], { slo
   const placed = own.filter(isPlaced);
   const moved = [...frame.locals, ...added].filter((slot) => named.has(slot) && !isPlaced(slot));
   // Surplus arguments are left for `leave` to drop, and it takes a local to have a `leave`.
-  if (!use.stack.balanced && own.length > 0 && placed.length + moved.length === 0)
+  if (own.length > 0 && placed.length + moved.length === 0 && !use.stack.balanced)
     moved.push({ name: "", typeName: "", size: word, offset: 0 });
   frame.locals = placed;
   let offset = -localBytes(procedure);
@@ -87,26 +87,29 @@ export function addressFromStackPointer(body: Body): Node[] {
   });
   procedure.frame.parameters = [];
   procedure.frame.locals = [];
+  body.summary.frameIsShared = true;
   return nodes;
 }
 
 export const removeFrames: ProcedurePass = {
   name: "remove-frames",
   description: "leave out frames that hold nothing, or that ESP can stand in for",
+  preserves: [callGraph, liveness],
   onProcedure(procedure, context) {
-    if (procedure.virtuals || !hasFrame(procedure)) return undefined;
-    const body = context.get(liveness).of(procedure);
-    if (!ownsItsFrame(body)) return undefined;
+    if (procedure.virtuals || !hasFrame(procedure) || (procedure.goal === "size" && procedure.frame.locals.length > 0))
+      return undefined;
+    const live = context.get(liveness);
+    if (!ownsItsFrame(live.summaryOf(procedure))) return undefined;
     const { frame, goal } = procedure;
     let mentions = 0;
     for (const count of slotMentions(procedure.nodes).values()) mentions += count;
-    if (mentions === 0 && (frame.locals.length === 0 || body.use.stack.balanced)) {
+    if (mentions === 0 && frame.locals.length === 0) {
       frame.parameters = [];
-      frame.locals = [];
       return procedure.nodes.slice();
     }
     // An address from ESP takes one byte more, and a frame without locals four.
-    const gains = goal === "speed" || (frame.locals.length === 0 && mentions < 4);
-    return gains && canDropFramePointer(body) && !body.slots.escapes ? addressFromStackPointer(body) : undefined;
+    if (goal === "size" && mentions >= 4) return undefined;
+    const body = live.of(procedure);
+    return canDropFramePointer(body) && !body.slots.escapes ? addressFromStackPointer(body) : undefined;
   },
 };

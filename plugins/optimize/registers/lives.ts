@@ -78,7 +78,7 @@ export function operandRegisters({ size }: Register): number {
 
 /** By number; a number that no node names has none. */
 export function findLives(procedure: Procedure, flow: ControlFlow, often: Float64Array): (Life | undefined)[] {
-  const lives = Array.from<Life | undefined>({ length: procedure.virtuals! });
+  const lives = new Array<Life | undefined>(procedure.virtuals!);
   const costs = COSTS[procedure.goal];
   const mention = (number: number, at: number, how: number, allowed: number, cost: number): Life => {
     const life = (lives[number] ??= {

@@ -1,11 +1,12 @@
-import type { Effects, Instruction, Memory, Node, Operand, ProcedurePass, Register } from "../../../core/index.js";
-import { Access, BP, registerMask, SP } from "../../../core/index.js";
+import type { Effects, Instruction, Memory, Node, Operand, ProgramPass, Register } from "../../../core/index.js";
+import { Access, BP, proceduresOf, SP } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { type Body, liveness } from "../analysis/liveness.js";
 import { compact, fitsByte, isPlainRegister, like, mentions, sameAddress, sameOperand, sized } from "../operands.js";
 import { withAddress, withOperands } from "../operands.js";
 import { isComputation } from "../values/counts.js";
 import { Facts } from "../values/facts.js";
+import { STACK_POINTER } from "../analysis/masks.js";
 
 const TAKES_ANY_REGISTER: ReadonlySet<string> = new Set(
   "mov cmp test add adc sub sbb and or xor push movzx movsx imul".split(" "),
@@ -21,10 +22,10 @@ class Reuse {
   private readonly facts: Facts;
 
   constructor(private readonly body: Body) {
-    const { flow, use, slots, summary } = body;
+    const { flow, use, summary } = body;
     this.facts = new Facts(
       flow,
-      (slot) => !summary.frameIsShared && slots.plain.has(slot),
+      (slot) => !summary.frameIsShared && body.slots.plain.has(slot),
       (at) => use.mayWrite[at]!,
     );
   }
@@ -77,12 +78,17 @@ class Reuse {
   }
 
   private isHeld(to: Register, op: string, from: Operand): boolean {
-    return this.facts.list.some(
-      (fact) =>
-        fact.op === op &&
-        ((fact.holder === to && sameOperand(fact.first, from)) ||
-          (op === "mov" && fact.holder === from && fact.first === to)),
-    );
+    const { list } = this.facts;
+    for (let index = 0; index < list.length; index++) {
+      const fact = list[index]!;
+      if (
+        fact.holder === to
+          ? fact.op === op && sameOperand(fact.first, from)
+          : fact.holder === from && fact.first === to && op === "mov" && fact.op === op
+      )
+        return true;
+    }
+    return false;
   }
 
   private improve(node: Instruction, { access, implicit }: Effects): Instruction | undefined {
@@ -91,12 +97,14 @@ class Reuse {
     const to = node.operands[0];
     if (node.operands.length === 2 && isComputation(node) && this.isHeld(to as Register, op, node.operands[1]!))
       return undefined;
-    if (node.operands.some((operand) => operand.kind === "register" && !isPlainRegister(operand))) return node;
+    const from = node.operands[1];
+    if ((to?.kind === "register" && !isPlainRegister(to)) || (from?.kind === "register" && !isPlainRegister(from)))
+      return node;
     let operands: Operand[] | undefined;
     for (let index = 0; index < node.operands.length; index++) {
       const old = node.operands[index]!;
       let operand: Operand | undefined;
-      if (TAKES_ANY_REGISTER.has(op) && access[index] === Access.read && !(implicit & ~registerMask(sized(SP, 4)))) {
+      if (TAKES_ANY_REGISTER.has(op) && access[index] === Access.read && !(implicit & ~STACK_POINTER)) {
         if (old.kind === "immediate") {
           const size = op === "push" ? (old.size ?? bits / 8) : (to as Register).size;
           const isLong =
@@ -114,23 +122,34 @@ class Reuse {
     return op === "lea" ? like(node, op, ...operands) : withOperands(node, operands);
   }
 
+  private sourceOf(register: Register | undefined): Register | undefined {
+    return (isOrdinary(register) && register.size === 4 && this.holderOf(register, 4)) || register;
+  }
+
   private withSources(address: Memory): Memory {
-    const [base, index] = [address.base, address.index].map(
-      (register) => (isOrdinary(register) && register.size === 4 && this.holderOf(register, 4)) || register,
-    );
+    const base = this.sourceOf(address.base);
+    const index = this.sourceOf(address.index);
     return base === address.base && index === address.index ? address : withAddress(address, base, index);
   }
 }
 
-export const reuseRegisters: ProcedurePass = {
+function reuseIn(body: Body): boolean {
+  const { procedure } = body.use;
+  if (procedure.virtuals || body.summary.routine.opaque) return false;
+  const reuse = new Reuse(body);
+  const nodes = reuse.run();
+  if (reuse.changed) procedure.nodes = nodes;
+  return reuse.changed;
+}
+
+export const reuseRegisters: ProgramPass = {
   name: "reuse-registers",
   description: "drop loads of what a register holds already",
-  preserves: [callGraph],
-  onProcedure(procedure, context) {
-    const body = context.get(liveness).of(procedure);
-    if (procedure.virtuals || body.summary.routine.opaque) return undefined;
-    const reuse = new Reuse(body);
-    const nodes = reuse.run();
-    return reuse.changed ? nodes : undefined;
+  preserves: [callGraph, liveness],
+  onProgram(program, context) {
+    const live = context.get(liveness);
+    const changed = proceduresOf(program).filter((procedure) => reuseIn(live.of(procedure)));
+    if (changed.length > 0) live.findExits();
+    return changed.length > 0;
   },
 };

@@ -1,7 +1,7 @@
 // Addressing modes: an address takes over the arithmetic that made its registers.
 import type { Bits, Immediate, Memory, Operand, Register } from "../../../core/index.js";
 import { memory } from "../../../core/index.js";
-import { isNumber, isVirtual, signed, withAddress } from "../operands.js";
+import { isNumber, isVirtual, signed, withAddress, withSlot } from "../operands.js";
 import type { Origin } from "./simplify.js";
 
 type Computation = NonNullable<ReturnType<Origin>>;
@@ -49,7 +49,7 @@ export function substituted(address: Memory, replacesIndex: boolean, part: Memor
   }
   // A bare address is unsigned.
   const offset = terms.length > 0 || slot || symbol || bits === 32 ? value : value & 0xffff;
-  return { ...withAddress(address, base?.[0], index, scale, offset, symbol), slot };
+  return withSlot(withAddress(address, base?.[0], index, scale, offset, symbol), slot);
 }
 
 /** The address with as much as possible of the making of its registers in it. */

@@ -5,7 +5,7 @@ import { callGraph } from "../analysis/call-graph.js";
 import { effectTable } from "../analysis/effects.js";
 import { liveness } from "../analysis/liveness.js";
 import { STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
-import { isNumber, isOp, isVirtual, like, number, sized } from "../operands.js";
+import { expand, isNumber, isOp, isVirtual, like, number, sized } from "../operands.js";
 import { Counts } from "./counts.js";
 
 const [EAX, EDX] = [sized(AX, 4), sized(DX, 4)];
@@ -83,6 +83,6 @@ export const divideByMultiplying: ProcedurePass = {
         multiplied(division, divisor, live[at]!, procedure);
       if (code) replacements.set(at - 1, []).set(at, code);
     }
-    return replacements.size > 0 ? nodes.flatMap((node, at) => replacements.get(at) ?? node) : undefined;
+    return replacements.size > 0 ? expand(nodes, replacements) : undefined;
   },
 };

@@ -4,7 +4,7 @@ import { Access, Flag, immediate } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { type EffectTable, effectTable, hasSeparateDestination } from "../analysis/effects.js";
 import { type Body, liveness } from "../analysis/liveness.js";
-import { compact, isNumber, isPlainRegister, isVirtual, like, mentions, sameOperand } from "../operands.js";
+import { compact, isNumber, isPlainRegister, isVirtual, like, mentions, sameOperand, withSlot } from "../operands.js";
 import { unsigned, withOperands } from "../operands.js";
 import { asAddress, substituted } from "./addresses.js";
 import { Counts, isComputation } from "./counts.js";
@@ -110,7 +110,7 @@ class Folding {
     const { op, operands } = node;
     // A register may yet take over from a parameter.
     if (place.slot && place.slot.offset > 0 && this.body().slots.plain.has(place.slot)) return undefined;
-    const loaded = { ...place, size: (operands[index] as Register).size };
+    const loaded = withSlot(place, place.slot, (operands[index] as Register).size);
     const folded = withOperands(node, operands.with(index, loaded));
     if (hasSeparateDestination(node)) return index === 2 && /^s(?!ub)/.test(op) ? undefined : folded;
     if (operands.some((operand) => operand.kind === "memory")) return undefined;

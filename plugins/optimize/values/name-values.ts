@@ -1,10 +1,20 @@
 import type { Effects, Instruction, Node, Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import type { Slot } from "../../../core/index.js";
-import { Access, BP, FIRST_VIRTUAL, instruction, isHighByte, memory, registerMask, SP } from "../../../core/index.js";
+import {
+  Access,
+  BP,
+  FIRST_VIRTUAL,
+  immediate,
+  instruction,
+  isHighByte,
+  memory,
+  registerMask,
+  SP,
+} from "../../../core/index.js";
 import { wholeNumber } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { BINARY_OPERATIONS, type EffectTable, effectTable, UNARY_OPERATIONS } from "../analysis/effects.js";
-import { type Body, liveness } from "../analysis/liveness.js";
+import { type Body, hasFrame, liveness, ownsItsFrame } from "../analysis/liveness.js";
 import { LOW_WORDS, registersIn, STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
 import { sized, withAddress, withOperands } from "../operands.js";
 import { plainForms } from "./plain-forms.js";
@@ -12,18 +22,6 @@ import { PINNED, Webs } from "./webs.js";
 
 const PROGRAM_REGISTERS = 0xff & ~(1 << SP) & ~(1 << BP);
 const COUNTS_IN_CL = /^(?:s[ah][lr]d?|r[oc][lr])$/;
-
-/** Whether the compiler may choose where the procedure keeps its values, and what frame it has. */
-export function ownsItsFrame({ summary, flow, use }: Body): boolean {
-  const { exit } = use.procedure.frame;
-  if (summary.frameIsShared || !use.stack.known || (exit !== "ret" && exit !== "retf")) return false;
-  for (let at = 0; at < flow.nodes.length; at++) {
-    const kind = flow.effects[at]!.flow;
-    if (kind === "next" || kind === "call" || kind === "interrupt" || flow.targets[at]! >= 0) continue;
-    if ((flow.nodes[at] as Instruction).op !== "return") return false;
-  }
-  return true;
-}
 
 /** Renames the registers and plain slots of one procedure. It goes over the nodes twice, in the same order. */
 class Namer {
@@ -61,15 +59,15 @@ class Namer {
     const received: [Slot, number][] = [];
     webs.connect((place, web) => {
       const slot = slots[place - FIRST_VIRTUAL];
-      // A local that is read before it is set keeps its place, and so finds there what it always has.
-      if (slot && slot.offset > 0) received.push([slot, web]);
+      if (slot) received.push([slot, web]);
       else webs.join(web, PINNED);
     });
+    // A local that may be read before it is set starts at zero.
     const named: Node[] = received
       .toSorted(([a], [b]) => b.offset - a.offset)
       .map(([slot, web]) => {
-        const operands = [this.virtualFor(web, this.word)!, memory(this.word, { slot })];
-        return instruction("mov", operands, procedure.symbol.position);
+        const source = slot.offset > 0 ? memory(this.word, { slot }) : immediate(0);
+        return instruction("mov", [this.virtualFor(web, this.word)!, source], procedure.symbol.position);
       });
     for (let at = 0; at < nodes.length; at++) {
       const node = nodes[at]!;
@@ -232,8 +230,11 @@ export const nameValues: ProcedurePass = {
   preserves: [callGraph, liveness],
   onProcedure(procedure, context) {
     if (procedure.virtuals) return undefined;
-    const body = context.get(liveness).of(procedure);
-    if (!ownsItsFrame(body)) return undefined;
-    return new Namer(procedure, body, effectTable(context.compilation.instructions)).run();
+    const live = context.get(liveness);
+    const isAllAssembly = procedure.nodes.every(
+      (node) => node.kind !== "instruction" || node.written || node.op === "return",
+    );
+    if (!ownsItsFrame(live.summaryOf(procedure)) || (isAllAssembly && !hasFrame(procedure))) return undefined;
+    return new Namer(procedure, live.of(procedure), effectTable(context.compilation.instructions)).run();
   },
 };

@@ -33,6 +33,8 @@ type Definition = Pick<Fact, "holder" | "op" | "first" | "second">;
 
 class Propagation {
   changed = false;
+  /** The latest call or label. */
+  private lastBreak = -1;
   private readonly nodes: (Node | undefined)[];
   private readonly counts: Counts;
   private readonly facts: Facts;
@@ -50,7 +52,10 @@ class Propagation {
       this.procedure.goal === "size" &&
       part &&
       !(part.base && !part.index && fitsByte(immediate(part.value, part.symbol), 4));
-    return isLonger && this.counts.uses[register.number]! > 1 ? undefined : part;
+    return isLonger &&
+      (part.base || part.index ? this.counts.uses[register.number]! > 1 : this.isWorthKeeping(register))
+      ? undefined
+      : part;
   };
 
   constructor(
@@ -60,7 +65,7 @@ class Propagation {
   ) {
     this.nodes = flow.nodes.slice();
     this.counts = new Counts(procedure, flow.nodes, table, flow.effects);
-    this.lasting = Array.from<Definition | undefined>({ length: procedure.virtuals! });
+    this.lasting = new Array<Definition | undefined>(procedure.virtuals!);
     this.facts = new Facts(
       flow,
       () => false,
@@ -74,6 +79,7 @@ class Propagation {
       const old = nodes[at]!;
       if (old.kind !== "instruction") {
         facts.arrive(at);
+        this.lastBreak = at;
         continue;
       }
       const effects = flow.effects[at]!;
@@ -88,6 +94,7 @@ class Propagation {
       }
       if (!node) continue;
       facts.pass(at, node, node === old ? effects : this.table.of(node, this.procedure.bits));
+      if (effects.flow === "call" || effects.flow === "interrupt") this.lastBreak = at;
       // To keep a value across a call costs more than to work it out again.
       if (effects.flow === "call") facts.keepOnly(({ op, loaded }) => op === "mov" && !loaded);
       else if (!node.written && !effects.other) this.learn(at, node);
@@ -145,10 +152,16 @@ class Propagation {
     return value.kind === "register" ? value : register;
   }
 
+  /** A constant that is read more than once is shorter in a register, as long as no call makes it leave for memory. */
+  private isWorthKeeping({ number: virtual }: Register): boolean {
+    const { uses, definitions, definedAt } = this.counts;
+    return uses[virtual]! > 1 && (definitions[virtual]! > 1 || definedAt[virtual]! > this.lastBreak);
+  }
+
   private takesConstant(node: Instruction, index: number, register: Register, constant: Immediate): boolean {
     const { op, operands } = node;
     const { cpu, goal } = this.procedure;
-    const isShared = !isVirtual(register) || this.counts.uses[register.number]! > 1;
+    const isShared = !isVirtual(register) || this.isWorthKeeping(register);
     const isLonger = op === "mov" ? operands[0]!.kind === "memory" : !fitsByte(constant, register.size);
     if (goal === "size" && isShared && isLonger) return false;
     if (op === "push") return cpu >= 1 && register.size * 8 === this.procedure.bits;
@@ -207,7 +220,9 @@ class Propagation {
         return like(node, "mov", to, base ?? immediate(value, symbol));
     }
     const second = operands[2];
-    for (const fact of this.facts.list) {
+    const { list } = this.facts;
+    for (let index = 0; index < list.length; index++) {
+      const fact = list[index]!;
       if (fact.op !== op || fact.holder.size !== to.size || fact.holder.family !== "virtual") continue;
       const isSame = sameOperand(fact.first, first) && sameOperand(fact.second, second);
       if (isSame || (COMMUTATIVE.has(op) && sameOperand(fact.first, second) && sameOperand(fact.second, first)))
@@ -232,9 +247,9 @@ class Propagation {
   /** Settles a jump that follows a comparison of constants. */
   private decide(jump: Instruction, previous: Node | undefined): Instruction | undefined {
     if (!isOp(previous, "cmp") || previous.operands[0]!.kind !== "register") return jump;
-    const [left, right] = previous.operands.map((operand) =>
-      operand.kind === "register" ? this.valueOf(operand) : operand,
-    );
+    const left = this.valueOf(previous.operands[0]);
+    const other = previous.operands[1]!;
+    const right = other.kind === "register" ? this.valueOf(other) : other;
     if (!isNumber(left) || !isNumber(right)) return jump;
     const taken = isTaken(jump.op, left.value, right.value, previous.operands[0]!.size);
     return taken === undefined ? jump : taken ? withOperands(jump, jump.operands, "jmp") : undefined;
