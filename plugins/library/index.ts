@@ -47,9 +47,6 @@ export const library: Plugin = {
     hooks.startup.tap(name, (all) => void (blocks = all));
     hooks.supply.tap(name, (wanted, position) => {
       if (lacking.has(wanted)) refuse(wanted, position);
-      if (wanted === "__stack_top" && position.file.library && !settings.format.startup) {
-        fail("in 16-bit code only the module with the start-up code can use the library's heap");
-      }
       if (wanted === "__finish_runtime_blocks") return `:void ${wanted}() {\n${exitStatements(blocks)}\n}`;
       if (!NEEDS_NO_INCLUDE.test(wanted)) return undefined;
       if (systemOf(compilation) !== "none") return `#include <cmmc/classic/${wanted.toLowerCase()}.h-->`;

@@ -121,7 +121,7 @@ test("other mistakes are refused", () => {
   assert.match(errorOf("#include <stdlib.h>\nvoid main() { exit(_argc); }", "/ELF /J0")!, "need the start-up code");
   assert.match(errorOf('#include <stdlib.h>\nvoid main() { strtol("1", 10); }')!, "takes 3 arguments, not 2");
   assert.match(errorOf("#include <stdio.h>\nchar line[9];\nvoid main() { puts(line); }")!, "3: this is one byte");
-  assert.match(errorOf("#include <alloc.h>\nvoid f() { malloc(1); }", "/SOBJ")!, "can use the library's heap");
+  assert.match(errorOf("#include <alloc.h>\nvoid f() { malloc(1); }", "/SOBJ")!, "only the main module");
   assert.match(errorOf("#pragma library lacks main\nvoid main() {}")!, "only for the compiler's own library");
   assert.match(errorOf("#include <stdlibs.h>\nvoid main() {}")!, "cannot find 'stdlibs.h'");
   const late = '#include <string.h>\nvoid main() { strlen("a"); }\nint strlen(int a, b) {}';
