@@ -1,0 +1,49 @@
+// Habits of SPHINX C-- that its manual does not state, and that real programs rely on.
+import { test } from "uvu";
+import { printTests } from "../support/index.js";
+
+const prints = printTests(test);
+
+prints("//*/ closes a comment", "void main() {\n/*\nshow(1);\n//*/\nshow(2); }", "2");
+
+prints("SHORT in capitals", "void main() { asm { JMP SHORT OVER } show(1); OVER: show(2); }", "2");
+
+prints(
+  "a dynamic uninitialised variable is placed at its first use",
+  `word table[2];
+  :word late;
+  word next;
+  void main() { word i = 2; next = 0; late = 1; table[i] = 7; show(late); show(next); }`,
+  "1 7",
+);
+
+prints(
+  "a float result is rounded for a parameter of no known type, and a float variable is not",
+  `float value = 2.25;
+  float get() { return value; }
+  void cdecl first(dword count, ...) { showhex(DSDWORD[#count + 4]); }
+  void main() { first(1, get()); first(1, value); first(1, float get()); }`,
+  "00000002 40100000 40100000",
+  { bits: 32 },
+);
+
+prints(
+  "a dense switch leaves its value less the lowest case in EAX, and a sparse one leaves the value",
+  `word get() { return 50; }
+  void main() {
+    switch (get()) { case 1: case 2: case 3: case 4: break; default: show(EAX); }
+    switch (get()) { case 1: case 2: case 3: case 9: break; default: show(AX); }
+  }`,
+  "49 50",
+  { bits: 32 },
+);
+
+prints(
+  "a register argument in a switch reaches its own register",
+  `:dword fastcall wait(EBX) { return EBX + 1; }
+  void main() { EBX = 9; switch (wait(1)) { case 2: show(1); break; default: show(0); } }`,
+  "1",
+  { bits: 32 },
+);
+
+test.run();
