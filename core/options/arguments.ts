@@ -46,19 +46,22 @@ function readBorrowed(options: Options, { text, position }: Word): OptionUse | u
   if (!best) return undefined;
   const [option, rest] = [best.spec.long ?? best.spec.name!, word.slice(best.short.length)];
   if (!needsValue(best.spec)) return { option, inverted: rest === "-", position };
-  if (rest && isSlip(options, word, best.short)) return undefined;
+  if (rest && isSlip(options, text, best.short)) return undefined;
   // Two options joined by a non-breaking space.
   if (/\s/.test(rest.replaceAll(" ", "")) && best.short !== "D") return undefined;
   return { option, value: rest.replace(/^=/, "") || undefined, position };
 }
 
 /** `-exee` is far more likely a slip for `/EXE` than a request for a file named `xee`. */
-function isSlip(options: Options, word: string, short: string): boolean {
+function isSlip(options: Options, text: string, short: string): boolean {
+  const word = text.slice(1);
   const head = word.split("=")[0]!;
   if (!/^[a-z\d]{3,}-?$/i.test(head) || head === short) return false;
   if (word.includes("=") && short !== "D") return true;
-  if (short !== short.toLowerCase()) return false;
-  return options.specs.some(({ name }) => name !== undefined && distance(name, head.toUpperCase()) <= 1);
+  // `-DBUG` is how C compilers are told to define a name; `/DBUG` is more likely `/DBG`.
+  if (short !== short.toLowerCase() && text.startsWith("-")) return false;
+  const typed = head.toUpperCase();
+  return options.specs.some(({ name }) => name !== undefined && name[0] === typed[0] && distance(name, typed) <= 1);
 }
 
 function readOption(options: Options, word: Word): OptionUse | undefined {
