@@ -16,12 +16,8 @@ function canExpand({ definition, signature, owner, mustBeCalled }: Callee): bool
  * The statements that run in place of a call, if it is to be expanded. A function with stack parameters or locals
  * is called even after `@`: its frame would change the caller's, and the optimiser can still merge the two.
  */
-export function expansionOf(
-  { unit }: Scope,
-  callee: Callee,
-  asked: boolean,
-  position: Position,
-): Statement[] | undefined {
+export function expansionOf(outer: Scope, callee: Callee, asked: boolean, position: Position): Statement[] | undefined {
+  const { unit } = outer;
   const { expansions, settings, options, totals } = unit;
   const isOffered = callee.definition?.words.inline && settings.expandInline && !callee.definition.frameless;
   const { name } = callee.symbol;
@@ -29,9 +25,9 @@ export function expansionOf(
   if (!(asked || isOffered) || !canExpand(callee) || expansions.open.includes(callee)) return undefined;
   const isDeepest = expansions.open.length >= LIMITS.expansionDepth;
   if (asked && isDeepest) stop(`expansions are nested more than ${LIMITS.expansionDepth} deep`, position);
-  const hasRoom =
-    expansions.tokens < LIMITS.inlinedTokens && expansions.depth + LIMITS.nesting < LIMITS.expandedNesting;
+  const hasRoom = expansions.tokens < LIMITS.inlinedTokens && expansions.depth < LIMITS.nestingOfDeferred / 2;
   if (!asked && (isDeepest || !hasRoom)) return undefined;
+  outer.requireRoomToParse(position);
   const exit = internalSymbol("end");
   const scope = new Scope(unit, {
     callee,

@@ -1,5 +1,6 @@
 import { fail } from "../diagnostics/compile-error.js";
-import { calculate, type IntegerOperator, type LinkValue } from "../ir/symbols.js";
+import { calculate, type IntegerOperator, type LinkSymbol, type LinkValue } from "../ir/symbols.js";
+import { LIMITS } from "../syntax/limits.js";
 import type { Condition, Constant, Expression } from "./checked.js";
 import { cutTo, type ScalarType } from "./types.js";
 
@@ -58,9 +59,16 @@ export function foldUntyped(operator: IntegerOperator, left: Constant, right: Co
   return { ...left, value: Number(fits ? whole : BigInt.asUintN(32, whole)), exact: fits ? undefined : whole };
 }
 
-function formula(operator: IntegerOperator, left: LinkValue, right: LinkValue): LinkValue {
+const stepsOf = new WeakMap<LinkSymbol, number>();
+
+/** Undefined past the limit, which bounds every recursion over formulas. */
+function formula(operator: IntegerOperator, left: LinkValue, right: LinkValue): LinkValue | undefined {
+  const steps = [left, right].reduce((sum, { symbol }) => sum + ((symbol && stepsOf.get(symbol)) ?? 0), 1);
+  if (steps > LIMITS.addressSteps) return undefined;
   const name = `(${left.symbol?.name ?? left.value} ${operator} ${right.symbol?.name ?? right.value})`.slice(0, 80);
-  return { value: 0, symbol: { name, kind: "constant", formula: { operator, left, right } } };
+  const symbol: LinkSymbol = { name, kind: "constant", formula: { operator, left, right } };
+  stepsOf.set(symbol, steps);
+  return { value: 0, symbol };
 }
 
 function foldAddresses(
@@ -75,7 +83,11 @@ function foldAddresses(
     return { value: sum, symbol: right.symbol ? undefined : left.symbol };
   // Other arithmetic on addresses cannot be relocated, so code does it at run time.
   const isDistance = operator === "-" && left.symbol;
-  return anyFormula || isDistance ? formula(operator, left, right) : undefined;
+  if (!anyFormula) return isDistance ? formula(operator, left, right) : undefined;
+  return (
+    formula(operator, left, right) ??
+    fail(`a constant can have at most ${LIMITS.addressSteps} steps of arithmetic on addresses`, right.position)
+  );
 }
 
 /** One step of a leading run of constants, or undefined if it has to be left to run time. */

@@ -94,11 +94,17 @@ export class Scope {
     }
   }
 
-  /** The parser bounds the depth of one body, but a body or an initialiser may be checked in the middle of another. */
+  /** Stops unless the stack has room to parse a body or an initialiser in the middle of what is being checked. */
+  requireRoomToParse(position: Position): void {
+    const most = LIMITS.nestingOfDeferred;
+    if (this.unit.expansions.depth > most)
+      stop(`with the expansions and sizes that lead here, this is nested more than ${most} deep`, position);
+  }
+
   nested<Result>(position: Position, check: () => Result): Result {
     const { expansions } = this.unit;
-    if (expansions.depth >= LIMITS.expandedNesting)
-      stop(`with what leads here, this is nested more than ${LIMITS.expandedNesting} deep`, position);
+    if (expansions.depth >= LIMITS.checkedNesting)
+      stop(`once it is expanded and grouped, this is nested more than ${LIMITS.checkedNesting} deep`, position);
     expansions.depth++;
     try {
       return check();

@@ -52,7 +52,7 @@ class Layout {
     const { type, syntax } = this;
     type.size = roundUp(type.size, this.scope.unit.settings.structAlignment);
     if (type.size > LIMITS.variableBytes)
-      fail(`this struct takes more than ${LIMITS.variableBytes} bytes`, syntax.position);
+      stop(`this struct takes more than ${LIMITS.variableBytes} bytes`, syntax.position);
     if (type.depth > LIMITS.nesting) stop(`structs are nested more than ${LIMITS.nesting} deep`, syntax.position);
     // A union is initialised through its first member.
     if (syntax.union) this.fields.length = Math.min(this.fields.length, 1);

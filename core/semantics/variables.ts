@@ -50,6 +50,7 @@ export function defineVariable(
     building = true;
     return (chunks ??= image.apart(() => {
       scope.here = (): LinkSymbol => symbol;
+      if (initialiser?.kind === "deferred") scope.requireRoomToParse(position);
       const given = initialiser?.kind === "deferred" ? initialiser.parse() : initialiser;
       const data = given
         ? initialData(scope, type, size, given)

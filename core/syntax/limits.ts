@@ -3,10 +3,14 @@ import type { Position } from "../source/source-file.js";
 
 /** Bounds on the shape of a source, far above real use. docs/limits.md lists them. */
 export const LIMITS = {
-  /** Blocks, statements, parentheses, calls and structs inside one another. */
-  nesting: 200,
-  /** The same, added up through `@` expansions and the sizes of dynamic variables. */
-  expandedNesting: 300,
+  /** Blocks, statements, parentheses, calls and structs inside one another. A level can take 6 KB of Node's 984. */
+  nesting: 100,
+  /** How deep an `@` call or the size of a dynamic variable may stand, since more is parsed there. */
+  nestingOfDeferred: 64,
+  /** Levels of the tree that is checked, which expansions and plugins make deeper than the source. */
+  checkedNesting: 250,
+  /** Operators in one constant that only the linker can work out. */
+  addressSteps: 200,
   includeDepth: 5000,
   macroDepth: 200,
   /** Tokens that one use of a macro turns into. */

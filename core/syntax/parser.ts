@@ -74,7 +74,10 @@ export class Parser {
   }
 
   private parseAll<Result>(tokens: readonly Token[], parse: () => Result): Result {
-    return this.within(this.open(tokens, tokens[0]!), () => {
+    const session = this.open(tokens, tokens[0]!);
+    // The outer session's levels are on the same stack.
+    if (this.grammar.session) session.depth = this.grammar.session.depth + 2;
+    return this.within(session, () => {
       const result = parse();
       this.grammar.expectEnd();
       return result;
