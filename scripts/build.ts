@@ -6,6 +6,7 @@ import path from "node:path";
 import { build, type BuildOptions } from "esbuild";
 import type * as Loader from "../cli/load-bundle.js";
 import { withIndexLoops } from "./index-loops.js";
+import { plainLodash, withLazyBuiltIns } from "./quick-start.js";
 
 const ROOT = path.join(import.meta.dirname, "..");
 const DIST = path.join(ROOT, "dist");
@@ -29,12 +30,16 @@ async function bundleCompiler(): Promise<string[]> {
   const { outputFiles, metafile } = await build({
     ...SHARED,
     entryPoints: { cmmc: "cli/bundle.ts" },
+    plugins: [plainLodash],
     write: false,
     metafile: true,
   });
   // esbuild leaves regular expressions as they are written, and the loader reads ASCII.
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  fs.writeFileSync(outputFiles[0]!.path, withIndexLoops(outputFiles[0]!.text).replace(/[^\0-\x7f]/g, escape));
+  fs.writeFileSync(
+    outputFiles[0]!.path,
+    withLazyBuiltIns(withIndexLoops(outputFiles[0]!.text)).replace(/[^\0-\x7f]/g, escape),
+  );
   return Object.entries(Object.values(metafile.outputs)[0]!.inputs).flatMap(([name, { bytesInOutput }]) =>
     bytesInOutput > 0 ? name : [],
   );

@@ -48,17 +48,17 @@ export class Blame {
 
   private guarded({ name, fn }: Tap, hookName: string, contract: Contracts[keyof Hooks]): Tap["fn"] {
     const owner = this.plugin ?? name;
-    return (...values) => {
+    return (first, second) => {
       try {
-        const answer = fn(...values);
-        const breach = contract?.(answer, values[0] as never);
+        const answer = fn(first, second);
+        const breach = contract?.(answer, first as never);
         if (breach) throw new TypeError(breach);
         return answer;
       } catch (error) {
         // The innermost tap is the one at fault.
         if (!this.culprits.has(error)) {
           const place = `in the plugin '${owner}', at the hook '${hookName}'`;
-          this.culprits.set(error, { place, position: values.map(positionIn).find(Boolean) });
+          this.culprits.set(error, { place, position: positionIn(first) ?? positionIn(second) });
         }
         throw error;
       }

@@ -12,8 +12,9 @@ export interface Ordered {
  * `namesOf` lists the names that a step answers to.
  */
 export function orderSteps<Step extends Ordered>(steps: readonly Step[], namesOf: (step: Step) => string[]): Step[] {
-  const named = (names: readonly string[] = [], step: Step): boolean =>
-    namesOf(step).some((name) => names.includes(name));
+  const named = (names: readonly string[] | undefined, step: Step): boolean =>
+    names !== undefined && namesOf(step).some((name) => names.includes(name));
+  const pushers = steps.filter((step) => step.before);
   const placed = new Set<Step>();
   const place = (step: Step, waiting: readonly Step[]): void => {
     if (placed.has(step)) return;
@@ -21,7 +22,7 @@ export function orderSteps<Step extends Ordered>(steps: readonly Step[], namesOf
       const cycle = [...waiting.slice(waiting.indexOf(step)), step].map(({ name }) => name).join(" after ");
       fail(`the order of passes has a cycle: ${cycle}`, undefined, ExitCode.badOption);
     }
-    for (const other of steps) {
+    for (const other of step.after ? steps : pushers) {
       if (other !== step && (named(step.after, other) || named(other.before, step))) place(other, [...waiting, step]);
     }
     placed.add(step);

@@ -80,6 +80,7 @@ export class Parser {
     return this.within(session, () => {
       const result = parse();
       this.grammar.expectEnd();
+      this.grammar.session.stream.dropTaken();
       return result;
     });
   }

@@ -6,6 +6,9 @@ import { directiveName, isDirectiveMark, type Preprocessor, shapesText } from ".
 import { isWord, T, type Token, tokenAt } from "./tokens.js";
 import type { Directive } from "./tree.js";
 
+/** Dropping each token as it is taken would cost more than keeping a few. */
+const MOST_KEPT = 256;
+
 function endsItem(token: Token | undefined): boolean {
   const type = token?.tokenType;
   return !token || type === T.Semicolon || type === T.OpenBrace || type === T.CloseBrace || type === T.Directive;
@@ -20,30 +23,31 @@ export class TokenStream {
   /** How many tokens have been taken, and how many braces among them are still open. */
   taken = 0;
   openBraces = 0;
-  private ahead: Token[] = [];
+  /** Those before `next` have been taken. */
+  private readonly ahead: Token[] = [];
   private next = 0;
 
   constructor(private readonly preprocessor: Preprocessor) {}
 
   /** Counts from 1. It never looks past a directive, whose arguments have not been read yet. */
   peek(distance: number): Token {
-    while (this.ahead.length - this.next < distance) {
-      const last = this.ahead.length > this.next ? this.ahead.at(-1)! : undefined;
+    const { ahead } = this;
+    while (ahead.length - this.next < distance) {
+      const last = ahead.length > this.next ? ahead[ahead.length - 1]! : undefined;
       if (last?.tokenType === T.Directive || last?.tokenType === T.End) return last;
-      const { length } = this.ahead;
-      this.produce();
-      this.preprocessor.environment.totals.add("parsedTokens", this.ahead.length - length, this.ahead.at(-1));
+      this.produce(last ?? this.previous);
     }
-    return this.ahead[this.next + distance - 1]!;
+    return ahead[this.next + distance - 1]!;
   }
 
   take(): Token {
     const token = this.peek(1);
-    if (token.tokenType === T.End) return token;
+    const type = token.tokenType;
+    if (type === T.End) return token;
     this.taken++;
-    if (token.tokenType === T.OpenBrace) this.openBraces++;
-    else if (token.tokenType === T.CloseBrace) this.openBraces--;
-    if (++this.next === this.ahead.length) this.ahead.length = this.next = 0;
+    if (type === T.OpenBrace) this.openBraces++;
+    else if (type === T.CloseBrace) this.openBraces--;
+    if (++this.next >= MOST_KEPT && this.next === this.ahead.length) this.dropTaken();
     return (this.previous = token);
   }
 
@@ -101,12 +105,18 @@ export class TokenStream {
     }
   }
 
-  private produce(): void {
+  /** Also counts them against the program's total. */
+  dropTaken(): void {
+    this.preprocessor.environment.totals.add("parsedTokens", this.next, this.previous);
+    this.ahead.splice(0, this.next);
+    this.next = 0;
+  }
+
+  private produce(before: Token | undefined): void {
     const { raw, macros, environment } = this.preprocessor;
     const token = raw.take();
     if (token.image.length > LIMITS.nameLength && token.tokenType === T.Identifier)
       stop(`a name can have at most ${LIMITS.nameLength} characters`, token);
-    const before = this.ahead.at(-1) ?? this.previous;
     try {
       if (token.tokenType === T.Identifier && before?.tokenType !== T.Dot && macros.macroFor(token)) this.expand(token);
       else if (!isDirectiveMark(token) || !this.readDirective(token, before)) this.ahead.push(token);

@@ -38,6 +38,7 @@ const BINARY = [T.Arithmetic, T.Minus, T.Star, T.Relation, T.Logical, T.Equals, 
 const AFTER_BARE_NAME = new Set([...BINARY, T.Comma, T.CloseParen, T.CloseBracket, T.Semicolon]);
 
 function scalarNamed(words: readonly Token[]): ScalarName {
+  if (words.length === 1) return SPELLINGS.get(words[0]!.image) ?? (words[0]!.image as ScalarName);
   const spelling = words
     .map((word) => word.image)
     .join(" ")
@@ -232,7 +233,13 @@ export abstract class ExpressionGrammar extends BaseGrammar {
         };
       },
     });
-    this.ACTION(() => mark && operand.kind !== "call" && !this.session.inAssembly && fail("'@' must stand before a call or a label", mark));
+    this.ACTION(
+      () =>
+        mark &&
+        operand.kind !== "call" &&
+        !this.session.inAssembly &&
+        fail("'@' must stand before a call or a label", mark),
+    );
     const increment = this.accept(2, T.Increment);
     return increment ? { kind: "postfix", operator: increment.image as "++" | "--", operand, position } : operand;
   });
@@ -253,11 +260,14 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   private readonly primary = this.RULE("primary", (): Operand => {
     this.ACTION(() => this.session.inAssembly && this.session.stream.readNameAsRegister());
     return this.OR(
-      (this.primaries ??= { ERR_MSG: "a variable", DEF: [
-        { ALT: () => this.SUBRULE(this.path) },
-        { ALT: () => this.SUBRULE(this.registerOperand) },
-        { ALT: () => this.SUBRULE(this.typedMemory) },
-      ]}),
+      (this.primaries ??= {
+        ERR_MSG: "a variable",
+        DEF: [
+          { ALT: () => this.SUBRULE(this.path) },
+          { ALT: () => this.SUBRULE(this.registerOperand) },
+          { ALT: () => this.SUBRULE(this.typedMemory) },
+        ],
+      }),
     );
   });
   private primaries: { ERR_MSG: string; DEF: IOrAlt<Operand>[] } | undefined;
@@ -319,7 +329,10 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     this.MANY(() => {
       this.CONSUME(T.Dot);
       parts.push(
-        this.OR({ ERR_MSG: "a member", DEF: [{ ALT: () => this.SUBRULE1(this.pathPart) }, { ALT: () => this.SUBRULE(this.destructorName) }] }),
+        this.OR({
+          ERR_MSG: "a member",
+          DEF: [{ ALT: () => this.SUBRULE1(this.pathPart) }, { ALT: () => this.SUBRULE(this.destructorName) }],
+        }),
       );
     });
     return { kind: "path", global, parts, position };
