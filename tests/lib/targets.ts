@@ -84,7 +84,10 @@ export function programTests(test) {
         return error as Error;
       }
     });
-    const runs = await runAll(built.filter((each) => Array.isArray(each)));
+    const runs = await runAll(
+      built.filter((each) => Array.isArray(each)),
+      { timeout: 300_000 },
+    );
     return built.map((each) => (Array.isArray(each) ? runs.shift()! : each));
   }
 
