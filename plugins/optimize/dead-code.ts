@@ -27,7 +27,7 @@ function strikeDead(nodes: (Node | undefined)[], body: Body): boolean {
       nodes[at] = undefined;
       found = true;
     } else {
-      const saved = use.saved.size > 0 && use.saved.has(at) ? effects.reads : 0;
+      const saved = use.saved.size > 0 ? body.savedAndLive(at) : 0;
       live = (live & ~use.writes[at]!) | use.reads[at]! | saved | ALWAYS_LIVE;
     }
   }

@@ -42,7 +42,13 @@ export class Body {
   liveBefore(at: number): StateMask {
     const { live, use, flow } = this;
     if (at === 0) return live[flow.nodes.length]!;
-    return (live[at]! & ~use.writes[at]!) | use.reads[at]! | (use.saved.has(at) ? flow.effects[at]!.reads : 0);
+    return (live[at]! & ~use.writes[at]!) | use.reads[at]! | this.savedAndLive(at);
+  }
+
+  /** What a push saves that is read after its pops have put it back. */
+  savedAndLive(at: number): StateMask {
+    const save = this.flow.effects[at]!.stackDelta! < 0 ? this.use.saved.get(at) : undefined;
+    return save ? save.item.pops.reduce((mask, pop) => mask | this.live[pop]!, 0) & save.mask : 0;
   }
 
   get slots(): SlotUse {

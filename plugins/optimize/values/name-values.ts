@@ -91,7 +91,8 @@ class Namer {
     const isFixed = node.written || isPrefixed || effects.flow !== "next" || op === "forget";
     const call = effects.flow === "next" ? undefined : use.calls.get(at);
     const implicit = isFixed ? -1 : effects.implicit;
-    const fixedReads = (effects.reads & implicit) | (call ? call.reads : op === "return" ? summary.liveAtExit : 0);
+    const reads = isAsItWas && use.saved.has(at) ? this.body.savedAndLive(at) : effects.reads;
+    const fixedReads = (reads & implicit) | (call ? call.reads : op === "return" ? summary.liveAtExit : 0);
     const fixedWrites = (call ? use.mayWrite[at]! | use.writes[at]! : effects.mayWrite) & implicit;
     const kept = live[at]! & ~(call ? use.writes[at]! : effects.writes);
     const changedAndLive = registersIn(fixedWrites) & registersIn(live[at]!);

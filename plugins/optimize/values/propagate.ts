@@ -246,12 +246,18 @@ class Propagation {
 
   /** Settles a jump that follows a comparison of constants. */
   private decide(jump: Instruction, previous: Node | undefined): Instruction | undefined {
-    if (!isOp(previous, "cmp") || previous.operands[0]!.kind !== "register") return jump;
-    const left = this.valueOf(previous.operands[0]);
-    const other = previous.operands[1]!;
-    const right = other.kind === "register" ? this.valueOf(other) : other;
-    if (!isNumber(left) || !isNumber(right)) return jump;
-    const taken = isTaken(jump.op, left.value, right.value, previous.operands[0]!.size);
+    if (!isOp(previous, "cmp")) return jump;
+    const first = previous.operands[0] as Register | Memory;
+    const second = previous.operands[1]!;
+    const left = first.kind === "register" ? this.valueOf(first) : first;
+    const right = second.kind === "register" ? this.valueOf(second) : second;
+    if (!isNumber(right)) return jump;
+    if (!isNumber(left)) {
+      // Nothing is below zero, and the zero flag may be there already.
+      const isZeroTest = right.value === 0 && (jump.op === "ja" || jump.op === "jbe");
+      return isZeroTest ? withOperands(jump, jump.operands, jump.op === "ja" ? "jne" : "je") : jump;
+    }
+    const taken = isTaken(jump.op, left.value, right.value, first.size);
     return taken === undefined ? jump : taken ? withOperands(jump, jump.operands, "jmp") : undefined;
   }
 
