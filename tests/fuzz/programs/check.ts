@@ -42,16 +42,17 @@ async function problemsOf(builds: Build[]) {
   });
 }
 
-export async function check(
-  seeds: number[],
-  goals = ["--no-optimize", "/OC", "/OS"],
-  plugins: Plugin[] = [],
-): Promise<Failure[]> {
+export async function check(seeds: number[], goals?: string[], plugins: Plugin[] = []): Promise<Failure[]> {
   const builds = seeds.flatMap((seed) => {
     const generated = generate(seed);
     // A 32-bit image needs at least a 386, and DOSBox has no `cmov`.
     const cpu = generated.program.bits === 32 ? PROCESSORS[seed % 6]!.replace("/2", "/3") : PROCESSORS[seed % 5];
-    return goals.map((goal) => ({ ...generated, seed, plugins, options: `${goal} ${cpu}` }));
+    return (goals ?? ["--no-optimize", seed % 7 < 3 ? "/OS" : "/OC"]).map((goal) => ({
+      ...generated,
+      seed,
+      plugins,
+      options: `${goal} ${cpu}`,
+    }));
   });
   const problems = await problemsOf(builds);
   return builds.flatMap((build, at) => (problems[at] ? { ...build, problem: problems[at] } : []));

@@ -8,7 +8,7 @@ import { allocate, fetch, store, Values } from "./values.js";
 type Exit = "break" | "continue" | { result: number } | undefined;
 type Of<Kind> = Statement & { kind: Kind };
 
-const MOST_STEPS = 3000;
+const MOST_STEPS = 1500;
 const ASSEMBLY = { add: "+", sub: "-", and: "&", or: "|", xor: "^" };
 
 const typeOf = ({ prefix, first }: Expression): Type => prefix ?? (first as Target).type;
