@@ -9,8 +9,8 @@ export interface Slot {
   readonly size: number;
   /** From (E)BP: positive for a parameter and negative for a local. */
   offset: number;
-  /** Made by a pass, so the program cannot reach it. */
-  readonly temporary?: boolean | undefined;
+  /** Made or moved by a pass, so nothing reaches it but by its name. */
+  temporary?: boolean | undefined;
 }
 
 /** A number or an address; for a jump or call, the target. `value` may be given signed or unsigned. */

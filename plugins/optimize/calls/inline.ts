@@ -2,6 +2,7 @@ import type {
   CallSite,
   Instruction,
   LinkSymbol,
+  Memory,
   Node,
   Operand,
   Procedure,
@@ -11,7 +12,7 @@ import type {
 import { immediate, instruction, internalSymbol, label, memory } from "../../../core/index.js";
 import { callGraph, type Routine } from "../analysis/call-graph.js";
 import { type Body, type Liveness, liveness, ownsItsFrame } from "../analysis/liveness.js";
-import { expand, like, withSlot } from "../operands.js";
+import { expand, isOp, like, withSlot } from "../operands.js";
 import { forEachCall, isRegularCall, wordOf } from "../registers/conventions.js";
 
 // Weights are counts of instructions as lowering writes them.
@@ -26,35 +27,52 @@ const MOST_GROWTH = 400;
 /** Locals that must be in memory make the caller's stack deeper for all its other calls. */
 const MOST_LOCAL_BYTES = 16;
 
-function weightOf({ nodes }: Procedure): number {
-  let weight = -1;
+/** What decides whether a procedure is inlined. It is kept up to date as others are inlined into it. */
+interface Traits {
+  /** Infinity if it cannot be inlined at all. */
+  weight: number;
+  /** Of locals that cannot live in registers. */
+  memoryBytes: number;
+  balanced: boolean;
+  readonly hasOwnLocals: boolean;
+}
+
+function traitsOf({ slots, summary, use }: Body): Traits {
+  const { nodes, frame } = use.procedure;
+  let weight =
+    summary.routine.escapes || frame.exit !== "ret" || !ownsItsFrame(summary) || slots.escapes ? Infinity : -1;
   for (const node of nodes) if (node.kind === "instruction" && node.op !== "forget") weight++;
-  return weight;
+  const memoryBytes = frame.locals.reduce((bytes, slot) => bytes + (slots.plain.has(slot) ? 0 : slot.size), 0);
+  return { weight, memoryBytes, balanced: use.stack.balanced, hasOwnLocals: frame.locals.length > 0 };
 }
 
-function canBeCopied(body: Body): boolean {
-  const { slots, summary, use } = body;
-  const { locals, exit } = use.procedure.frame;
-  const inMemory = locals.reduce((bytes, slot) => bytes + (slots.plain.has(slot) ? 0 : slot.size), 0);
-  if (summary.routine.escapes || exit !== "ret" || slots.escapes || inMemory > MOST_LOCAL_BYTES) return false;
-  // Only `leave` can make up for a call that leaves its arguments behind, and it takes a local to have one.
-  return (locals.every((slot) => slot.temporary) || use.stack.balanced) && ownsItsFrame(body.summary);
-}
-
-/** One copy of a procedure's body, with slots, labels and call sites of its own. */
+/** A procedure's body in the place of one call. The last such place takes the original, and the others copies. */
 class Copy {
   private readonly slots = new Map<Slot, Slot>();
+  /** The slot that each word of arguments goes to, and how far into it. */
+  private readonly words: Memory[] = [];
+  private readonly cleared: Node[] = [];
 
   constructor(
     private readonly callee: Procedure,
     slots: readonly Slot[],
     caller: Procedure,
+    private readonly isLast: boolean,
   ) {
-    const word = caller.bits / 8;
+    const size = caller.bits / 8;
     const { locals } = caller.frame;
     for (const slot of slots) {
-      const offset = (locals.at(-1)?.offset ?? 0) - Math.ceil(slot.size / word) * word;
-      const copy = { ...slot, offset, temporary: true };
+      const words = Math.ceil(slot.size / size);
+      const copy = isLast ? slot : { ...slot };
+      if (slot.offset > 0) {
+        for (let word = 0; word < words; word++)
+          this.words[wordOf(callee, slot) + word] = memory(size, { slot: copy, value: word * size });
+      } else if (!slot.temporary && words === 1) {
+        // So that no value seems to come round from the last time. `name-values` does the same at the entry.
+        this.cleared.push(instruction("mov", [memory(size, { slot: copy }), immediate(0)], callee.symbol.position));
+      }
+      copy.offset = (locals.at(-1)?.offset ?? 0) - words * size;
+      copy.temporary = true;
       locals.push(copy);
       this.slots.set(slot, copy);
     }
@@ -62,20 +80,27 @@ class Copy {
 
   /** What stands for the push of one word of arguments. */
   pass(push: Instruction, word: number): Instruction[] {
-    const { callee } = this;
-    const size = callee.bits / 8;
-    const parameters = callee.frame.parameters.filter((slot) => wordOf(callee, slot) <= word);
-    const slot = parameters.reduce((a, b) => (a.offset > b.offset ? a : b));
-    const place = memory(size, { slot: this.slots.get(slot), value: (word - wordOf(callee, slot)) * size });
-    const argument = push.operands[0]!;
+    const [place, argument] = [this.words[word]!, push.operands[0]!];
     return argument.kind === "memory"
       ? [like(push, "push", argument), like(push, "pop", place)]
       : [like(push, "mov", place, argument)];
   }
 
   body(): Node[] {
-    const { nodes, symbol } = this.callee;
+    const { symbol } = this.callee;
+    const nodes = this.isLast ? this.callee.nodes : this.copiedNodes();
     const end = internalSymbol(`${symbol.name}.end`);
+    const body = this.cleared;
+    for (const node of nodes) {
+      if (!isOp(node, "return")) body.push(node);
+      else if (node !== nodes.at(-1)) body.push(like(node, "jmp", immediate(0, end)));
+    }
+    body.push(label(end));
+    return body;
+  }
+
+  private copiedNodes(): Node[] {
+    const { nodes } = this.callee;
     const labels = new Map<LinkSymbol, LinkSymbol>();
     const sites = new Map<CallSite, CallSite>();
     for (const node of nodes) if (node.kind === "label") labels.set(node.symbol, internalSymbol(node.symbol.name));
@@ -85,33 +110,25 @@ class Copy {
         ? immediate(0, labels.get(operand.symbol!))
         : operand;
     };
-    const size = this.callee.bits / 8;
-    // So that no value seems to come round from the last time, as `name-values` does for the first.
-    const cleared: Node[] = this.callee.frame.locals
-      .filter((slot) => !slot.temporary && slot.size <= size && this.slots.has(slot))
-      .map((slot) => instruction("mov", [memory(size, { slot: this.slots.get(slot) }), immediate(0)], symbol.position));
-    const copy = nodes.map((node, at): Node => {
+    return nodes.map((node): Node => {
       if (node.kind === "label") return label(labels.get(node.symbol)!, node.loopHead);
       if (node.kind !== "instruction") return node;
-      if (node.op === "return") return at === nodes.length - 1 ? label(end) : like(node, "jmp", immediate(0, end));
-      if (node.site && !sites.has(node.site)) sites.set(node.site, { ...node.site });
-      const operands = node.operands.map(copied);
-      if (!node.site && operands[0] === node.operands[0] && operands[1] === node.operands[1]) return node;
-      return instruction(node.op, operands, node.position, {
-        written: node.written,
-        reach: node.reach,
-        site: sites.get(node.site!),
-      });
+      const { written, reach, site } = node;
+      if (site && !sites.has(site)) sites.set(site, { ...site });
+      return instruction(node.op, node.operands.map(copied), node.position, { written, reach, site: sites.get(site!) });
     });
-    return cleared.concat(copy, (nodes.at(-1) as Instruction).op === "return" ? [] : [label(end)]);
   }
+}
+
+function isOnlyCall({ calls, reachedByHand }: Routine, caller: Routine): boolean {
+  return calls === 1 && !reachedByHand && !caller.recursive;
 }
 
 class Inliner {
   /** Those whose every call has been replaced. */
   readonly dropped = new Set<Procedure>();
   changed = false;
-  private readonly weights = new Map<Procedure, number>();
+  private readonly traits = new Map<Procedure, Traits>();
   private readonly repeated = new Set<Routine>();
 
   constructor(private readonly live: Liveness) {}
@@ -131,24 +148,25 @@ class Inliner {
     }
   }
 
-  /** Its weight, or Infinity if it cannot be copied. */
-  private weightOf(procedure: Procedure): number {
-    if (!this.weights.has(procedure))
-      this.weights.set(procedure, canBeCopied(this.live.of(procedure)) ? weightOf(procedure) : Infinity);
-    return this.weights.get(procedure)!;
+  private traitsOf(procedure: Procedure): Traits {
+    if (!this.traits.has(procedure)) this.traits.set(procedure, traitsOf(this.live.of(procedure)));
+    return this.traits.get(procedure)!;
   }
 
   /** What a copy would add to the program, or Infinity if it is not wanted. */
   private growthFrom(callee: Routine, caller: Routine, isInLoop: boolean): number {
-    const { procedure, recursive, calls, reachedByHand } = callee;
+    const { procedure, recursive } = callee;
     const { goal, bits, cpu } = caller.procedure;
     if (procedure.bits !== bits || procedure.cpu > cpu || procedure.goal !== goal || (recursive && callee !== caller))
       return Infinity;
-    const isLast = calls === 1 && !reachedByHand && !caller.recursive;
+    const isLast = isOnlyCall(callee, caller);
     const isRepeated = isInLoop || this.repeated.has(caller);
     const most = isLast ? LARGEST : goal === "size" ? 1 : isRepeated ? SMALL_IF_REPEATED : SMALL;
-    if (procedure.nodes.length > 3 * most + 4 || this.weightOf(procedure) > most) return Infinity;
-    return isLast ? 0 : this.weightOf(procedure);
+    if (procedure.nodes.length > 3 * most + 4) return Infinity;
+    const { weight, memoryBytes, balanced, hasOwnLocals } = this.traitsOf(procedure);
+    // Only `leave` can make up for a call that leaves its arguments behind, and it takes a local to have one.
+    if (weight > most || memoryBytes > MOST_LOCAL_BYTES || (hasOwnLocals && !balanced)) return Infinity;
+    return isLast ? 0 : weight;
   }
 
   private inlineInto(caller: Routine): void {
@@ -167,8 +185,14 @@ class Inliner {
       const more = callee ? this.growthFrom(callee, caller, flow?.isInLoop(at) ?? false) : Infinity;
       if (!callee || growth + more > MOST_GROWTH || !isRegularCall(nodes, at, pushes, callee.procedure)) return;
       growth += more;
+      if (copied.length === 0) this.traitsOf(procedure);
       const { parameters, locals } = callee.procedure.frame;
-      const copy = new Copy(callee.procedure, callee === caller ? ownSlots : [...parameters, ...locals], procedure);
+      const copy = new Copy(
+        callee.procedure,
+        callee === caller ? ownSlots : [...parameters, ...locals],
+        procedure,
+        isOnlyCall(callee, caller),
+      );
       pushes.forEach((push, word) => replacements.set(push, copy.pass(nodes[push] as Instruction, word)));
       replacements.set(at, copy.body());
       if (call.site!.callerPops && pushes.length > 0) replacements.set(at + 1, []);
@@ -179,7 +203,12 @@ class Inliner {
     for (const callee of copied) if (graph.replaceCall(caller, callee)) this.dropped.add(callee.procedure);
     if (copied.length === 0) return;
     procedure.nodes = expand(nodes, replacements);
-    this.weights.delete(procedure);
+    const own = this.traitsOf(procedure);
+    for (const { weight, memoryBytes, balanced } of copied.map((callee) => ({ ...this.traitsOf(callee.procedure) }))) {
+      own.weight += weight;
+      own.memoryBytes += memoryBytes;
+      own.balanced &&= balanced;
+    }
     this.changed = true;
   }
 }

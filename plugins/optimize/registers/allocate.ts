@@ -1,4 +1,4 @@
-import type { Instruction, Node, Procedure, ProgramPass, Register, Slot } from "../../../core/index.js";
+import type { Immediate, Instruction, Node, Procedure, ProgramPass, Register, Slot } from "../../../core/index.js";
 import { BP, instruction } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { type EffectTable, effectTable } from "../analysis/effects.js";
@@ -49,6 +49,7 @@ class Allocator {
     for (const { procedure, recursive } of live.graph.bottomUp) if (recursive) live.expectChanges(procedure);
     for (const { procedure, callees } of live.graph.bottomUp) {
       if (procedure.virtuals) {
+        this.takeConstants(procedure);
         if (callees.has(live.graph.of(procedure))) this.fixConvention(procedure);
         this.allocate(procedure);
       }
@@ -62,6 +63,24 @@ class Allocator {
     for (const slot of unused) passing[wordOf(procedure, slot)] = "unused";
     for (const [slot, register] of registers) passing[wordOf(procedure, slot)] = register;
     return passing;
+  }
+
+  /** A parameter that is always the same constant is set by the callee, and so no longer passed. */
+  private takeConstants(procedure: Procedure): void {
+    const constantFor = (slot: Slot): Immediate | undefined => this.conventions.constantFor(procedure, slot);
+    if (!procedure.frame.parameters.some(constantFor)) return;
+    const { loaded } = receivedParameters(procedure, this.live.of(procedure));
+    const [nodes, moves] = [procedure.nodes.slice(), [] as Instruction[]];
+    const last = Math.max(...loaded.values());
+    for (const [slot, at] of [...loaded].toReversed()) {
+      const constant = constantFor(slot);
+      if (constant)
+        moves.push(
+          withOperands(nodes[at] as Instruction, [(nodes.splice(at, 1)[0] as Instruction).operands[0]!, constant]),
+        );
+    }
+    // They follow the loads of the other parameters, which must come first.
+    procedure.nodes = nodes.toSpliced(last + 1 - moves.length, 0, ...moves);
   }
 
   /** A procedure that calls itself needs its convention before its registers are chosen. */

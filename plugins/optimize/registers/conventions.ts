@@ -1,12 +1,24 @@
 // Parameters in registers, for procedures whose callers are all known.
-import type { CallSite, Instruction, Node, Operand, Procedure, Register, Slot } from "../../../core/index.js";
+import type {
+  CallSite,
+  Immediate,
+  Instruction,
+  Node,
+  Operand,
+  Procedure,
+  Register,
+  Slot,
+} from "../../../core/index.js";
 import { immediate, instruction } from "../../../core/index.js";
 import type { Routine } from "../analysis/call-graph.js";
 import type { Liveness } from "../analysis/liveness.js";
-import { expand, fitsByte, isPlainRegister, like, sized } from "../operands.js";
+import { expand, fitsByte, isPlainRegister, like, sameOperand, sized } from "../operands.js";
 
 /** For each word of arguments, the last pushed first: its register, or that nothing reads it. */
 export type Passing = readonly (Register | "unused" | "stack")[];
+
+/** 32-bit programs are often packed, and pushes, which all look alike, pack better than moves to many registers. */
+const VARIETY = 0.8;
 
 /** Calls `visit` on each call with the indices of its pushes, the last first. */
 export function forEachCall(nodes: readonly Node[], visit: (at: number, pushes: number[]) => void): void {
@@ -60,6 +72,8 @@ function isCleanUp(node: Node | undefined, call: Instruction): boolean {
 export class Conventions {
   /** For those that may change: the bytes that each word would add to all the calls if it went in a register. */
   readonly prices = new Map<Procedure, number[]>();
+  /** For each word, the constant that every call passes, or null if they differ. */
+  private readonly constants = new Map<Procedure, (Immediate | null)[]>();
   private readonly chosen = new Map<Procedure, Passing>();
 
   constructor(private readonly liveness: Liveness) {
@@ -75,20 +89,33 @@ export class Conventions {
         procedure,
         Array.from({ length: wordsOf(procedure) }, () => 0),
       );
+      this.constants.set(procedure, []);
       let lastCall = -1;
       forEachCall(procedure.nodes, (at, pushes) => {
         const callee = graph.targetOf(procedure.nodes[at] as Instruction);
         const canChange = callee && procedure.virtuals && seen.has(callee) && callee.procedure.bits === procedure.bits;
         if (canChange && isRegularCall(procedure.nodes, at, pushes, callee.procedure)) {
           const prices = this.prices.get(callee.procedure)!;
-          pushes.forEach(
-            (push, word) => (prices[word]! += priceOf(procedure.nodes[push] as Instruction, push < lastCall)),
-          );
+          const constants = this.constants.get(callee.procedure)!;
+          pushes.forEach((index, word) => {
+            const argument = (procedure.nodes[index] as Instruction).operands[0]!;
+            const earlier = constants[word];
+            prices[word]! += priceOf(argument, index < lastCall) + (procedure.bits === 32 ? VARIETY : 0);
+            constants[word] =
+              argument.kind === "immediate" && earlier !== null && sameOperand(earlier ?? argument, argument)
+                ? argument
+                : null;
+          });
         } else if (callee) fixed.add(callee);
         lastCall = at;
       });
     }
     for (const { procedure } of fixed) this.prices.delete(procedure);
+  }
+
+  /** What every call passes for a parameter, if that is one constant and the convention may change. */
+  constantFor(procedure: Procedure, parameter: Slot): Immediate | undefined {
+    return (this.prices.has(procedure) && this.constants.get(procedure)![wordOf(procedure, parameter)]) || undefined;
   }
 
   /** Gives a procedure its new frame, and notes how to call it. */
@@ -142,8 +169,7 @@ export class Conventions {
   }
 }
 
-function priceOf({ operands }: Instruction, crossesCall: boolean): number {
-  const argument = operands[0]!;
+function priceOf(argument: Operand, crossesCall: boolean): number {
   if (argument.kind === "immediate") return argument.value !== 0 && fitsByte(argument, 4) ? 1 : 0;
   return crossesCall ? 3 : argument.kind === "register" ? 0.3 : 0;
 }

@@ -107,8 +107,8 @@ export const removeFrames: ProcedurePass = {
       frame.parameters = [];
       return procedure.nodes.slice();
     }
-    // An address from ESP takes one byte more, and a frame without locals four.
-    if (goal === "size" && mentions >= 4) return undefined;
+    // An address from ESP takes one byte more and, since it varies with the depth, packs badly.
+    if (goal === "size" && mentions > 1) return undefined;
     const body = live.of(procedure);
     return canDropFramePointer(body) && !body.slots.escapes ? addressFromStackPointer(body) : undefined;
   },
