@@ -6,7 +6,7 @@ import { declareOverlay, type Overlay } from "./com-overlay.js";
 import { imagePlan, postPlan, requireFit, SEGMENT_BYTES, segmentNamed, stackPlan } from "./support/memory.js";
 import { sharedOptions } from "./support/shared-options.js";
 import { compileAt, declarationsOf, enterAtFirstByte, requireMain, startupText } from "./support/startup.js";
-import { checkShortJump, jumpValues, PSP_BYTES } from "./support/tiny.js";
+import { checkShortJump, jumpValues, markFinalJump, PSP_BYTES } from "./support/tiny.js";
 
 /** What DOS may use of the stack at the top of the segment, on which a COM file begins. */
 const FIRST_STACK_BYTES = 256;
@@ -50,6 +50,7 @@ function comFormat(compilation: Compilation, startupInMain: Option<boolean>, ove
       compileAt(compilation, program, index < 0 ? program.chunks.length : index, deferred);
     }
     enterAtFirstByte(compilation, program);
+    if (!isRaw()) markFinalJump(compilation);
     const stack = isRaw() ? stackPlan(compilation, 0) : clearOfFirstStack(stackPlan(compilation));
     plans = [imagePlan(startAddress.value ?? PSP_BYTES), postPlan(compilation), stack];
   }

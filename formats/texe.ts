@@ -3,7 +3,7 @@ import type { Format, LinkSymbol, Plugin, SegmentPlan } from "../core/index.js";
 import { endOf, flatPlans, PARAGRAPH, requireFit, SEGMENT_BYTES, segmentNamed } from "./support/memory.js";
 import { mzFile, sizedByHeader } from "./support/mz.js";
 import { chooseEntry, renderStartup } from "./support/startup.js";
-import { checkShortJump, jumpValues, PSP_BYTES } from "./support/tiny.js";
+import { checkShortJump, jumpValues, markFinalJump, PSP_BYTES } from "./support/tiny.js";
 
 /** Counted from the body, which DOS loads just after it. */
 const PSP_SEGMENT = -PSP_BYTES / PARAGRAPH;
@@ -26,6 +26,7 @@ export const texe: Plugin = {
         renderStartup(template, memory.take(blocks), settings, { ...jumpValues(settings), pushZero: true }),
       finish(program) {
         entry = chooseEntry(compilation, program);
+        markFinalJump(compilation);
         plans = flatPlans(compilation, PSP_BYTES);
       },
       segments: () => plans,

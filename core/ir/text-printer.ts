@@ -131,8 +131,15 @@ export class IrPrinter {
     return `${kind} ${this.nameOf(symbol)}${attributes({ bits, ...own, ...placing })}${described}`;
   }
 
-  private described({ kind, global, exported, typeName, size }: LinkSymbol, usual: LinkSymbol["kind"]): string {
-    return attributes({ kind: kind !== usual && kind !== "internal" && kind, global, exported, type: typeName, size });
+  private described({ kind, global, exported, final, typeName, size }: LinkSymbol, usual: LinkSymbol["kind"]): string {
+    return attributes({
+      kind: kind !== usual && kind !== "internal" && kind,
+      global,
+      exported,
+      final,
+      type: typeName,
+      size,
+    });
   }
 
   private declaration(symbol: LinkSymbol): string {

@@ -19,6 +19,7 @@ const OF_SYMBOL = {
   kind: ["function", "variable", "label", "constant"],
   global: "flag",
   exported: "flag",
+  final: "flag",
   type: "text",
   size: "number",
 } as const;
@@ -37,7 +38,9 @@ const OF_CHUNK = {
   virtuals: "number",
 } as const;
 
-type Described = Partial<Pick<LinkSymbol, "kind" | "global" | "exported" | "size">> & { readonly type?: string };
+type Described = Partial<Pick<LinkSymbol, "kind" | "global" | "exported" | "final" | "size">> & {
+  readonly type?: string;
+};
 type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 
 class Reader {
@@ -289,11 +292,11 @@ class Reader {
 
 function describe(
   symbol: LinkSymbol,
-  { kind, global, exported, type, size }: Described,
+  { kind, global, exported, final, type, size }: Described,
   usual: LinkSymbol["kind"],
 ): void {
   if (symbol.kind !== "internal") symbol.kind = kind ?? usual;
-  Object.assign(symbol, { global, exported, typeName: type, size });
+  Object.assign(symbol, { global, exported, final, typeName: type, size });
 }
 
 /** Fails at the first fault, with its place in the text. `name` is what messages call the text. */

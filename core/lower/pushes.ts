@@ -1,7 +1,8 @@
 // Pushes a value, as an argument or as a temporary.
-import type { CallSite } from "../ir/nodes.js";
-import { immediate, type Operand } from "../ir/operands.js";
+import { type CallSite, internalSymbol } from "../ir/nodes.js";
+import { immediate, type Memory, memory, type Operand } from "../ir/operands.js";
 import { AX, generalRegister, type Register, SP } from "../ir/registers.js";
+import type { LinkValue } from "../ir/symbols.js";
 import type { Constant, Expression, Place, Value } from "../semantics/checked.js";
 import { bytesOf } from "../semantics/data-writer.js";
 import { cutTo, integerType, sameType, type ScalarType } from "../semantics/types.js";
@@ -68,6 +69,15 @@ function pushThrough(
   adopt(code, registers.length * registers[0]!.size, site);
 }
 
+/** An 8086 cannot push a constant, but it can push a copy in memory without touching a register. */
+function storedAddress({ unit: { image }, position }: Code, { symbol, value }: LinkValue, size: number): Memory {
+  const place = { ...internalSymbol("address"), kind: "constant", position } as const;
+  const references = [{ offset: 0, size, symbol: symbol!, value }];
+  const data = { kind: "data", bytes: new Uint8Array(size), references, position } as const;
+  image.hold(image.block("constant", place, "data", [data], true));
+  return memory(size, { symbol: place });
+}
+
 function pushVariable(
   code: Code,
   { address }: Pick<Place, "address">,
@@ -111,6 +121,7 @@ export function pushValue(code: Code, value: Expression, keep: Keep, site?: Call
   if (inner.kind === "constant") {
     const operand = immediate(inner.symbol ? inner.value : cutTo(type, inner.value), inner.symbol);
     if (code.has(1, size)) return pushOperand(code, operand, size, site);
+    if (operand.symbol && keep & only(AX)) return pushOperand(code, storedAddress(code, operand, size), size, site);
     return pushThrough(code, [accumulator], keep, site, () => code.emit("mov", accumulator, operand));
   }
   if (inner.kind === "register" && inner.register.family === "segment" && size === code.word && size === 2)

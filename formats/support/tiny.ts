@@ -1,6 +1,6 @@
 // What COM and TEXE share: one segment that begins with the PSP, and a jump to main.
 import { fail } from "../../core/index.js";
-import type { Image, Settings } from "../../core/index.js";
+import type { Compilation, Image, Settings } from "../../core/index.js";
 
 export const PSP_BYTES = 0x100;
 
@@ -9,6 +9,12 @@ const SHORT_REACH = 127;
 
 export function jumpValues({ jumpToMain }: Settings): { jump: boolean; reach: string } {
   return { jump: jumpToMain !== "none", reach: jumpToMain };
+}
+
+/** Tells the optimiser that `main` returns to the PSP's `int 20h`, which reads no register. */
+export function markFinalJump({ names }: Compilation): void {
+  const startup = names.find("__startup");
+  if (startup?.position?.file.builtIn) startup.final = true;
 }
 
 /** The linker grows a jump that does not reach, but /J1 promises two bytes. */

@@ -1,5 +1,5 @@
 import type { Chunk, Instruction, LinkSymbol, LinkValue, Procedure, Program } from "../../../core/index.js";
-import type { ProgramAnalysis } from "../../../core/index.js";
+import { type ProgramAnalysis, symbolsIn } from "../../../core/index.js";
 
 /** How the rest of the program reaches one procedure. */
 export interface Routine {
@@ -36,7 +36,7 @@ export class CallGraph {
     for (const chunk of program.chunks) {
       const routine = this.routines.get(chunk.symbol);
       if (routine && runsOn) routine.escapes = true;
-      if (routine || chunk.kind === "raw") runsOn = mayRunOn(chunk);
+      if (routine || (chunk.kind === "raw" && (runsOn || mayBeEntered(chunk, program)))) runsOn = mayRunOn(chunk);
       for (const node of chunk.nodes) {
         if (node.kind === "instruction") this.scan(node, routine);
         else if (node.kind === "data") for (const reference of node.references) this.scanReference(reference);
@@ -181,10 +181,23 @@ export class CallGraph {
   }
 }
 
+/** Bytes outside any function, such as a signature, are not run unless something leads to them. */
+function mayBeEntered({ symbol, nodes }: Chunk, { roots }: Program): boolean {
+  return (
+    symbol.kind === "label" || roots.has(symbol) || nodes.some(({ kind }) => kind === "instruction" || kind === "label")
+  );
+}
+
 /** Whether control may pass from the end of this chunk into the next piece of code. */
 export function mayRunOn(chunk: Chunk): boolean {
   if (chunk.kind === "procedure" && chunk.frame.exit !== "none") return false;
-  const last = chunk.nodes.at(-1);
+  const end = chunk.nodes.length - 1;
+  const named = new Set(chunk.nodes.flatMap(symbolsIn));
+  const last = chunk.nodes.findLast((node, at) =>
+    node.kind === "label"
+      ? node.symbol.kind !== "internal" || named.has(node.symbol)
+      : at < end || (node as Instruction).op !== "return",
+  );
   return last?.kind !== "instruction" || !/^(?:jmp|retf?|iretd?)$/.test(last.op);
 }
 

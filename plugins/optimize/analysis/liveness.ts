@@ -240,6 +240,7 @@ export class Liveness {
       const routine = this.graph.targetOf(flow.nodes[at] as Instruction);
       if (!routine) continue;
       const callee = this.summaryOf(routine.procedure);
+      if (procedure.symbol.final && flow.effects[at]!.flow === "jump") continue;
       const live = opaque ? UNKNOWN_USE : use.needed[at]! | (use.returned[at]! & summary.liveAtExit);
       const inheritsFrame = summary.frameIsShared && !callee.frameIsShared && this.passesFrameOn(procedure, routine);
       if (routine.recursive && (live & ~callee.liveAtExit || inheritsFrame)) again = true;

@@ -35,7 +35,7 @@ export class Occupancy {
       const { flow: kind, mayWrite, reads } = flow.effects[at]!;
       const after = live[at]!;
       touched |= reads | use.reads[at]! | use.mayWrite[at]!;
-      taken[2 * at] = registersIn(((after & ~use.writes[at]!) | use.reads[at]! | reads) & parts) & SIX_REGISTERS;
+      taken[2 * at] = registersIn(((after & ~use.writes[at]!) | use.reads[at]!) & parts) & SIX_REGISTERS;
       taken[2 * at + 1] = registersIn((after | mayWrite) & parts) & SIX_REGISTERS;
       if (kind === "call" || kind === "interrupt")
         this.clobbered[at] = registersIn(use.mayWrite[at]! & parts) & SIX_REGISTERS;

@@ -2,7 +2,7 @@ import type { Instruction, LinkSymbol, Node, Procedure, ProcedurePass } from "..
 import { internalSymbol, label } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { hasFrame } from "../analysis/liveness.js";
-import { isMade, jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
+import { append, isMade, jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 
 const SHORT_JUMP = 2;
@@ -32,7 +32,7 @@ class Layout {
       if (node.kind === "label") this.labels.set(node.symbol, at);
       if (node.kind !== "instruction") return;
       const target = jumpTarget(node);
-      if (target) this.jumps.get(target)?.push(at) ?? this.jumps.set(target, [at]);
+      if (target) append(this.jumps, target, at);
       this.sizes[at] = target ? SHORT_JUMP : node.op === "return" ? exitBytes(procedure) : shapes.sizeOf(node, bits);
     });
     const nearBytes = (at: number): number => bits / 8 + (isMade(nodes[at], "jmp") ? 1 : cpu < 3 ? 3 : 2);

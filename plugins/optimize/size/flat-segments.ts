@@ -1,10 +1,9 @@
 import type { Memory, Node, Operand, ProgramPass, Register } from "../../../core/index.js";
 import { proceduresOf } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { systemOf } from "../system-calls.js";
 import { mayRewrite } from "./nodes.js";
+import { isFlat } from "./placement.js";
 
-const FLAT_SYSTEMS = new Set(["kolibri", "linux", "windows"]);
 const SYNONYMS = new Set(["ds", "es", "ss"]);
 
 function loadsSegment(node: Node): boolean {
@@ -28,7 +27,7 @@ export const flatSegments: ProgramPass = {
   description: "drop ES and SS prefixes where the system is flat and the program loads no such register",
   preserves: [callGraph],
   onProgram(program, context): boolean {
-    if (!FLAT_SYSTEMS.has(systemOf(context.compilation.settings, program))) return false;
+    if (!isFlat(program, context)) return false;
     if (program.chunks.some(({ nodes }) => nodes.some(loadsSegment))) return false;
     let changed = false;
     for (const procedure of proceduresOf(program)) {

@@ -6,6 +6,7 @@ import { flatSegments } from "./flat-segments.js";
 import { gatherStrings } from "./gather-strings.js";
 import { identicalFunctions } from "./identical-functions.js";
 import { orderBlocks } from "./order-blocks.js";
+import { orderFunctions } from "./order-functions.js";
 import { shareSequences } from "./share-sequences.js";
 import { shortestForms } from "./shortest-forms.js";
 import { threadJumps } from "./thread-jumps.js";
@@ -22,6 +23,7 @@ export function addSizePasses(passes: PassList): void {
     gatherStrings,
     shareSequences,
     chainJumps,
+    orderFunctions,
   ];
   for (const pass of inOrder) passes.add(pass);
 }

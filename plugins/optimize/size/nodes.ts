@@ -2,6 +2,7 @@
 import type { Instruction, LinkSymbol, Node, Operand, PassContext, Procedure, Register } from "../../../core/index.js";
 import { immediate, instruction } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
+import { hasFrame } from "../analysis/liveness.js";
 
 /** Whether passes over real registers may change the procedure at all. */
 export function mayRewrite(procedure: Procedure, context: PassContext): boolean {
@@ -10,6 +11,11 @@ export function mayRewrite(procedure: Procedure, context: PassContext): boolean 
 
 export function mayShrink(procedure: Procedure, context: PassContext): boolean {
   return procedure.goal === "size" && mayRewrite(procedure, context);
+}
+
+/** Whether each `return` is a bare `ret`. */
+export function leavesPlainly(procedure: Procedure): boolean {
+  return procedure.frame.exit === "ret" && procedure.frame.popBytes === 0 && !hasFrame(procedure);
 }
 
 /** An instruction that the compiler made, with this mnemonic. */
@@ -48,4 +54,10 @@ export function numberIn(operand: Operand | undefined, size: number): number | u
 
 export function fitsByte(value: number | undefined): value is number {
   return value !== undefined && value >= -128 && value <= 127;
+}
+
+export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
 }

@@ -1,4 +1,12 @@
-import type { Chunk, LinkSymbol, Procedure, Program } from "../../../core/index.js";
+import type { Chunk, LinkSymbol, PassContext, Procedure, Program } from "../../../core/index.js";
+import { systemOf } from "../system-calls.js";
+
+const FLAT_SYSTEMS = new Set(["kolibri", "linux", "windows"]);
+
+/** Whether the system gives the program one address space, and keeps all of it loaded. */
+export function isFlat(program: Program, { compilation }: PassContext): boolean {
+  return FLAT_SYSTEMS.has(systemOf(compilation.settings, program));
+}
 
 /**
  * The chunks that must not come to depend on code elsewhere, nor lend theirs: the start-up code, whose room may be

@@ -3,6 +3,7 @@ import type { Instruction, PassContext, Procedure, StateMask } from "../../../co
 import { namedBy } from "../analysis/effects.js";
 import { type Body, liveness } from "../analysis/liveness.js";
 import { STACK_POINTER } from "../analysis/masks.js";
+import { append } from "./nodes.js";
 import { loopDepths } from "./peephole.js";
 import { shapesOf } from "./shapes.js";
 
@@ -98,7 +99,7 @@ function extend(starts: readonly Step[], nexts: readonly (Step | undefined)[], r
   const groups = new Map<number, number[]>();
   for (let index = 0; index < nexts.length; index++) {
     const shape = nexts[index]?.shape;
-    if (shape !== undefined) groups.get(shape)?.push(index) ?? groups.set(shape, [index]);
+    if (shape !== undefined) append(groups, shape, index);
   }
   for (const group of groups.values()) {
     if (group.length < 2) continue;

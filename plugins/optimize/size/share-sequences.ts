@@ -13,7 +13,7 @@ import {
   SI,
 } from "../../../core/index.js";
 import { wholeMask } from "../analysis/masks.js";
-import { mayShrink } from "./nodes.js";
+import { append, mayShrink } from "./nodes.js";
 import { placeAfter, selfContained } from "./placement.js";
 import { findRepeats, type Repeat, type Step } from "./repeats.js";
 
@@ -140,7 +140,7 @@ export const shareSequences: ProgramPass = {
     for (const choice of bestFirst(findRepeats(procedures, context))) {
       const subroutine = subroutineOf(choice, ++count);
       const user = choice.starts[0]!.body.use.procedure;
-      added.get(user)?.push(subroutine) ?? added.set(user, [subroutine]);
+      append(added, user, subroutine);
       for (const start of choice.starts) {
         const { procedure } = start.body.use;
         if (!edited.has(procedure)) edited.set(procedure, procedure.nodes.slice());

@@ -5,7 +5,7 @@ import { effectTable } from "../analysis/effects.js";
 import { liveness } from "../analysis/liveness.js";
 import { STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
 import { Constants } from "./constants.js";
-import { fitsByte, isGeneral, jumpTarget, numberIn, signed } from "./nodes.js";
+import { fitsByte, isGeneral, jumpTarget, leavesPlainly, numberIn, signed } from "./nodes.js";
 import { type Rewrite, rewriteProcedure, type Window } from "./peephole.js";
 
 type Form = (node: Instruction, window: Window, constants: Constants) => Rewrite | undefined;
@@ -189,11 +189,19 @@ const countDown: Form = ({ operands: [counter] }, window) => {
   return { count: 2, nodes: [window.make("loop", next!.operands[0]!)] };
 };
 
+/** A last call that takes nothing from the stack can return for its caller, whatever that has pushed. */
+const jumpToLast: Form = ({ operands }, window) => {
+  const { pops, reaches } = window.body.use.calls.get(window.at)!;
+  const isLast = window.peek(1)?.op === "return" && leavesPlainly(window.procedure);
+  return isLast && pops === 0 && reaches === 0 ? { count: 2, nodes: [window.make("jmp", ...operands)] } : undefined;
+};
+
 /** The first form that applies is taken. */
 const FORMS = new Map<string, readonly Form[]>([
   ["mov", [reuseConstant, loadConstant, storeConstant, testInPlace, moveByExchange]],
   ["push", [reuseConstant]],
   ["cmp", [compareWithZero, compareByCounting, reuseConstant]],
+  ["call", [jumpToLast]],
   ["test", [testByte]],
   ["add", [reuseFlags, addConstant, reuseConstant]],
   ["sub", [reuseFlags, addConstant, reuseConstant]],
