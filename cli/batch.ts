@@ -62,6 +62,8 @@ export class Batch {
   constructor(
     private readonly session: Session,
     private readonly plan: Plan,
+    /** The response files, config and plugins, which no output may replace either. */
+    private readonly planInputs: Stamps,
   ) {}
 
   /** Gives the exit code of the first that fails. */
@@ -134,7 +136,7 @@ export class Batch {
       fail(`cannot write '${program.path}': it has just been built from '${earlier}'`, undefined, ExitCode.cannotWrite);
     }
     const files = [...report.files, ...this.dependencyFiles(program.path, settings, inputs, way)];
-    writeFiles(files, folder, inputs);
+    writeFiles(files, folder, [...inputs, ...this.planInputs.keys()]);
     this.writers.set(target, report.source!);
     return { ...report, files };
   }
@@ -157,7 +159,7 @@ export class Batch {
     if (warningFile === undefined) return [];
     const warnings = diagnostics.filter(({ severity }) => severity === "warning");
     const file = this.gather(withSlashes(warningFile), warnings.map((warning) => formatDiagnostic(warning)).join(""));
-    writeFiles([file], this.session.world.folder, inputs);
+    writeFiles([file], this.session.world.folder, [...inputs, ...this.planInputs.keys()]);
     return warnings;
   }
 

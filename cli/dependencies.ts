@@ -1,5 +1,13 @@
+import { ExitCode, fail } from "../core/diagnostics/compile-error.js";
+
 /** Writes a path as make reads it. */
 function escaped(name: string): string {
+  if (/[;=|\r\n]/.test(name))
+    fail(
+      `a make rule cannot name '${name}': make has no escape for ; = | or a line end`,
+      undefined,
+      ExitCode.cannotWrite,
+    );
   return name.replace(/[ \t#]|(?<!^[a-z]):/gi, "\\$&").replaceAll("$", "$$$$");
 }
 

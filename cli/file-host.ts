@@ -12,6 +12,8 @@ const REASONS: Readonly<Record<string, string>> = {
   ENOTDIR: "part of its path is not a folder",
   EISDIR: "it is a folder",
   ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "it is larger than the system allows",
   EROFS: "the file system is read-only",
   EBUSY: "another program is using it",
   ELOOP: "its links form a loop",

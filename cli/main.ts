@@ -19,7 +19,7 @@ async function follow(
   const { world, line, reporter } = session;
   const inputs = new Map<Job, Stamps>();
   for (let stale = plan.jobs; ;) {
-    const batch = new Batch(session, plan);
+    const batch = new Batch(session, plan, planInputs);
     const exitCode = await batch.build(stale);
     if (!line.watch || batch.hasPrinted) return { exitCode, isOver: true };
     for (const [job, stamps] of batch.inputs) inputs.set(job, stamps);

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { ExitCode, fail } from "../core/diagnostics/compile-error.js";
 import type { OutputFile } from "../core/index.js";
-import { reasonOf, statOf, withSlashes } from "./file-host.js";
+import { reasonOf, statOf } from "./file-host.js";
 
 interface Pending {
   readonly file: OutputFile;
@@ -29,7 +29,11 @@ function plan(file: OutputFile, folder: string, inputs: readonly string[]): Pend
   if (stats?.isDirectory()) refuse(file, "it is a folder");
   if (stats && !stats.isFile()) return { file, target: named, temporary: undefined };
   const target = stats ? fs.realpathSync.native(named) : named;
-  if (inputs.includes(withSlashes(target))) refuse(file, "the program is compiled from it");
+  const isTarget = (input: string): boolean => {
+    const other = statOf(input);
+    return other !== undefined && other.size === stats!.size && fs.realpathSync.native(input) === target;
+  };
+  if (stats && inputs.some(isTarget)) refuse(file, "the program is compiled from it");
   return { file, target, temporary: `${target}.${process.pid}.tmp` };
 }
 

@@ -33,6 +33,8 @@ export class AnalysisCache implements PassContext {
 
   get<Result>(analysis: ProgramAnalysis<Result> | ProcedureAnalysis<Result>, procedure?: Procedure): Result {
     if ("ofProgram" in analysis) return remember(this.ofProgram, analysis, () => analysis.ofProgram(this)) as Result;
+    // A program pass asks about the procedure that it is working on.
+    this.compilation.diagnostics.current = procedure!.symbol.position;
     const results = remember(this.ofProcedures, procedure!, () => new Map());
     return remember(results, analysis, () => analysis.ofProcedure(procedure!, this)) as Result;
   }

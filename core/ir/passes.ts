@@ -96,6 +96,7 @@ export class PassList {
     const cache = new AnalysisCache(this.compilation, program);
     for (const observer of this.observers) observer.start?.(program);
     for (const group of this.schedule()) this.runGroup(group, cache);
+    this.compilation.diagnostics.current = undefined;
     for (const observer of this.observers) observer.finish?.(program);
   }
 
@@ -125,6 +126,7 @@ export class PassList {
   private runObserved(pass: Pass, procedures: Procedure[], changed: Set<Procedure>, cache: AnalysisCache): boolean {
     for (const observer of this.observers) observer.before?.(pass, cache.program);
     let didChange: boolean;
+    this.compilation.diagnostics.current = undefined;
     try {
       didChange = "onProgram" in pass ? runOnProgram(pass, cache) : runOnProcedures(pass, procedures, changed, cache);
     } catch (error) {
@@ -149,8 +151,10 @@ function runOnProcedures(
   changed: Set<Procedure>,
   cache: AnalysisCache,
 ): boolean {
+  const { diagnostics } = cache.compilation;
   let didChange = false;
   for (const procedure of procedures) {
+    diagnostics.current = procedure.symbol.position;
     const nodes = pass.onProcedure(procedure, cache);
     if (!nodes) continue;
     procedure.nodes = nodes;

@@ -75,10 +75,12 @@ function encodeAll(segments: readonly SegmentLayout[], resolver: Resolver, compi
     for (const placed of nodes) {
       const { node } = placed;
       if (node.kind !== "instruction") continue;
+      compilation.diagnostics.current = node.position;
       const candidate = (isDirectJump(node) ? encodeJump : encodeOther)(placed, node, assembler, resolver);
       if (candidate) candidates.push(candidate);
     }
   }
+  compilation.diagnostics.current = undefined;
   return candidates;
 }
 

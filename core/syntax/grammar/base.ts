@@ -129,7 +129,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     const { taken, openBraces } = stream;
     const outer = { declared: session.declared, first: session.first };
     session.declared = [];
-    session.first = this.LA(1);
+    environment.diagnostics.current = session.first = this.LA(1);
     try {
       return parse();
     } catch (error) {

@@ -2,7 +2,7 @@ import vm from "node:vm";
 import { formatDiagnostic } from "../../../cli/messages.js";
 import type { CompileResult } from "../../../core/compile.js";
 import { ExitCode, isCompileError } from "../../../core/index.js";
-import { Random } from "../programs/random.js";
+import { Random } from "./random.js";
 import { READERS, type Trial } from "./readers.js";
 
 /** In milliseconds; a trial takes a few. */

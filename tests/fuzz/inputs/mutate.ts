@@ -1,6 +1,6 @@
 // Small random changes to text and to binary files. Text holds one character for each byte.
 import { reservedWords } from "../../../core/index.js";
-import type { Random } from "../programs/random.js";
+import type { Random } from "./random.js";
 
 const TOKEN = /"(?:[^"\\\n]|\\.)*"|\w+|[-+*/%&|^<>=!]+|\s+|[^]/g;
 

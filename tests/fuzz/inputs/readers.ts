@@ -13,7 +13,7 @@ import { memoryHost } from "../../../core/source/memory-host.js";
 import { jobsOf } from "../../conformance/runner.js";
 import { FILES, SCRIPT } from "../../formats/windows/sample-script.js";
 import { compileSnippet, ROOT, runPasses, tryCompile } from "../../support/index.js";
-import type { Random } from "../programs/random.js";
+import type { Random } from "./random.js";
 import { mutateBytes, mutateText } from "./mutate.js";
 
 export interface Trial {
