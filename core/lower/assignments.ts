@@ -56,7 +56,8 @@ export function assignRegister(code: Code, register: Register, value: Expression
   const isPlain = value.steps.every(
     ({ operator, operand }) => "+-&|".includes(operator) && simpleOperand(code, operand, register.size),
   );
-  if (!isOrdinary(register) && !(isPlain && value.first.kind !== "expression")) {
+  const startsPlainly = simpleOperand(code, value.first, register.size) ?? wideEnough(value.first, register.size);
+  if (!isOrdinary(register) && !(isPlain && (startsPlainly || value.first.kind === "address"))) {
     // Saved registers and locals would be out of reach while (E)SP or (E)BP held the running value.
     const accumulator = generalRegister(AX, register.size);
     return code.sparing(accumulator, setOf(register) === only(SP) ? 0 : kept, (rest) => {

@@ -1,11 +1,13 @@
+import { fail } from "../diagnostics/compile-error.js";
 import { internalSymbol } from "../ir/nodes.js";
-import { AX, CX, type Register } from "../ir/registers.js";
+import { AX, CX, generalRegister, type Register } from "../ir/registers.js";
 import type { LinkSymbol } from "../ir/symbols.js";
-import type { Condition, Expression, Value } from "../semantics/checked.js";
-import { hasCall } from "../semantics/values.js";
+import type { Call, Condition, Expression, Statement, Target, Value } from "../semantics/checked.js";
+import { computation, converted, hasCall, registerValue } from "../semantics/values.js";
 import type { Relation } from "../syntax/tree.js";
 import { withMemory } from "./addresses.js";
 import { numberIn, operandScratch } from "./arithmetic.js";
+import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
 import { compareFloats } from "./floats.js";
 import { load, simpleOperand, wideEnough, withOperand } from "./load.js";
@@ -123,12 +125,34 @@ function branchOnChain(
   if (operators.includes(when ? "&&" : "||")) code.mark(past);
 }
 
+/** `x = f()` where f returns a flag, which an index or a conversion would change. */
+function assignKeepingFlags(code: Code, statement: Statement & { kind: "assign" }, keep: Keep): void {
+  const { targets, value, position } = statement;
+  const call = value.first as Call;
+  const isInteger = ({ type }: Value): boolean => !type.float && type.size < 8;
+  const isPlain = (target: Target): boolean =>
+    isInteger(target) && (target.kind === "register" || !target.address.terms.length);
+  if (isInteger(call) && targets.every(isPlain)) return lowerStatement(code, statement, keep);
+  if (call.type.size > 4) fail(`storing a ${call.type.name} would change the flag that is tested`, position);
+  const result = { ...registerValue(generalRegister(AX, call.type.size), position), type: call.type };
+  const suffix = code.bits === 32 ? "d" : "";
+  withResult(code, call, keep, () => {
+    code.emit(`pushf${suffix}`);
+    code.depth += code.word;
+    lowerStatement(code, { ...statement, value: converted(computation(call.type, result), value.type) }, keep);
+    code.depth -= code.word;
+    code.emit(`popf${suffix}`);
+  });
+}
+
 /** Jumps if the condition comes out as `when`. */
 export function branch(code: Code, condition: Condition, when: boolean, target: LinkSymbol, keep: Keep): void {
   if (condition.kind === "not") return branch(code, condition.condition, !when, target, keep);
   if (condition.kind === "chain") return branchOnChain(code, condition, when, target, keep);
   if (condition.kind === "after") {
-    lowerStatement(code, condition.statement, keep);
+    const { statement } = condition;
+    if (statement.kind === "assign" && condition.condition.kind === "flag") assignKeepingFlags(code, statement, keep);
+    else lowerStatement(code, statement, keep);
     return branch(code, condition.condition, when, target, keep);
   }
   const outcome = condition.kind === "flag" ? condition.code : compare(code, condition, keep);

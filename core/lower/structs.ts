@@ -15,15 +15,19 @@ function pointerTo(code: Code, address: Address): Value {
   return addressValue({ ...address, segment: undefined }, integerType(code.word), code.position!);
 }
 
-/** Runs `body` with a segment register set to the segment of an address. 32-bit code is flat. */
-function reaching(code: Code, register: Register, address: Address, body: () => void): void {
-  const segment = address.segment ?? (address.slot || address.base?.number === BP ? SS : DS);
-  if (segment === register || (code.bits === 32 && (segment === DS || segment === SS || segment === ES))) return body();
-  code.push(register);
-  code.push(segment);
-  code.pop(register);
+/** Runs `body` with each segment register set to the segment of its address. 32-bit code is flat. */
+function reaching(code: Code, wanted: readonly (readonly [Register, Address])[], body: () => void): void {
+  const changes = wanted
+    .map(([register, { segment, slot, base }]) => ({
+      register,
+      to: segment ?? (slot || base?.number === BP ? SS : DS),
+    }))
+    .filter(({ register, to }) => to !== register && !(code.bits === 32 && [DS, ES, SS].includes(to)));
+  for (const { register } of changes) code.push(register);
+  for (const { to } of changes) code.push(to);
+  for (const { register } of changes.toReversed()) code.pop(register);
   body();
-  code.pop(register);
+  for (const { register } of changes.toReversed()) code.pop(register);
 }
 
 function repeat(code: Code, op: string, unit: number, count: number): void {
@@ -49,12 +53,14 @@ export function copyStruct(code: Code, { to, from, size }: Statement & { kind: "
     (source) => {
       loadAfresh(code, di, pointerTo(code, to), holding(source));
       code.move(si, source);
-      reaching(code, ES, to, () =>
-        reaching(code, DS, from, () => {
-          repeat(code, "movs", code.word, Math.floor(size / code.word));
-          repeat(code, "movs", 1, size % code.word);
-        }),
-      );
+      const segments = [
+        [ES, to],
+        [DS, from],
+      ] as const;
+      reaching(code, segments, () => {
+        repeat(code, "movs", code.word, Math.floor(size / code.word));
+        repeat(code, "movs", 1, size % code.word);
+      });
     },
   );
 }
@@ -79,7 +85,7 @@ export function fillStruct(code: Code, { to, value, size }: Statement & { kind: 
     load(code, pattern, value, addressRegisters(to));
     loadAfresh(code, di, pointerTo(code, to), holding(pattern));
   }
-  reaching(code, ES, to, () => {
+  reaching(code, [[ES, to]], () => {
     repeat(code, "stos", unit, Math.floor(size / unit));
     // The odd bytes at the end continue the pattern.
     if ((size % unit) & 2) code.emit("stosw");

@@ -72,6 +72,22 @@ for (const options of ["--no-optimize", "/OC", "/OS"]) {
   );
 
   each(
+    "a function's flag survives the index and the conversion of its result",
+    `struct Row { word a, b, c; } rows[3]; word i = 2, n; float f;
+    word CARRYFLAG fails() { AX = 7; $stc }
+    void main() { if (rows[i].b = fails()) show(rows[2].b); if (f = fails()) { n = f; show(n); } }`,
+    "7 7",
+  );
+
+  each(
+    "a struct is copied out of another segment",
+    `struct Pair { word a, b; } from = {1, 2}, other = {3, 4}, to; byte gap[16];
+    void main() { ES = DS + 1; BX = #other - 16; to = ES:BX.Pair; show(to.b); }`,
+    "4",
+    16,
+  );
+
+  each(
     "a fill continues its pattern into odd bytes",
     `struct Odd { byte b[7]; } odd; byte after = 9;
     void main() { odd = 0x04030201; show(odd.b[4]); show(odd.b[6]); odd = 5; show(odd.b[6]); show(after); }`,
