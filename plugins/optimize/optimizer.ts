@@ -12,6 +12,7 @@ import { hoistInvariants } from "./loops/hoist.js";
 import { reduceStrength } from "./loops/reduce-strength.js";
 import { rotateLoops } from "./loops/rotate.js";
 import { allocateRegisters } from "./registers/allocate.js";
+import { removeDeadStores } from "./registers/dead-stores.js";
 import { removeFrames } from "./registers/frames.js";
 import { reuseRegisters } from "./registers/reuse.js";
 import { addSizePasses, dropUnused, flatSegments, threadJumps } from "./size/index.js";
@@ -54,9 +55,9 @@ function addPasses(passes: PassList): void {
     flatSegments,
     loopTailRecursion,
     inlineCalls,
-    threadConstants,
     rotateLoops,
     threadJumps,
+    threadConstants,
     ifAllocated(nameValues, passes),
     propagateValues,
     removeDeadCode,
@@ -70,6 +71,7 @@ function addPasses(passes: PassList): void {
     countToZero,
     allocateRegisters,
     reuseRegisters,
+    removeDeadStores,
     removeDeadCode,
     threadJumps,
     conditionalMoves,

@@ -7,7 +7,7 @@ import type {
   Settings,
   StateMask,
 } from "../../core/index.js";
-import { Flag, registerMask, registerNamed } from "../../core/index.js";
+import { BX, Flag, generalRegister, registerMask, registerNamed } from "../../core/index.js";
 import { STATUS_FLAGS } from "./analysis/masks.js";
 
 /** The services that behave alike, the registers that they read, and those that they may change. */
@@ -20,6 +20,8 @@ interface System {
   readonly exits: readonly number[];
   readonly changedFlags: StateMask;
   readonly rows: readonly Row[];
+  /** For a service that takes the number of a subfunction in EBX, rows that say more. */
+  readonly subfunctions?: Readonly<Record<number, readonly Row[]>>;
 }
 
 const KOLIBRI: System = {
@@ -42,6 +44,30 @@ const KOLIBRI: System = {
     [[30, 36, 37, 48, 51, 54, 60, 66, 71, 72], "ebx ecx edx esi", "eax ebx ecx edx"],
     [[15, 18, 68], "ebx ecx edx esi edi", "eax ebx ecx edx"],
   ],
+  subfunctions: {
+    18: [
+      [[4, 5, 7, 10, 16, 17], "ebx", "eax"],
+      [[2, 3, 9, 13, 18, 21], "ebx ecx", "eax"],
+      [[19, 22, 25], "ebx ecx edx esi", "eax"],
+    ],
+    26: [[[5, 9], "ebx", "eax"]],
+    37: [
+      [[0, 1, 2, 3, 7], "ebx", "eax"],
+      [[4, 5, 6], "ebx ecx edx", "eax"],
+    ],
+    48: [
+      [[4, 5], "ebx", "eax ebx"],
+      [[0, 1, 3, 8], "ebx ecx edx", "eax"],
+    ],
+    54: [[[0, 1, 2, 3, 4], "ebx ecx edx", "eax"]],
+    66: [[[3], "ebx", "eax"]],
+    68: [
+      [[1, 11], "ebx", "eax"],
+      [[12, 13, 16, 17, 19, 23], "ebx ecx", "eax"],
+      [[20], "ebx ecx edx", "eax"],
+      [[22, 27], "ebx ecx edx esi", "eax edx"],
+    ],
+  },
 };
 
 const LINUX: System = {
@@ -73,8 +99,15 @@ const DOS: System = {
   ],
 };
 
+const masks = new Map<string, StateMask>();
+
 function maskOf(names: string): StateMask {
-  return names.split(" ").reduce((mask, name) => (name ? mask | registerMask(registerNamed(name)!) : mask), 0);
+  if (!masks.has(names))
+    masks.set(
+      names,
+      names.split(" ").reduce((mask, name) => (name ? mask | registerMask(registerNamed(name)!) : mask), 0),
+    );
+  return masks.get(names)!;
 }
 
 /** A raw image names its system by the header that it begins with. */
@@ -86,10 +119,14 @@ export function systemOf({ format: { system } }: Settings, { chunks }: Program):
 
 function describe(system: System, { number, known }: InterruptCall): InterruptEffects | undefined {
   const service = number === system.interrupt ? known(registerNamed(system.selector)!) : undefined;
-  const row = system.rows.find(([services]) => services.includes(service!));
+  const finer = system.subfunctions?.[service!];
+  const subfunction = finer && known(generalRegister(BX, 4));
+  const row =
+    finer?.find(([numbers]) => numbers.includes(subfunction!)) ??
+    system.rows.find(([numbers]) => numbers.includes(service!));
   if (!row) return undefined;
   return {
-    reads: maskOf(`${system.selector} ${row[1]}`) | Flag.direction,
+    reads: maskOf(system.selector) | maskOf(row[1]) | Flag.direction,
     mayWrite: maskOf(row[2]) | system.changedFlags,
     stops: system.exits.includes(service!),
   };
@@ -99,8 +136,9 @@ function describe(system: System, { number, known }: InterruptCall): InterruptEf
 export const systemCalls: Plugin = {
   name: "system-calls",
   apply({ hooks, settings }): void {
+    let system: Format["system"] | undefined;
     hooks.interrupt.tap("system-calls", (call) => {
-      const system = systemOf(settings, call.program);
+      system ??= systemOf(settings, call.program);
       if (call.bits === 16) return system === "dos" ? describe(DOS, call) : undefined;
       if (system === "kolibri") return describe(KOLIBRI, call);
       return system === "linux" ? describe(LINUX, call) : undefined;

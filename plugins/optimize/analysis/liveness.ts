@@ -201,7 +201,7 @@ export class Liveness {
     const own = STACK_POINTER | (hasFrame(procedure) ? FRAME_POINTER : 0);
     const unknown = opaque ? UNKNOWN_USE | (sharesFrame ? FRAME_POINTER : 0) : 0;
     const peeks = opaque || (sharesFrame && hasFrame(procedure)) || body.slots.walksParameters;
-    if (sharesFrame || use.stack.looksAtStack) summary.frameIsShared = true;
+    if (sharesFrame || use.stack.dependsOnLayout) summary.frameIsShared = true;
     const pops = old.pops === undefined || opaque ? undefined : this.poppedBy(body);
     summary.isRegular = use.stack.known && leavesByReturn(body);
     const call = (summary.call = {

@@ -44,6 +44,8 @@ export class Stack {
   balanced = true;
   /** The procedure takes (E)SP as a value or an address, or pops more than it has pushed. */
   looksAtStack = false;
+  /** It does so other than to reach a temporary that the compiler has pushed, as for the x87. */
+  dependsOnLayout = false;
   /** How many bytes of its arguments it reaches through (E)SP. */
   reaches = 0;
   private readonly reached: Uint8Array;
@@ -62,6 +64,7 @@ export class Stack {
     if (this.known) return;
     this.balanced = false;
     this.looksAtStack ||= flow.effects.some((effects) => effects.stackDelta === undefined);
+    this.dependsOnLayout ||= this.looksAtStack;
     if (this.looksAtStack) this.reaches = Infinity;
     for (const item of this.items) item.exposed = true;
   }
@@ -157,7 +160,8 @@ export class Stack {
   }
 
   /** Notes what an operand that names (E)SP can reach. */
-  private lookThrough({ op, operands }: Instruction, top: StackItem | undefined): void {
+  private lookThrough(node: Instruction, top: StackItem | undefined): void {
+    const { op, operands } = node;
     for (let index = 0; index < operands.length; index++) {
       const operand = operands[index]!;
       const register = operand.kind === "memory" ? operand.base : operand;
@@ -169,10 +173,32 @@ export class Stack {
         continue;
       }
       this.looksAtStack = true;
+      if (operand.kind === "memory" && this.isTemporary(node, operand, top)) continue;
+      this.dependsOnLayout = true;
       if (operand.kind === "memory" && !operand.symbol && this.lookAt(op, operand, top)) continue;
       expose(top, Infinity);
       this.reaches = Infinity;
     }
+  }
+
+  private isTemporary(node: Instruction, { value, size, index, symbol }: Memory, top: StackItem | undefined): boolean {
+    const isOwn = ({ written, site }: Instruction): boolean => !written && !site;
+    const floor = (top?.depth ?? 0) - value - size;
+    if (
+      !isOwn(node) ||
+      node.op === "lea" ||
+      node.op === "pop" ||
+      index ||
+      symbol ||
+      value < 0 ||
+      size === 0 ||
+      floor < 0
+    )
+      return false;
+    for (let item = top; item && item.depth > floor; item = item.below)
+      if (!isOwn(this.flow.nodes[item.at] as Instruction)) return false;
+    expose(top, value + size);
+    return true;
   }
 
   /** Says whether the operand stays within what has been pushed, or within the arguments. */

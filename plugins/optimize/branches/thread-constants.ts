@@ -7,6 +7,7 @@ import { STATUS_FLAGS } from "../analysis/masks.js";
 import { expand, isNumber, isOp, isPlainRegister, like } from "../operands.js";
 import { isGeneral, jumpTarget } from "../size/nodes.js";
 import { isTaken } from "../values/simplify.js";
+import { tidyJumps } from "../size/thread-jumps.js";
 
 function pastLabels(nodes: readonly Node[], at: number): number {
   while (nodes[at]?.kind === "label") at++;
@@ -47,6 +48,6 @@ export const threadConstants: ProcedurePass = {
       }
       added.set(at, [set, like(set, "jmp", immediate(0, taken ? jumpTarget(branch) : onward.get(testAt)))]);
     }
-    return added.size > 0 ? expand(nodes, added) : undefined;
+    return added.size > 0 ? tidyJumps(expand(nodes, added), context.get(callGraph).tabled) : undefined;
   },
 };

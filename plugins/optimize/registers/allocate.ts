@@ -1,17 +1,27 @@
 import type { Immediate, Instruction, Node, Procedure, ProgramPass, Register, Slot } from "../../../core/index.js";
 import { BP, instruction } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { type EffectTable, effectTable } from "../analysis/effects.js";
+import { BINARY_OPERATIONS, type EffectTable, effectTable, UNARY_OPERATIONS } from "../analysis/effects.js";
 import { type Body, type Liveness, liveness } from "../analysis/liveness.js";
 import { registersIn } from "../analysis/masks.js";
-import { isOp, isVirtual, like, mapRegisters, sized, withOperands } from "../operands.js";
+import {
+  isOp,
+  isPlainRegister,
+  isVirtual,
+  like,
+  mapRegisters,
+  mentions,
+  sameOperand,
+  sized,
+  withOperands,
+} from "../operands.js";
 import { Colouring, IN_MEMORY, PREFERENCE } from "./colouring.js";
 import { Conventions, type Passing, wordOf } from "./conventions.js";
 import { addressFromStackPointer, canDropFramePointer, layOutLocals, slotMentions } from "./frames.js";
 import { COSTS, findLives, frequencies, type Life } from "./lives.js";
 import { Occupancy, SIX_REGISTERS } from "./occupancy.js";
 import { addRange } from "./ranges.js";
-import { Spills } from "./spills.js";
+import { isSpillSlot, Spills } from "./spills.js";
 import { twoAddressForms } from "./two-address.js";
 
 /** The bytes of a frame and of the count in `ret`, which parameters in registers save. */
@@ -128,7 +138,7 @@ class Allocator {
     }
     procedure.nodes = withRegisters(procedure, colouring, spills.replacements);
     procedure.virtuals = undefined;
-    layOutLocals(procedure, spills.slots, body);
+    layOutLocals(procedure, procedure.nodes, spills.slots, body);
     if (colouring.saved & (1 << BP)) procedure.nodes = addressFromStackPointer(this.live.refresh(procedure));
   }
 
@@ -142,6 +152,27 @@ class Allocator {
     life.parameter = slot;
     life.weight += -transfer + (price === undefined ? -transfer : gain);
   }
+}
+
+/** `mov [t], r; add [t], x` becomes `add r, x; mov [t], r` if `r` is not `taken`. Says whether it did. */
+function updateBeforeStore(nodes: Node[], update: Instruction, taken: number): boolean {
+  const store = nodes.at(-1);
+  const [place, by] = update.operands;
+  const isUpdate = !update.written && (BINARY_OPERATIONS.has(update.op) || UNARY_OPERATIONS.has(update.op));
+  if (
+    !isUpdate ||
+    place?.kind !== "memory" ||
+    !place.slot ||
+    !isOp(store, "mov") ||
+    !sameOperand(store.operands[0], place)
+  )
+    return false;
+  const register = store.operands[1];
+  const isFree =
+    isPlainRegister(register) && SIX_REGISTERS & ~taken & (1 << register.number) && !mentions(by, register.number);
+  if (!isFree || place.index || !isSpillSlot(place.slot)) return false;
+  nodes.splice(-1, 0, withOperands(update, update.operands.with(0, register)));
+  return true;
 }
 
 /** The nodes with general registers, and with the pushes and pops that free some of them. */
@@ -165,9 +196,11 @@ function withRegisters(
   const nodes: Node[] = saved.map((register) => instruction("push", [register], procedure.symbol.position));
   const chosen = (register: Register): Register =>
     register.family === "virtual" ? sized(groups[register.number]!.register, register.size) : register;
-  const add = (node: Instruction): void => {
+  const add = (node: Instruction, at: number): void => {
     const placed = mapRegisters(node, chosen);
-    if (placed.op !== "mov" || placed.operands[0] !== placed.operands[1] || placed.written) nodes.push(placed);
+    if (placed.op === "mov" && placed.operands[0] === placed.operands[1] && !placed.written) return;
+    if (node === procedure.nodes[at] || !updateBeforeStore(nodes, placed, colouring.occupancy.taken[2 * at]!))
+      nodes.push(placed);
   };
   for (let at = 0; at < procedure.nodes.length; at++) {
     const node = procedure.nodes[at]!;
@@ -178,8 +211,8 @@ function withRegisters(
     if (node.op === "return") for (const register of saved.toReversed()) nodes.push(like(node, "pop", register));
     if (before[at]) for (const register of before[at]!) nodes.push(like(node, "push", register));
     const replacement = replacements.size > 0 ? replacements.get(at) : undefined;
-    if (replacement) replacement.forEach(add);
-    else add(node);
+    if (replacement) for (const each of replacement) add(each, at);
+    else add(node, at);
     if (after[at]) for (const register of after[at]!) nodes.push(like(node, "pop", register));
   }
   return nodes;

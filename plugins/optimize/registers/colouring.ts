@@ -25,8 +25,14 @@ function groupOf(life: Life, whole?: Group): Group {
   return { members: [life], ranges, allowed, weight, register: IN_MEMORY, saves: [], whole };
 }
 
+/** A value that lives no longer than this gains nothing from memory, since it needs a register to get there. */
+const SHORTEST_LIFE = 4;
+
 function densestFirst(groups: readonly Group[]): Group[] {
-  const ranked = groups.map((group) => ({ group, density: group.weight / (lengthOf(group.ranges) + 8) }));
+  const ranked = groups.map((group) => {
+    const length = lengthOf(group.ranges);
+    return { group, density: group.weight / (length + 8) + (length <= SHORTEST_LIFE ? 1e9 : 0) };
+  });
   return ranked.toSorted((a, b) => b.density - a.density).map(({ group }) => group);
 }
 

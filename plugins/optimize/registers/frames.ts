@@ -4,6 +4,7 @@ import { type Body, hasFrame, liveness, ownsItsFrame } from "../analysis/livenes
 import { STATUS_FLAGS } from "../analysis/masks.js";
 import { withOperands } from "../operands.js";
 import { callGraph } from "../analysis/call-graph.js";
+import { isSpillSlot } from "./spills.js";
 
 const ESP = generalRegister(SP, 4);
 
@@ -29,17 +30,23 @@ function localBytes({ frame }: Procedure): number {
  * Drops the locals that no node names and places the new ones. Where one may be reached from another's address,
  * those that are not plain keep their distances.
  */
-export function layOutLocals(procedure: Procedure, added: readonly Slot[], { slots, use }: Body): void {
+export function layOutLocals(
+  procedure: Procedure,
+  nodes: readonly Node[],
+  added: readonly Slot[],
+  { slots, use }: Body,
+): void {
   const { frame } = procedure;
   const word = procedure.bits / 8;
-  const named = slotMentions(procedure.nodes);
+  const named = slotMentions(nodes);
   const own = frame.locals.filter((slot) => !slot.temporary);
+  const mayLeave = own.length > 0 || frame.locals.some(isSpillSlot);
   const isPlaced = (slot: Slot): boolean =>
     slots.escapes && !slot.temporary && (named.has(slot) || !slots.plain.has(slot));
   const placed = own.filter(isPlaced);
   const moved = [...frame.locals, ...added].filter((slot) => named.has(slot) && !isPlaced(slot));
   // Surplus arguments are left for `leave` to drop, and it takes a local to have a `leave`.
-  if (own.length > 0 && placed.length + moved.length === 0 && !use.stack.balanced)
+  if (mayLeave && placed.length + moved.length === 0 && !use.stack.balanced)
     moved.push({ name: "", typeName: "", size: word, offset: 0 });
   frame.locals = placed;
   let offset = -localBytes(procedure);

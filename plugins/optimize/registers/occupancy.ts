@@ -57,7 +57,7 @@ export class Occupancy {
     const { site } = flow.nodes[at] as Instruction;
     const { pops, reaches } = use.calls.get(at)!;
     const bytes = site?.stackBytes ?? 0;
-    if (reaches > bytes || pops !== (site?.callerPops ? 0 : bytes)) return undefined;
+    if (use.stack.dependsOnLayout || reaches > bytes || pops !== (site?.callerPops ? 0 : bytes)) return undefined;
     const previous = flow.nodes[at - 1];
     if (previous?.kind === "instruction" && flow.effects[at - 1]!.other && flow.effects[at - 1]!.flow === "next")
       return undefined;

@@ -23,6 +23,13 @@ interface Need {
 const PLACES_TRIED = 12;
 const ADDRESS_PREFERENCE = [SI, DI, BX, CX, DX, AX, BP];
 
+const SPILL = "spill";
+
+/** Each store to one replaces all that it holds, and only its name reaches it. */
+export function isSpillSlot({ temporary, typeName }: Slot): boolean {
+  return temporary === true && typeName === SPILL;
+}
+
 export class Spills {
   /** What stands in the place of each node that names a value in memory. */
   readonly replacements = new Map<number, Instruction[]>();
@@ -54,7 +61,7 @@ export class Spills {
   private newSlot(): Slot {
     const slot = {
       name: `t${this.slots.length}`,
-      typeName: "",
+      typeName: SPILL,
       size: this.procedure.bits / 8,
       offset: 0,
       temporary: true,

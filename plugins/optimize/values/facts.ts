@@ -4,6 +4,7 @@ import { Access, ALL_REGISTERS, registerMask } from "../../../core/index.js";
 import type { ControlFlow, Loop } from "../analysis/control-flow.js";
 import { namedBy } from "../analysis/effects.js";
 import { mentions, sameOperand } from "../operands.js";
+import { FRAME_POINTER } from "../analysis/masks.js";
 
 /** `holder` has the value that `op holder, first, second` would give it. */
 export interface Fact {
@@ -30,7 +31,7 @@ function virtualBits(operand: Operand | undefined): number {
 
 /** Whether it lies wholly inside one named variable. */
 export function isFixed({ base, index, segment, symbol, slot, value, size }: Memory): boolean {
-  const room = slot ? Math.max(slot.size, 4) : symbol?.formula ? 0 : (symbol?.size ?? 0);
+  const room = slot ? slot.size : symbol?.formula ? 0 : (symbol?.size ?? 0);
   return !base && !index && !segment && size > 0 && value >= 0 && value + size <= room;
 }
 
@@ -110,7 +111,9 @@ export class Facts {
   }
 
   /** The language has no `volatile`, so a loop with no call in it may be watching any memory that it does not walk. */
-  private mustBeReadAgain(at: number, { slot, base, index }: Memory, isStore: boolean): boolean {
+  private mustBeReadAgain(at: number, { slot, base, index, symbol, segment }: Memory, isStore: boolean): boolean {
+    // Another segment or a bare number may well be a device.
+    if (segment || !(slot || base || index || symbol)) return true;
     const { open } = this;
     while (open.length > 0 && open[open.length - 1]!.loop.end < at) open.pop();
     const inner = open[open.length - 1];
@@ -131,7 +134,7 @@ export class Facts {
         this.forgetRegisters(0, 1 << operand.number, operand.number);
     }
     const writesElsewhere = effects.implicitMemory && effects.writesMemory && node.op !== "push";
-    if (node.written || effects.other || writesElsewhere) this.forgetMemory();
+    if (node.written || effects.other || writesElsewhere || general & FRAME_POINTER) this.forgetMemory();
   }
 
   private forgetRegisters(general: StateMask, bit: number, virtual: number): void {

@@ -110,6 +110,7 @@ class Folding {
     const { op, operands } = node;
     // A register may yet take over from a parameter.
     if (place.slot && place.slot.offset > 0 && this.body().slots.plain.has(place.slot)) return undefined;
+    if (!place.slot && !place.symbol && (operands[index] as Register).size < place.size) return undefined;
     const loaded = withSlot(place, place.slot, (operands[index] as Register).size);
     const folded = withOperands(node, operands.with(index, loaded));
     if (hasSeparateDestination(node)) return index === 2 && /^s(?!ub)/.test(op) ? undefined : folded;

@@ -254,6 +254,8 @@ class Propagation {
     if (!isNumber(right)) return jump;
     if (!isNumber(left)) {
       // Nothing is below zero, and the zero flag may be there already.
+      if (right.value === 0 && (jump.op === "jb" || jump.op === "jae"))
+        return jump.op === "jb" ? undefined : withOperands(jump, jump.operands, "jmp");
       const isZeroTest = right.value === 0 && (jump.op === "ja" || jump.op === "jbe");
       return isZeroTest ? withOperands(jump, jump.operands, jump.op === "ja" ? "jne" : "je") : jump;
     }
