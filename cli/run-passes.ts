@@ -1,6 +1,6 @@
 import { Compiler } from "../core/compile.js";
 import { locationOf } from "../core/diagnostics/diagnostic.js";
-import { isCompileError, PassList, printProgram, readProgram } from "../core/index.js";
+import { fail, isCompileError, PassList, printProgram, readProgram, verifyProgram } from "../core/index.js";
 import { isOptionUse, parseArguments } from "../core/options/arguments.js";
 import { failOption } from "../core/options/values.js";
 import { memoryHost } from "../core/source/memory-host.js";
@@ -19,6 +19,11 @@ function transform(text: string, { options, plugins = [], builtIns = defaultPlug
     compilation.options.apply(isOptionUse(use) ? use : failOption(`'${use.text}' is not an option`));
   }
   const [program, passes] = [readProgram(text), new PassList(compilation)];
+  // Passes count on valid IR. A fragment may name what it does not define.
+  const fault = verifyProgram(program, compilation.instructions).find(
+    ({ message }) => !message.endsWith("not defined"),
+  );
+  if (fault) fail(fault.message, fault.position);
   compilation.hooks.lowered.call(passes);
   passes.run(program);
   return printProgram(program);

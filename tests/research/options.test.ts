@@ -81,6 +81,7 @@ test("a pass that throws is named, and one that meets a bad source is not", () =
 test("runPasses tries a pass on a few lines", () => {
   const text = runPasses("procedure f\n nop\n inc eax\n return", { plugins: [mine], options: "--passes=drop-nop" });
   assert.equal(text.split("\n").slice(1), ["  inc eax", "  return", ""]);
+  assert.throws(() => runPasses("procedure f\n jmp"), /<ir>:2:2: error: .*jmp takes 1 operand/);
   assert.throws(() => runPasses("procedure f\n jmp .away"), /<ir>:2:6: error: '\.away' is not defined/);
 });
 

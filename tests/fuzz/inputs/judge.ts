@@ -6,7 +6,8 @@ import { Random } from "./random.js";
 import { READERS, type Trial } from "./readers.js";
 
 /** In milliseconds; a trial takes a few. */
-const HANG = 60_000;
+const HANG = 30_000;
+export const HUNG = "it does not finish";
 const LEAKED_VALUE = /\bundefined\b|\bNaN\b|\[object |\bnull\b(?! address)|function \w*\(\) \{/;
 
 export interface Verdict {
@@ -45,19 +46,33 @@ function judgeResult({ exitCode, files, diagnostics, cause, printed }: CompileRe
   return judgeMessages(messages, input, isRefused ? "refused" : "accepted");
 }
 
-// Only a script's timeout can end a synchronous loop.
-const context = vm.createContext();
-const call = new vm.Script("work()");
-
 /** An input must give a program or a message. */
-export function judge({ read, input }: Trial): Verdict {
+function judge({ read, input }: Trial): Verdict {
   try {
-    context.work = () => read(input);
-    const result = call.runInContext(context, { timeout: HANG });
+    const result = read(input);
     return result ? judgeResult(result, input) : { outcome: "accepted" };
   } catch (error) {
     return isCompileError(error) ? judgeMessages([error.message], input, "refused") : faulty(traceOf(error));
   }
+}
+
+// Only a script's timeout can end a synchronous loop. It starts a thread, so one serves many trials.
+const context = vm.createContext();
+const call = new vm.Script("work()");
+
+/** Judges each in turn, and counts a hang as a fault. */
+export function judgeAll(trials: readonly Trial[]) {
+  const verdicts: Verdict[] = [];
+  context.work = () => trials.slice(verdicts.length).forEach((trial) => verdicts.push(judge(trial)));
+  while (verdicts.length < trials.length) {
+    const start = verdicts.length;
+    try {
+      call.runInContext(context, { timeout: HANG });
+    } catch {
+      if (verdicts.length === start) verdicts.push(faulty(HUNG));
+    }
+  }
+  return verdicts;
 }
 
 /** Drops lines for as long as the fault stays. */
@@ -66,7 +81,7 @@ export function shrink(trial: Trial, fault: string) {
   for (const size of [32, 8, 3, 2, 1, 1]) {
     for (let at = lines.length - size; at >= 0; at -= size) {
       const fewer = lines.toSpliced(at, size);
-      if (judge({ ...trial, input: Buffer.from(fewer.join("\n"), "latin1") }).fault === fault) lines = fewer;
+      if (judgeAll([{ ...trial, input: Buffer.from(fewer.join("\n"), "latin1") }])[0].fault === fault) lines = fewer;
     }
   }
   return lines.join("\n");

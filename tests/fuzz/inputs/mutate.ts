@@ -35,13 +35,17 @@ function similar(random: Random, token: string, tokens: string[]) {
   if (sameClass) return random.pick(sameClass);
   if (random.chance(20)) return random.pick(random.pick([NUMBERS, CLASSES[1]]));
   if (/^\d/.test(token) && random.chance(70)) return random.pick(NUMBERS);
-  return random.pick(tokens.filter((each) => /^[\w"]/.test(each) && !RESERVED.includes(each))) ?? token;
+  return (
+    random.some(20, 20, () => random.pick(tokens)).find((each) => /^[\w"]/.test(each) && !RESERVED.includes(each)) ??
+    token
+  );
 }
 
 function changeToken(random: Random, text: string, other: string) {
   const tokens = text.match(TOKEN) ?? [""];
-  const placeOf = (kind: RegExp) => random.pick(tokens.flatMap((token, at) => (kind.test(token) ? at : []))) ?? 0;
-  const foreign = other.match(TOKEN) ?? [""];
+  const placeOf = (kind: RegExp) =>
+    random.some(20, 20, () => random.below(tokens.length)).find((at) => kind.test(tokens[at])) ?? 0;
+  const foreign = other.slice(random.below(other.length)).slice(0, 80).match(TOKEN) ?? [""];
   const any = () => random.pick(random.pick([ODDITIES, ODDITIES, RESERVED, NUMBERS, foreign, random.pick(CLASSES)]));
   const isMild = random.chance(60);
   const at = placeOf(isMild ? /^[\w"+\-*/%&|^<>=]/ : /\S/);
@@ -50,7 +54,7 @@ function changeToken(random: Random, text: string, other: string) {
     random.pick([
       () => tokens.splice(at, 1 + random.below(3)),
       () => tokens.splice(at, random.below(2), any(), random.pick(["", " "])),
-      () => tokens.splice(at, 0, ...foreign.slice(random.below(foreign.length)).slice(0, 1 + random.below(8))),
+      () => tokens.splice(at, 0, ...foreign.slice(1, 2 + random.below(8))),
       () =>
         tokens.splice(
           at,

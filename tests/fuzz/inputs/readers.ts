@@ -7,7 +7,7 @@ import { Driver } from "../../../cli/driver.js";
 import { Disk } from "../../../cli/file-host.js";
 import { openText, optionsOf } from "../../../cli/option-files.js";
 import { Compiler, type CompileResult } from "../../../core/compile.js";
-import { isCompileError, printProgram } from "../../../core/index.js";
+import { isCompileError, printProgram, readProgram } from "../../../core/index.js";
 import { isOptionUse, parseArguments } from "../../../core/options/arguments.js";
 import { memoryHost } from "../../../core/source/memory-host.js";
 import { jobsOf } from "../../conformance/runner.js";
@@ -77,12 +77,20 @@ const sources = once(() => {
 });
 const sourceTexts = once(() => sources().map(({ text }) => text));
 
+/** Keeps a few of the plain statements, so that a trial is quick and its changes fall on more that matters. */
+function shortened(random: Random, text: string) {
+  const statement =
+    /^\t+(?!(?:byte|char|word|short|int|dword|long|qword|unsigned|float|double|static|struct)\b)[\w$*][^{}:\n]*[=(+$][^{}:\n]*\n/gm;
+  const count = text.match(statement)?.length ?? 0;
+  return random.chance(10) ? text : text.replace(statement, (line) => (random.below(count) < 5 ? line : ";"));
+}
+
 function source(random: Random): Trial {
   const { text, settings, options: own } = random.pick(sources());
   const format = random.chance(25) ? [random.pick(FORMATS)] : [];
   const options = [own, ...format, ...random.some(0, 3, () => random.pick(SWITCHES))].join(" ");
   return {
-    input: mutated(random, text, sourceTexts()),
+    input: mutated(random, shortened(random, text), sourceTexts()),
     options,
     read: (input) => tryCompile(input, { ...settings, options }),
   };
@@ -185,6 +193,8 @@ function ir(random: Random): Trial {
     input: mutated(random, text, [text]),
     options,
     read(input) {
+      // Most are refused here, which spares setting up a compiler.
+      readProgram(textOf(input));
       try {
         return void runPasses(textOf(input), { options });
       } catch (error) {
@@ -196,12 +206,12 @@ function ir(random: Random): Trial {
 
 /** Each with its share of the trials, in per cent. */
 export const READERS: Record<string, readonly [number, (random: Random) => Trial]> = {
-  source: [50, source],
-  ini: [8, ini],
-  response: [8, response],
+  source: [40, source],
+  ini: [10, ini],
+  response: [10, response],
   script: [12, script],
   picture: [4, picture],
-  ir: [8, ir],
-  dll: [5, dll],
-  stub: [5, stub],
+  ir: [12, ir],
+  dll: [6, dll],
+  stub: [6, stub],
 };
