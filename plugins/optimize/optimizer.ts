@@ -37,11 +37,12 @@ function ifAllocated(pass: ProcedurePass, passes: PassList): ProcedurePass {
   };
 }
 
-/** A second round, for what the loop passes of /OS leave behind. */
-function againInLoops(pass: ProcedurePass): ProcedurePass {
+/** A run of a pass that is worth its time only under /OS, in functions with loops. */
+function forLoops(pass: ProcedurePass): ProcedurePass {
   return {
     ...pass,
-    name: `${pass.name}-again`,
+    name: `${pass.name}-in-loops`,
+    description: `under /OS, run ${pass.name} once more on functions with loops`,
     onProcedure: (procedure, context) =>
       procedure.goal === "speed" && context.get(controlFlow, procedure).hasLoops
         ? pass.onProcedure(procedure, context)
@@ -60,14 +61,14 @@ function addPasses(passes: PassList): void {
     threadConstants,
     ifAllocated(nameValues, passes),
     propagateValues,
-    removeDeadCode,
+    forLoops(removeDeadCode),
     divideByMultiplying,
     foldOperands,
     rotateLoops,
     hoistInvariants,
     reduceStrength,
-    againInLoops(propagateValues),
-    againInLoops(foldOperands),
+    forLoops(propagateValues),
+    forLoops(foldOperands),
     countToZero,
     allocateRegisters,
     reuseRegisters,

@@ -61,11 +61,13 @@ function parameterBytes({ frame, bits }: Procedure): number {
   return frame.parameters.reduce((bytes, { size }) => bytes + Math.ceil(size / word) * word, 0);
 }
 
-/** Other than to save and restore it. */
+/** Other than by saving and restoring all registers. */
 function namesFramePointer(use: RegisterUse): boolean {
-  const isCall = (at: number): boolean => use.flow.effects[at]!.flow !== "next";
-  const touches = (mask: StateMask, at: number): number =>
-    (mask | (isCall(at) ? use.mayWrite[at]! : 0)) & FRAME_POINTER;
+  const { effects } = use.flow;
+  const touches = (reads: StateMask, at: number): number => {
+    const { flow, mayWrite, implicit } = effects[at]!;
+    return (reads | (flow === "next" ? mayWrite & ~implicit : use.mayWrite[at]!)) & FRAME_POINTER;
+  };
   return (use.changed() & FRAME_POINTER) !== 0 || use.reads.some(touches);
 }
 

@@ -150,7 +150,8 @@ class Allocator {
     const gain = goal === "size" ? FRAME_BYTES / frame.parameters.length - (price ?? 0) : COSTS[goal].frame;
     addRange(life.ranges, 0, 2 * at + 1);
     life.parameter = slot;
-    life.weight += -transfer + (price === undefined ? -transfer : gain);
+    life.arrival = price === undefined ? 0 : gain + transfer;
+    life.weight += life.arrival - 2 * transfer;
   }
 }
 

@@ -168,17 +168,22 @@ export class Colouring {
       }
     }
     if (!free) return IN_MEMORY;
-    const unpaid = savable & ~this.saved;
-    const price = (register: number): number => prices[register]! + (unpaid & (1 << register) ? costs.save : 0);
     const savings = this.savings(group);
+    let arrival = 0;
+    let inMemory = group.weight + costs.frame;
+    for (const member of group.members) {
+      arrival += member.arrival;
+      if (member.parameter) inMemory = group.weight;
+    }
     let best = IN_MEMORY;
     for (const register of PREFERENCE) {
-      if (free & (1 << register) && (best < 0 || price(register) - savings[register]! < price(best) - savings[best]!))
-        best = register;
+      const bit = 1 << register;
+      if (!(free & bit)) continue;
+      if (savable & bit) prices[register]! += Math.max(arrival, 0) + (this.saved & bit ? 0 : costs.save);
+      if (best < 0 || prices[register]! - savings[register]! < prices[best]! - savings[best]!) best = register;
     }
-    const inMemory = group.weight + (group.members.some(({ parameter }) => parameter) ? 0 : costs.frame);
-    if (price(best) >= inMemory) return IN_MEMORY;
-    group.saves = crossed.filter(([lost]) => lost & (1 << best)).map(([, span]) => span);
+    if (prices[best]! >= inMemory) return IN_MEMORY;
+    if (crossed.length > 0) group.saves = crossed.filter(([lost]) => lost & (1 << best)).map(([, span]) => span);
     return best;
   }
 

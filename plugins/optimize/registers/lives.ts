@@ -45,6 +45,8 @@ export interface Life {
   readonly hints: number[];
   /** The parameter that it is first loaded from. */
   parameter: Slot | undefined;
+  /** The part of `weight` that it gains only by arriving in its register. */
+  arrival: number;
 }
 
 export function nodeOf(mention: number): number {
@@ -89,6 +91,7 @@ export function findLives(procedure: Procedure, flow: ControlFlow, often: Float6
       weight: 0,
       hints: [],
       parameter: undefined,
+      arrival: 0,
     });
     const { mentions } = life;
     if (mentions.length > 0 && nodeOf(mentions[mentions.length - 1]!) === at) mentions[mentions.length - 1]! |= how;

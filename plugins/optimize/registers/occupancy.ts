@@ -1,7 +1,7 @@
 import type { Instruction, Procedure } from "../../../core/index.js";
 import { BP, SP } from "../../../core/index.js";
 import type { Body } from "../analysis/liveness.js";
-import { LOW_WORDS, registersIn } from "../analysis/masks.js";
+import { FRAME_POINTER, LOW_WORDS, registersIn, STACK_POINTER } from "../analysis/masks.js";
 
 export const SIX_REGISTERS = 0xff & ~(1 << SP) & ~(1 << BP);
 
@@ -36,7 +36,7 @@ export class Occupancy {
       const after = live[at]!;
       touched |= reads | use.reads[at]! | use.mayWrite[at]!;
       taken[2 * at] = registersIn(((after & ~use.writes[at]!) | use.reads[at]!) & parts) & SIX_REGISTERS;
-      taken[2 * at + 1] = registersIn((after | mayWrite) & parts) & SIX_REGISTERS;
+      taken[2 * at + 1] = registersIn(((after & ~FRAME_POINTER) | mayWrite) & parts & ~STACK_POINTER);
       if (kind === "call" || kind === "interrupt")
         this.clobbered[at] = registersIn(use.mayWrite[at]! & parts) & SIX_REGISTERS;
     }

@@ -1,7 +1,17 @@
-import type { Effects, Instruction, Node, Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
+import type {
+  Effects,
+  Instruction,
+  Memory,
+  Node,
+  Operand,
+  Procedure,
+  ProcedurePass,
+  Register,
+} from "../../../core/index.js";
 import type { Slot } from "../../../core/index.js";
 import {
   Access,
+  ALL_REGISTERS,
   BP,
   FIRST_VIRTUAL,
   immediate,
@@ -15,13 +25,22 @@ import { wholeNumber } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { BINARY_OPERATIONS, type EffectTable, effectTable, UNARY_OPERATIONS } from "../analysis/effects.js";
 import { type Body, hasFrame, liveness, ownsItsFrame } from "../analysis/liveness.js";
-import { LOW_WORDS, registersIn, STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
-import { sized, withAddress, withOperands } from "../operands.js";
+import { FRAME_POINTER, LOW_WORDS, registersIn, STACK_POINTER, STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
+import { isOp, sized, withAddress, withOperands } from "../operands.js";
 import { plainForms } from "./plain-forms.js";
 import { PINNED, Webs } from "./webs.js";
 
 const PROGRAM_REGISTERS = 0xff & ~(1 << SP) & ~(1 << BP);
+const PROGRAM_PARTS = ALL_REGISTERS & ~STACK_POINTER & ~FRAME_POINTER;
+/** What becomes of an instruction. With `SEPARATE`, its destination becomes an operand of its own. */
+const [KEEP, RENAME, SEPARATE] = [0, 1, 2];
 const COUNTS_IN_CL = /^(?:s[ah][lr]d?|r[oc][lr])$/;
+
+function namesSlot({ operands }: Instruction): boolean {
+  return (
+    (operands[0] as Memory | undefined)?.slot !== undefined || (operands[1] as Memory | undefined)?.slot !== undefined
+  );
+}
 
 /** Renames the registers and plain slots of one procedure. It goes over the nodes twice, in the same order. */
 class Namer {
@@ -31,9 +50,10 @@ class Namer {
   /** The web of each register and slot that an operand names, in the order they are met. */
   private readonly met: number[] = [];
   private nextMet = 0;
-  /** The instructions whose destination becomes an operand of its own. */
-  private readonly separates: Uint8Array;
-  private readonly numbers = new Map<number, number>();
+  private readonly treatments: Uint8Array;
+  /** The virtual register of each web that has one. */
+  private numbers = new Int32Array(0);
+  private nextNumber = FIRST_VIRTUAL;
   private readonly word: number;
   /** The parts of registers that a virtual register takes up. */
   private readonly parts: number;
@@ -47,14 +67,22 @@ class Namer {
     this.nodes = nodes;
     for (const slot of [...body.slots.plain, ...temporaries]) this.places.set(slot, FIRST_VIRTUAL + this.places.size);
     this.webs = new Webs(body.flow.blocks, FIRST_VIRTUAL + this.places.size);
-    this.separates = new Uint8Array(nodes.length);
+    this.treatments = new Uint8Array(nodes.length);
     this.word = procedure.bits / 8;
     this.parts = procedure.bits === 16 ? LOW_WORDS : -1;
   }
 
   run(): Node[] {
     const { nodes, webs, procedure } = this;
-    for (let at = 0; at < nodes.length; at++) if (nodes[at]!.kind === "instruction") this.trace(at);
+    const { flow, use } = this.body;
+    for (let at = 0; at < nodes.length; at++) {
+      const node = nodes[at]!;
+      if (node.kind !== "instruction") continue;
+      const { readsMemory, writesMemory, flow: kind } = flow.effects[at]!;
+      const isIdle =
+        !((use.reads[at]! | use.mayWrite[at]!) & PROGRAM_PARTS) && (kind === "next" || flow.targets[at]! >= 0);
+      if (!isIdle || ((readsMemory || writesMemory) && (use.saved.has(at) || namesSlot(node)))) this.trace(at);
+    }
     const slots = [...this.places.keys()];
     const received: [Slot, number][] = [];
     webs.connect((place, web) => {
@@ -62,6 +90,7 @@ class Namer {
       if (slot) received.push([slot, web]);
       else webs.join(web, PINNED);
     });
+    this.numbers = new Int32Array(webs.count);
     // A local that may be read before it is set starts at zero.
     const named: Node[] = received
       .toSorted(([a], [b]) => b.offset - a.offset)
@@ -71,11 +100,10 @@ class Namer {
       });
     for (let at = 0; at < nodes.length; at++) {
       const node = nodes[at]!;
-      if (node.kind !== "instruction") named.push(node);
-      else if (node.op !== "forget") named.push(this.rename(at, node));
-      else if (this.body.live[at]! & this.body.flow.effects[at]!.writes) named.push(node);
+      if (this.treatments[at] !== KEEP) named.push(this.rename(at, node as Instruction));
+      else if (!isOp(node, "forget") || this.body.live[at]! & this.body.flow.effects[at]!.writes) named.push(node);
     }
-    procedure.virtuals = FIRST_VIRTUAL + this.numbers.size;
+    procedure.virtuals = this.nextNumber;
     return named;
   }
 
@@ -85,18 +113,19 @@ class Namer {
     const isAsItWas = node === flow.nodes[at];
     const effects = isAsItWas ? flow.effects[at]! : this.effectsOfPlainForm(node);
     const { op, operands } = node;
-    const previous = this.nodes[at - 1];
-    const isPrefixed =
-      effects.other && previous?.kind === "instruction" && this.table.instructions.isPrefix(previous.op);
+    const isPrefixed = effects.other && this.followsPrefix(at);
     const isFixed = node.written || isPrefixed || effects.flow !== "next" || op === "forget";
     const call = effects.flow === "next" ? undefined : use.calls.get(at);
     const implicit = isFixed ? -1 : effects.implicit;
-    const reads = isAsItWas && use.saved.has(at) ? this.body.savedAndLive(at) : effects.reads;
-    const fixedReads = (reads & implicit) | (call ? call.reads : op === "return" ? summary.liveAtExit : 0);
-    const fixedWrites = (call ? use.mayWrite[at]! | use.writes[at]! : effects.mayWrite) & implicit;
-    const kept = live[at]! & ~(call ? use.writes[at]! : effects.writes);
-    const changedAndLive = registersIn(fixedWrites) & registersIn(live[at]!);
-    this.pinAll(at, registersIn(fixedReads) | (changedAndLive & registersIn(kept)), false);
+    let changedAndLive = 0;
+    if (implicit & PROGRAM_PARTS) {
+      const reads = isAsItWas && use.saved.has(at) ? this.body.savedAndLive(at) : effects.reads;
+      const fixedReads = (reads & implicit) | (call ? call.reads : op === "return" ? summary.liveAtExit : 0);
+      const fixedWrites = (call ? use.mayWrite[at]! | use.writes[at]! : effects.mayWrite) & implicit;
+      const kept = live[at]! & ~(call ? use.writes[at]! : effects.writes);
+      changedAndLive = registersIn(fixedWrites) & registersIn(live[at]!);
+      this.pinAll(at, registersIn(fixedReads) | (changedAndLive & registersIn(kept)), false);
+    }
     const first = operands[0];
     const separates =
       !isFixed &&
@@ -104,9 +133,15 @@ class Namer {
       (operands.length === 2 ? BINARY_OPERATIONS.has(op) : operands.length === 1 && UNARY_OPERATIONS.has(op)) &&
       effects.access[0] === (Access.read | Access.write | Access.mayWrite) &&
       (first!.kind === "register" || (first!.kind === "memory" && this.places.has(first!.slot!)));
-    if (separates) this.separates[at] = 1;
+    const before = this.met.length;
     if (op !== "forget") this.traceOperands(at, node, effects, implicit, separates);
-    this.pinAll(at, changedAndLive, true);
+    if (this.met.length > before) this.treatments[at] = separates ? SEPARATE : RENAME;
+    if (changedAndLive) this.pinAll(at, changedAndLive, true);
+  }
+
+  private followsPrefix(at: number): boolean {
+    const previous = this.nodes[at - 1];
+    return previous?.kind === "instruction" && this.table.instructions.isPrefix(previous.op);
   }
 
   /** A temporary may stand in a move beside another slot, which the processor has no form for. */
@@ -184,9 +219,7 @@ class Namer {
   private virtualFor(web: number, size: number): Register | undefined {
     const root = this.webs.find(web);
     if (root === PINNED) return undefined;
-    let number = this.numbers.get(root);
-    if (number === undefined) this.numbers.set(root, (number = FIRST_VIRTUAL + this.numbers.size));
-    return sized(number, size);
+    return sized((this.numbers[root] ||= this.nextNumber++), size);
   }
 
   private renamed<Named extends Operand>(operand: Named & { size: number }): Named | Register {
@@ -213,9 +246,9 @@ class Namer {
       const operand = node.operands[index]!;
       if (!(access[index]! & Access.mayWrite) || this.placeOf(operand) < 0) continue;
       const written = this.renamed(operand as Register);
-      if (this.separates[at] && written.kind === "register") operands.unshift(written);
+      if (this.treatments[at] === SEPARATE && written.kind === "register") operands.unshift(written);
       else operands[index] = written;
-      changed ||= written !== operand || this.separates[at] === 1;
+      changed ||= written !== operand || this.treatments[at] === SEPARATE;
     }
     return changed ? withOperands(node, operands) : node;
   }

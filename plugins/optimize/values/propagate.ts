@@ -31,6 +31,10 @@ const TAKES_REGISTER: ReadonlySet<string> = new Set([
 
 type Definition = Pick<Fact, "holder" | "op" | "first" | "second">;
 
+function isCopy({ op, loaded }: Fact): boolean {
+  return op === "mov" && !loaded;
+}
+
 class Propagation {
   changed = false;
   /** The latest call or label. */
@@ -83,6 +87,8 @@ class Propagation {
         continue;
       }
       const effects = flow.effects[at]!;
+      // The commonest instruction of all has nothing to improve or to show.
+      if (old.op === "push" && old.operands[0]!.kind === "immediate" && !old.written) continue;
       let node: Instruction | undefined = old;
       if (!old.written && effects.flow === "next") node = this.improve(old, effects);
       else if (!old.written && effects.flow === "branch") node = this.decide(old, nodes[at - 1]);
@@ -96,8 +102,8 @@ class Propagation {
       facts.pass(at, node, node === old ? effects : this.table.of(node, this.procedure.bits));
       if (effects.flow === "call" || effects.flow === "interrupt") this.lastBreak = at;
       // To keep a value across a call costs more than to work it out again.
-      if (effects.flow === "call") facts.keepOnly(({ op, loaded }) => op === "mov" && !loaded);
-      else if (!node.written && !effects.other) this.learn(at, node);
+      if (effects.flow === "call") facts.keepOnly(isCopy);
+      else if (effects.flow === "next" && !node.written && !effects.other) this.learn(at, node);
     }
     return counts.withoutUnused(nodes);
   }
@@ -122,8 +128,8 @@ class Propagation {
       if (first.symbol) return known.holder.size === register.size ? first : register;
       return number(first.value, register.size);
     }
-    const isCopy = op === "mov" || ((op === "movzx" || op === "movsx") && register.size <= (first as Register).size);
-    if (!isCopy || !isVirtual(first)) return register;
+    const copies = op === "mov" || ((op === "movzx" || op === "movsx") && register.size <= (first as Register).size);
+    if (!copies || !isVirtual(first)) return register;
     // A variable that is set again keeps its own uses, or it and its source would be live together.
     return isVirtual(register) && !this.counts.isSetOnce(register) ? register : sized(first.number, register.size);
   }

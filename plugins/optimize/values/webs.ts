@@ -19,6 +19,10 @@ export class Webs {
     private readonly places: number,
   ) {}
 
+  get count(): number {
+    return this.parents.length;
+  }
+
   create(): number {
     return this.parents.push(this.parents.length) - 1;
   }
