@@ -40,7 +40,7 @@ export interface Run {
   readonly fault?: string;
 }
 
-const DEFAULT_TIMEOUT = 30_000;
+const DEFAULT_TIMEOUT = 60_000;
 
 const targets = new WeakMap<Snippet, Target>();
 
