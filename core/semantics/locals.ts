@@ -1,7 +1,7 @@
 import { fail } from "../diagnostics/compile-error.js";
 import type { Slot } from "../ir/operands.js";
 import type * as Syntax from "../syntax/tree.js";
-import { assignStruct } from "./assignments.js";
+import { assignStruct, checkEffect } from "./assignments.js";
 import { callFunction } from "./calls.js";
 import { baseType, isPrototype, shapeOf } from "./declared-types.js";
 import { fixedAddress, offsetBy, type Type, type Variable } from "./entities.js";
@@ -39,7 +39,7 @@ function allocate(scope: Scope, { text, position }: Syntax.Name, type: Type, siz
 function initialise(
   scope: Scope,
   { type, address, size }: Variable,
-  { initialiser, count, position }: Syntax.Declarator,
+  { name, initialiser, count, position }: Syntax.Declarator,
 ): void {
   if (!initialiser) return;
   if (initialiser.kind !== "value")
@@ -48,6 +48,13 @@ function initialise(
     return scope.emit(assignStruct(scope, { kind: "stored", type, address, size }, initialiser.value, position));
   if (count && type.size === 1 && initialiser.value.first.kind === "string")
     fail("a local array cannot start with a string; a static one can", position);
+  const { first, steps } = initialiser.value;
+  if (steps[0]?.operator === "=") {
+    const local: Syntax.Path = { kind: "path", global: false, parts: [name!], position };
+    return scope.emit(
+      checkEffect(scope, { first: local, steps: [{ operator: "=", operand: first, position }, ...steps], position }),
+    );
+  }
   refuseStringAsByte(initialiser.value, type);
   scope.emit({
     kind: "assign",

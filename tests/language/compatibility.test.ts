@@ -46,4 +46,27 @@ prints(
   { bits: 32 },
 );
 
+prints(
+  "the outer parenthesis of a chain may stay open",
+  "word i = 3, n; void main() { for (n = 0; ((i > 0) && (n < 2); i--) n++; if ((n == 2) && (i == 1) show(n); }",
+  "2",
+);
+
+prints("a condition may end in a spare parenthesis", "word i = 1; void main() { if (i == 1)) show(i); }", "1");
+
+prints(
+  "an included table may lack its semicolon",
+  '#include "table.h"\nword n = 3;\nvoid main() { show(table + n); }',
+  "4",
+  {
+    files: { "table.h": "word table[] = {1, 2}" },
+  },
+);
+
+prints(
+  "an initialiser may assign to another variable too",
+  "word g; void main() { word a = g = 5; show(a + g); }",
+  "10",
+);
+
 test.run();

@@ -175,9 +175,15 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     });
     if (cast && !this.RECORDING_PHASE) return cast;
     const expression = this.SUBRULE(this.expression);
-    this.CONSUME1(T.CloseParen);
+    if (!this.mayStayOpen(expression)) this.CONSUME1(T.CloseParen);
     return { kind: "group", expression, position };
   });
+
+  /** The original lets the outer pair of `((a) && (b))` go unclosed, and real programs have it so. */
+  protected mayStayOpen({ first, steps }: Expression): boolean {
+    if (this.RECORDING_PHASE || this.at(T.CloseParen) || first.kind !== "group" || !steps.length) return false;
+    return steps.every(({ operator, operand }) => (operator === "&&" || operator === "||") && operand.kind === "group");
+  }
 
   private atCast(): boolean {
     let distance = 1;

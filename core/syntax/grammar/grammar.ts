@@ -14,7 +14,21 @@ import type {
 } from "../tree.js";
 import { VariableGrammar } from "./variables.js";
 
-const STATEMENT_STARTS = new Set([T.If, T.Else, T.While, T.Do, T.For, T.Loop, T.Switch, T.Case, T.Goto, T.Leave, T.Return, T.Register, T.MemoryWord]);
+const STATEMENT_STARTS = new Set([
+  T.If,
+  T.Else,
+  T.While,
+  T.Do,
+  T.For,
+  T.Loop,
+  T.Switch,
+  T.Case,
+  T.Goto,
+  T.Leave,
+  T.Return,
+  T.Register,
+  T.MemoryWord,
+]);
 
 /** Whether a token closes a function's body. A `;` after the brace means that it closed a struct among the locals. */
 function endOfBody(): (token: Token) => boolean {
@@ -56,7 +70,11 @@ export class Grammar extends VariableGrammar {
     const { stream, environment, declared } = this.session;
     environment.diagnostics.error("this statement is outside any function; is there a '}' too many above?", this.LA(1));
     do this.skipRest(stream.openBraces, true);
-    while (this.atStatement() || this.at(T.CloseBrace) || (!this.at(T.End) && !this.at(T.Directive) && locate(this.LA(1)).column > 1));
+    while (
+      this.atStatement() ||
+      this.at(T.CloseBrace) ||
+      (!this.at(T.End) && !this.at(T.Directive) && locate(this.LA(1)).column > 1)
+    );
     environment.excuse(declared);
   }
 
@@ -152,7 +170,7 @@ export class Grammar extends VariableGrammar {
       () => declarators.length === 1 && declarators[0]!.parameterList && !declarators[0]!.pointsToFunction,
     );
     if (this.RECORDING_PHASE || !isFunction || this.at(T.Semicolon)) {
-      this.CONSUME(T.Semicolon);
+      if (this.RECORDING_PHASE || !this.endsIncludedTable()) this.CONSUME(T.Semicolon);
       if (!this.RECORDING_PHASE) return { kind: "variables", words, declarators, position };
     }
     const frameless = Boolean(
@@ -169,6 +187,12 @@ export class Grammar extends VariableGrammar {
       position: this.ACTION(() => declarator.name!.position),
     };
   });
+
+  /** Tools that write a table as a header often leave out its semicolon, and the original accepts that. */
+  private endsIncludedTable(): boolean {
+    const last = this.LA(0);
+    return last.tokenType === T.CloseBrace && !this.at(T.Semicolon) && last.file !== this.LA(1).file;
+  }
 
   private bodyOf(words: Words, declarator: Declarator): Body | Deferred<Body> {
     const { session } = this;

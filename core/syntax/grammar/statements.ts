@@ -131,6 +131,8 @@ export abstract class StatementGrammar extends AssemblyGrammar {
       const position = this.token(0, T.Logical);
       steps.push({ operator: position.image as "&&" | "||", operand: this.SUBRULE1(this.test), position });
     });
+    // The original takes the closing half of the optional outer pair without its opening half.
+    this.accept(0, T.CloseParen);
     return this.ACTION(() => this.finished(first, steps));
   });
 
@@ -138,8 +140,9 @@ export abstract class StatementGrammar extends AssemblyGrammar {
   private readonly test = this.RULE("test", (): Operand => {
     const not = this.accept(0, T.Not);
     const position = this.token(0, T.OpenParen);
-    const operand: Operand = { kind: "group", expression: this.SUBRULE(this.expression), position };
-    this.CONSUME(T.CloseParen);
+    const expression = this.SUBRULE(this.expression);
+    if (!this.mayStayOpen(expression)) this.CONSUME(T.CloseParen);
+    const operand: Operand = { kind: "group", expression, position };
     return not ? { kind: "unary", operator: "!", operand, position: not } : operand;
   });
 
