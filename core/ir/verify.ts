@@ -2,7 +2,7 @@ import type { InstructionSet } from "../isa/instruction-set.js";
 import { printInstruction } from "../isa/print.js";
 import type { Position } from "../source/source-file.js";
 import { symbolsIn, type Instruction, type Node } from "./nodes.js";
-import { labelsOf, type Chunk, type Program } from "./program.js";
+import { labelsOf, type Chunk, type Procedure, type Program } from "./program.js";
 import type { LinkSymbol } from "./symbols.js";
 
 /** A way in which a program breaks the rules of the IR. */
@@ -32,6 +32,22 @@ function instructionFault(node: Instruction, chunk: Chunk, instructions: Instruc
   // Until registers are allocated, instructions may have forms that the processor lacks.
   const isValid = virtuals === undefined ? instructions.encode(node, chunk.bits) : instructions.has(op);
   return isValid ? undefined : instructions.explain(node, chunk.bits).replace(/^cannot encode '.*?': /, "");
+}
+
+/** Parameters lie in whole words above the return address, within what the procedure removes, and locals below it. */
+function frameFault({ frame, bits }: Procedure): string | undefined {
+  const { parameters, locals, popBytes, exit } = frame;
+  const word = bits / 8;
+  const bytes = popBytes || parameters.reduce((sum, { size }) => sum + Math.ceil(size / word) * word, 0);
+  const end = word * (exit === "ret" ? 2 : 4) + bytes;
+  const stray =
+    parameters.find(
+      ({ offset, size }) => size < 1 || size > 8 || offset % word || offset < 2 * word || offset + size > end,
+    ) ?? locals.find(({ offset, size }) => size < 0 || offset + size > 0);
+  if (stray) return `%${stray.name} has no such place in the frame`;
+  return popBytes < 0 || popBytes > 0xffff || popBytes % word
+    ? `it cannot remove ${popBytes} bytes of arguments`
+    : undefined;
 }
 
 function nodeFault(node: Node, chunk: Chunk, instructions: InstructionSet): string | undefined {
@@ -69,6 +85,8 @@ export function verifyProgram(
     return symbol.formula ? (missingIn(symbol.formula.left.symbol) ?? missingIn(symbol.formula.right.symbol)) : symbol;
   };
   for (const chunk of chunks) {
+    const misplaced = chunk.kind === "procedure" && frameFault(chunk);
+    if (misplaced) report(chunk, misplaced);
     for (const node of chunk.nodes) {
       const missing = symbolsIn(node).map(missingIn).find(Boolean);
       const fault = missing ? `'${missing.name}' is used but not defined` : nodeFault(node, chunk, instructions);

@@ -33,7 +33,7 @@ export const TOTALS = {
   macroTokens: [3_000_000, "tokens that come from macros"],
   parsedTokens: [2_000_000, "tokens once its includes, macros and '@' calls are expanded"],
   statements: [250_000, "statements once its includes, macros and '@' calls are expanded"],
-  instructions: [500_000, "instructions"],
+  instructions: [400_000, "instructions"],
   members: [1_000_000, "inherited members"],
   addresses: [1_000_000, "addresses in its data"],
 } as const;

@@ -82,6 +82,7 @@ test("runPasses tries a pass on a few lines", () => {
   const text = runPasses("procedure f\n nop\n inc eax\n return", { plugins: [mine], options: "--passes=drop-nop" });
   assert.equal(text.split("\n").slice(1), ["  inc eax", "  return", ""]);
   assert.throws(() => runPasses("procedure f\n jmp"), /<ir>:2:2: error: .*jmp takes 1 operand/);
+  assert.throws(() => runPasses("procedure f pop=4\n parameter %n size=4 offset=255\n return"), /%n has no such place/);
   assert.throws(() => runPasses("procedure f\n jmp .away"), /<ir>:2:6: error: '\.away' is not defined/);
 });
 

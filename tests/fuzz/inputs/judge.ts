@@ -6,7 +6,7 @@ import { Random } from "./random.js";
 import { READERS, type Trial } from "./readers.js";
 
 /** In milliseconds; a trial takes a few. */
-const HANG = 30_000;
+const HANG = 15_000;
 export const HUNG = "it does not finish";
 const LEAKED_VALUE = /\bundefined\b|\bNaN\b|\[object |\bnull\b(?! address)|function \w*\(\) \{/;
 

@@ -10,6 +10,8 @@ import { Compiler, type CompileResult } from "../../../core/compile.js";
 import { isCompileError, printProgram, readProgram } from "../../../core/index.js";
 import { isOptionUse, parseArguments } from "../../../core/options/arguments.js";
 import { memoryHost } from "../../../core/source/memory-host.js";
+import { asStub } from "../../../formats/support/mz.js";
+import { readExports } from "../../../formats/windows/read-exports.js";
 import { jobsOf } from "../../conformance/runner.js";
 import { FILES, SCRIPT } from "../../formats/windows/sample-script.js";
 import { compileSnippet, ROOT, runPasses, tryCompile } from "../../support/index.js";
@@ -99,9 +101,11 @@ function source(random: Random): Trial {
 const disk = new Disk({});
 const compilerOn = (host) => new Compiler(host, [new Driver(defaultPlugins), ...defaultPlugins]);
 
+const declared = once(() => compilerOn(memoryHost({})).compilation.options);
+
 /** One line for each option that there is. */
 const optionLines = once(() =>
-  compilerOn(memoryHost({})).compilation.options.specs.flatMap((spec) => {
+  declared().specs.flatMap((spec) => {
     const value = spec.type === "number" ? "=16" : spec.choices ? `=${spec.choices[0]}` : spec.argument ? "=x" : "";
     return [spec.name && `/${spec.name}`, spec.long && `--${spec.long}`].flatMap((name) => (name ? name + value : []));
   }),
@@ -119,8 +123,8 @@ function optionFile(random: Random, name: string, usesOf): Trial {
     read(input) {
       const files = { [name]: input, other: "/OC", x: "", "a.c--": OPTIONS_PROGRAM };
       const host = memoryHost(files, disk.host(import.meta.dirname));
-      const compiler = compilerOn(host);
-      return compiler.run({ source: "a.c--", options: usesOf(host, compiler.compilation.options) });
+      const options = usesOf(host, declared());
+      return compilerOn(host).run({ source: "a.c--", options });
     },
   };
 }
@@ -155,18 +159,20 @@ function picture(random: Random): Trial {
   return { input: mutateBytes(random, FILES[name]), options: keyword, read };
 }
 
-function binary(random: Random, name: string, text: string, options: string): Trial {
-  const read = (input) => tryCompile(text, { options, files: { [name]: input } });
+/** `parse` alone sees most inputs, since it is far quicker than a build. */
+function binary(random: Random, name: string, text: string, options: string, parse?): Trial {
+  const builds = !parse || random.chance(20);
+  const read = (input) => (builds ? tryCompile(text, { options, files: { [name]: input } }) : void parse(input, name));
   return { input: mutateBytes(random, binaries()[name]), options, read };
 }
 
 const dll = (random: Random) =>
-  binary(random, "dll.dll", "void main() { Add(1); }", `/W32 /IND=dll.dll ${random.pick(["", "/WO"])}`);
+  binary(random, "dll.dll", "void main() { Add(1); }", `/W32 /IND=dll.dll ${random.pick(["", "/WO"])}`, readExports);
 
 const stub = (random: Random) =>
-  random.chance(15)
+  random.chance(5)
     ? binary(random, "com.com", MAIN, "/SYM com.com")
-    : binary(random, "exe.exe", MAIN, random.pick(["/W32 /WS=exe.exe", "/D32 /STUB=exe.exe"]));
+    : binary(random, "exe.exe", MAIN, random.pick(["/W32 /WS=exe.exe", "/D32 /STUB=exe.exe"]), asStub);
 
 const irTexts = new Map<object, string>();
 
@@ -206,12 +212,12 @@ function ir(random: Random): Trial {
 
 /** Each with its share of the trials, in per cent. */
 export const READERS: Record<string, readonly [number, (random: Random) => Trial]> = {
-  source: [40, source],
+  source: [35, source],
   ini: [10, ini],
   response: [10, response],
-  script: [12, script],
-  picture: [4, picture],
+  script: [10, script],
+  picture: [3, picture],
   ir: [12, ir],
-  dll: [6, dll],
-  stub: [6, stub],
+  dll: [10, dll],
+  stub: [10, stub],
 };
