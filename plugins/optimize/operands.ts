@@ -126,3 +126,14 @@ export function expand(nodes: readonly Node[], replacements: ReadonlyMap<number,
   while (next < nodes.length) result.push(nodes[next++]!);
   return result;
 }
+
+/** The index of the first of some rising numbers that is at least `least`. */
+export function firstFrom(numbers: readonly number[], least: number): number {
+  let [low, high] = [0, numbers.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (numbers[middle]! < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

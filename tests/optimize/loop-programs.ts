@@ -1,4 +1,4 @@
-// Random programs made of what the loop, call and switch passes look for. They name no register, and stay in bounds.
+// Random programs made of what the loop, call and switch passes look for. They stay in bounds.
 
 const RELATIONS = ["==", "!=", "<", "<=", ">", ">="];
 const DIVISORS = [3, 5, 6, 7, 10, 11, 12, 25, 100, 125, 641, 1000, 32767];
@@ -61,6 +61,21 @@ export function loopProgram(seed: number, bits: 16 | 32) {
     });
     return `switch (${pick(values)} & 15) { ${arms.join(" ")} default: total++; }`;
   };
+  /** What takes registers or the stack away from the optimiser, without the program's result depending on them. */
+  const oddity = (counters: string[]) => {
+    const change = `${pick(values)} += ${narrowValue(counters)};`;
+    const register = pick(bits === 32 ? ["EBX", "ESI", "EDI", "ECX"] : ["BX", "SI", "DI", "CX"]);
+    return pick([
+      bits === 32 ? `$pushad\n${change} $popad\n` : change,
+      `$push ${register}\n${change} $pop ${register}\n`,
+      `$inc ${pick(values)}\n`,
+      `${register} = x; ${change} $mov ${register}, y\n total += ${register};`,
+      `pointer(${pick(values)});`,
+      bits === 32 ? `real = y * 3; y = real / 4;` : change,
+      `${bits === 32 ? "EDI" : "DI"} = y; x += 5; total ^= x; total += ${bits === 32 ? "EDI" : "DI"};`,
+      `table[n] = x; y += table[n];`,
+    ]);
+  };
   const statement = (counters: string[], depth: number, inLoop: boolean, nesting: number): string => {
     const [roll, a, b] = [below(20), pick(values), pick(values)];
     if (roll < 4 && depth > 0 && nesting === counters.length && nesting < 3) return loop(counters, depth);
@@ -75,7 +90,8 @@ export function loopProgram(seed: number, bits: 16 | 32) {
     if (roll < 9) return cases(counters);
     if (roll < 10 && callable > 0 && counters.length < 2) return `${a} += ${call(counters)};`;
     if (roll < 13) return `${element(counters)} ${pick(["=", "+=", "^="])} ${narrowValue(counters)};`;
-    if (roll < 15) return `${a} = ${narrowValue(counters)};`;
+    if (roll < 14) return oddity(counters);
+    if (roll < 16) return `${a} = ${narrowValue(counters)};`;
     return `${pick(["x", "y", "total"])} ${pick(["=", "+=", "^="])} ${value(counters)};`;
   };
   const block = (counters: string[], depth: number, inLoop: boolean, nesting: number) =>
@@ -89,7 +105,8 @@ export function loopProgram(seed: number, bits: 16 | 32) {
     const text = `${word} ${pick(["", "", "cdecl", "stdcall"])} f${at}(${word} n, x; int y)
       ${several(3, (counter) => `${pick([word, word, "int"])} i${counter};`).join(" ")}
       ${locals.map((name) => `${anyType()} ${name} = ${below(100)};`).join(" ")}
-      { ${block([], below(4), false, 0)} ${recursion}
+      ${word} table[9];
+{ ${block([], below(4), false, 0)} ${recursion}
       return x ${values
         .slice(1)
         .map((name) => `+ ${name}`)
@@ -100,7 +117,8 @@ export function loopProgram(seed: number, bits: 16 | 32) {
   const routines = several(1 + below(3), routine);
   const calls = several(1 + below(3), () => `show(f${callable - 1}(${below(9)}, ${below(30000)}, -${below(30000)}));`);
   return `${word} total = 1, wide[512]; byte narrow[512]; short halves[512];
-    ${routines.join("\n")}
+    float real; void add(byte more) { total += more; } ${word} pointer = #add;
+${routines.join("\n")}
     void main() ${word} at; {
       for (at = 0; at < 512; at++) { total = total * 25173 + 13849; wide[at] = total; narrow[at] = total >> 3; halves[at] = total; }
       ${calls.join(" ")}

@@ -138,6 +138,21 @@ prints(
 );
 
 prints(
+  "a variable that changes between pushad and popad keeps its new value",
+  `dword table[8];
+  dword busy(dword n) dword a, b, c, d, i; {
+    a = 1; b = 2; c = 3; d = 4;
+    for (i = 0; i < n; i++) { $pushad
+      a += b; b += c; c += d; d += i; $popad
+    }
+    return a + b + c + d;
+  }
+  void main() { show(busy(4)); show(busy(0)); }`,
+  "115 10",
+  32,
+);
+
+prints(
   "a flag result survives the removal of a frame",
   `unsigned CARRYFLAG is_small(unsigned n) unsigned copies[3], i; {
     for (i = 0; i < 3; i++) copies[i] = n;

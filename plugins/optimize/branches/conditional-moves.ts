@@ -10,10 +10,10 @@ import { tidyJumps } from "../size/thread-jumps.js";
 const HAS_SETCC = 3;
 const HAS_CMOV = 7;
 
-/** `jcc over; mov r, x; over:` */
-function asMove({ nodes, targets }: ControlFlow, at: number, { cpu }: Procedure): Instruction[] | undefined {
+/** `jcc over; mov r, x; over:`. Not in 16-bit code, which mostly runs under emulators that lack it. */
+function asMove({ nodes, targets }: ControlFlow, at: number, { cpu, bits }: Procedure): Instruction[] | undefined {
   const move = nodes[at + 1];
-  if (cpu < HAS_CMOV || targets[at] !== at + 2 || !isOp(move, "mov")) return undefined;
+  if (cpu < HAS_CMOV || bits === 16 || targets[at] !== at + 2 || !isOp(move, "mov")) return undefined;
   const [to, from] = move.operands as [Operand, Operand];
   const isSafe = isPlainRegister(from) || (from.kind === "memory" && from.slot && !from.index);
   if (!isPlainRegister(to) || to.size === 1 || !isSafe) return undefined;

@@ -1,12 +1,9 @@
-import type { Instruction, Memory, Operand, ProcedurePass, Register } from "../../../core/index.js";
+import type { Instruction, Memory, Operand, Register } from "../../../core/index.js";
 import { immediate, memory } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
 import type { Loop } from "../analysis/control-flow.js";
-import { effectTable } from "../analysis/effects.js";
-import { liveness } from "../analysis/liveness.js";
 import { isVirtual, like, mentions, withAddress, withOperands } from "../operands.js";
 import { isComputation } from "../values/counts.js";
-import { LoopEditor } from "./loop-editor.js";
+import { type LoopEditor, loopPass } from "./loop-editor.js";
 
 /** How far from a sum its uses are looked for. */
 const REACH = 16;
@@ -81,18 +78,10 @@ function splitAddresses(editor: LoopEditor, node: Instruction, at: number, loop:
   editor.replace(at, undefined);
 }
 
-export const hoistInvariants: ProcedurePass = {
-  name: "hoist-invariants",
-  description: "under /OS, work out before a loop what does not change in it; reads of memory stay",
-  preserves: [callGraph, liveness],
-  onProcedure(procedure, context) {
-    if (!procedure.virtuals || procedure.goal !== "speed") return undefined;
-    const body = context.get(liveness).of(procedure);
-    if (!body.flow.hasLoops) return undefined;
-    const editor = new LoopEditor(procedure, body, effectTable(context.compilation.instructions));
-    editor.forEach((node, at, around) => {
-      if (isComputation(node) && !hoist(editor, node, at, around)) splitAddresses(editor, node, at, around.at(-1)!);
-    });
-    return editor.finish();
+export const hoistInvariants = loopPass(
+  "hoist-invariants",
+  "under /OS, work out before a loop what does not change in it; reads of memory stay",
+  (editor, node, at, around) => {
+    if (isComputation(node) && !hoist(editor, node, at, around)) splitAddresses(editor, node, at, around.at(-1)!);
   },
-};
+);

@@ -1,11 +1,14 @@
-import type { Instruction, Label, Node, Operand, Procedure, Register } from "../../../core/index.js";
+import type { Instruction, Label, Node, Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { Access, immediate, internalSymbol, label } from "../../../core/index.js";
-import type { Loop } from "../analysis/control-flow.js";
-import type { EffectTable } from "../analysis/effects.js";
-import type { Body } from "../analysis/liveness.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { controlFlow, type Loop } from "../analysis/control-flow.js";
+import { type EffectTable, effectTable } from "../analysis/effects.js";
+import { type Body, liveness } from "../analysis/liveness.js";
 import { STATUS_FLAGS } from "../analysis/masks.js";
-import { isVirtual, sized, withOperands } from "../operands.js";
+import { firstFrom, isVirtual, sized, withOperands } from "../operands.js";
 import { Counts } from "../values/counts.js";
+
+type Visit = (editor: LoopEditor, node: Instruction, at: number, around: readonly Loop[]) => void;
 
 /** Changes a procedure's nodes in place, and collects what is to go before its loops. */
 export class LoopEditor {
@@ -41,26 +44,20 @@ export class LoopEditor {
     });
   }
 
-  /** Calls `visit` on each instruction in one of `loops`, with the loops around it from the outside in. */
-  forEach(visit: (node: Instruction, at: number, around: readonly Loop[]) => void): void {
+  forEach(visit: Visit): void {
     const { loops, nodes } = this;
     const around: Loop[] = [];
     for (let at = loops[0]?.head ?? nodes.length, next = 0; at < nodes.length; at++) {
       while (around.length > 0 && around.at(-1)!.end < at) around.pop();
       if (loops[next]?.head === at) around.push(loops[next++]!);
       const node = nodes[at];
-      if (around.length > 0 && node?.kind === "instruction" && !node.written) visit(node, at, around);
+      if (around.length > 0 && node?.kind === "instruction" && !node.written) visit(this, node, at, around);
     }
   }
 
   definitionsIn(register: Register, first: number, last: number): number[] {
     const all = this.definitions[register.number] ?? [];
-    let [low, high] = [0, all.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (all[middle]! < first) low = middle + 1;
-      else high = middle;
-    }
+    const low = firstFrom(all, first);
     return all.slice(low, low + 2).filter((at) => at <= last);
   }
 
@@ -104,4 +101,24 @@ export class LoopEditor {
       return this.after.has(at) ? [node!, ...this.after.get(at)!] : (node ?? []);
     });
   }
+}
+
+/** A pass of /OS that visits each instruction in a loop, with the loops around it from the outside in. */
+export function loopPass(name: string, description: string, visit: Visit): ProcedurePass {
+  return {
+    name,
+    description,
+    preserves: [callGraph, liveness],
+    onProcedure(procedure, context) {
+      if (!procedure.virtuals || procedure.goal !== "speed" || !context.get(controlFlow, procedure).hasLoops)
+        return undefined;
+      const editor = new LoopEditor(
+        procedure,
+        context.get(liveness).of(procedure),
+        effectTable(context.compilation.instructions),
+      );
+      editor.forEach(visit);
+      return editor.finish();
+    },
+  };
 }

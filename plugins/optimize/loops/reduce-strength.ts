@@ -1,10 +1,7 @@
-import type { Immediate, Instruction, Operand, ProcedurePass, Register } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
+import type { Immediate, Instruction, Operand, Register } from "../../../core/index.js";
 import type { Loop } from "../analysis/control-flow.js";
-import { effectTable } from "../analysis/effects.js";
-import { liveness } from "../analysis/liveness.js";
 import { isNumber, isOp, isVirtual, like, number, withOperands } from "../operands.js";
-import { LoopEditor } from "./loop-editor.js";
+import { type LoopEditor, loopPass } from "./loop-editor.js";
 
 /** The one node of a loop that sets a register, if it adds a number to it. */
 function stepOf(editor: LoopEditor, counter: Operand | undefined, { head, end }: Loop): number | undefined {
@@ -51,16 +48,8 @@ function reduce(editor: LoopEditor, product: Instruction, at: number, loop: Loop
   editor.putAfter(stepAt, like(product, "add", running, running, stride));
 }
 
-export const reduceStrength: ProcedurePass = {
-  name: "reduce-strength",
-  description: "under /OS, replace a product of a loop's counter by a running sum",
-  preserves: [callGraph, liveness],
-  onProcedure(procedure, context) {
-    if (!procedure.virtuals || procedure.goal !== "speed") return undefined;
-    const body = context.get(liveness).of(procedure);
-    if (!body.flow.hasLoops) return undefined;
-    const editor = new LoopEditor(procedure, body, effectTable(context.compilation.instructions));
-    editor.forEach((node, at, around) => reduce(editor, node, at, around.at(-1)!));
-    return editor.finish();
-  },
-};
+export const reduceStrength = loopPass(
+  "reduce-strength",
+  "under /OS, replace a product of a loop's counter by a running sum",
+  (editor, node, at, around) => reduce(editor, node, at, around.at(-1)!),
+);

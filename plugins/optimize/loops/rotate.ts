@@ -1,11 +1,12 @@
 import type { Instruction, Label, Node, Operand, Procedure, ProcedurePass } from "../../../core/index.js";
 import { immediate, internalSymbol, label, oppositeJump } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { type ControlFlow, controlFlow, type Loop } from "../analysis/control-flow.js";
+import { type ControlFlow, controlFlow, flowOf, type Loop } from "../analysis/control-flow.js";
 import { liveness } from "../analysis/liveness.js";
 import { expand, isNumber, isOp, isVirtual, like, withOperands } from "../operands.js";
 import { jumpTarget } from "../size/nodes.js";
 import { isTaken } from "../values/simplify.js";
+import { tidyJumps } from "../size/thread-jumps.js";
 
 /** The most nodes of a loop's test that are copied. */
 const LONGEST_TEST = 16;
@@ -20,8 +21,10 @@ function firstExit(flow: ControlFlow, { head, end }: Loop): number | undefined {
     if (node.kind === "label" && flow.entries[at] === 0) continue;
     if (node.kind !== "instruction" || node.written || stackDelta !== 0 || (kind !== "next" && kind !== "branch"))
       break;
-    if (kind === "branch" && (!jumpTarget(node) || flow.targets[at]! <= at)) break;
-    if (kind === "branch" && flow.targets[at]! > end) return at;
+    if (kind !== "branch") continue;
+    const target = flow.targets[at]!;
+    if (!jumpTarget(node) || target < 0 || (target >= head && target <= at)) break;
+    if (target < head || target > end) return at;
   }
   return undefined;
 }
@@ -63,14 +66,17 @@ function surelyEnters(flow: ControlFlow, loop: Loop, exit: number): boolean {
 function rotate(procedure: Procedure, flow: ControlFlow): Node[] | undefined {
   const { nodes } = flow;
   const replacements = new Map<number, Node[]>();
+  const taken = new Set<number>();
   for (const loop of flow.loops) {
     const { head, end } = loop;
     const exit = isOp(nodes[end], "jmp") && flow.targets[end] === head ? firstExit(flow, loop) : undefined;
-    if (exit === undefined || replacements.has(exit) || replacements.has(end)) continue;
+    if (exit === undefined || taken.has(exit) || replacements.has(end)) continue;
     // A copy would set a virtual register a second time, so among those the test can only be moved.
     if (procedure.virtuals ? !surelyEnters(flow, loop, exit) : procedure.goal !== "speed") continue;
     const [top, bottom] = [internalSymbol("body"), internalSymbol("test")];
-    const leave = nodes[exit] as Instruction;
+    taken.add(exit);
+    // An outer loop may have sent it to its own new test.
+    const leave = (replacements.get(exit)?.[0] ?? nodes[exit]) as Instruction;
     const test = nodes.slice(head + 1, exit).filter(({ kind }) => kind !== "label");
     for (let at = exit + 1; at < end; at++) {
       const jump = nodes[at] as Instruction;
@@ -80,7 +86,8 @@ function rotate(procedure: Procedure, flow: ControlFlow): Node[] | undefined {
     if (procedure.virtuals) replacements.set(exit - 1, []);
     replacements.set(exit, procedure.virtuals ? [label(top, true)] : [leave, label(top, true)]);
     const again = like(leave, oppositeJump(leave.op), immediate(0, top));
-    const isNext = nodes.slice(end + 1, flow.targets[exit]).every(({ kind }) => kind === "label");
+    const isNext =
+      flow.targets[exit]! > end && nodes.slice(end + 1, flow.targets[exit]).every(({ kind }) => kind === "label");
     replacements.set(end, [label(bottom), ...test, again, ...(isNext ? [] : [like(leave, "jmp", ...leave.operands)])]);
   }
   return replacements.size > 0 ? expand(nodes, replacements) : undefined;
@@ -94,6 +101,9 @@ export const rotateLoops: ProcedurePass = {
   onProcedure(procedure, context) {
     if ((!procedure.virtuals && procedure.goal !== "speed") || context.get(callGraph).of(procedure).opaque)
       return undefined;
-    return rotate(procedure, context.get(controlFlow, procedure));
+    if (procedure.virtuals) return rotate(procedure, context.get(controlFlow, procedure));
+    // Lowering writes `if (x) break;` as a jump over a jump.
+    const tidy = { ...procedure, nodes: tidyJumps(procedure.nodes, context.get(callGraph).tabled) };
+    return rotate(procedure, flowOf(tidy, context.compilation.instructions));
   },
 };

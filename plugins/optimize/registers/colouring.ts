@@ -1,6 +1,6 @@
 import type { Procedure } from "../../../core/index.js";
 import { AX, BP, BX, CX, DI, DX, FIRST_VIRTUAL, SI } from "../../../core/index.js";
-import { COSTS, type Costs, isWrite, type Life, nodeOf } from "./lives.js";
+import { COSTS, type Costs, isWrittenIn, type Life } from "./lives.js";
 import { type Occupancy, SIX_REGISTERS, type Span } from "./occupancy.js";
 import { addRanges, lengthOf, overlap, type Ranges } from "./ranges.js";
 
@@ -159,7 +159,13 @@ export class Colouring {
         const lost = point & 1 ? clobbered[point >> 1]! & free : 0;
         if (!lost) continue;
         const span = this.occupancy.spanOf(point >> 1);
-        if (!span || 2 * span.first < first || 2 * span.last + 1 > last || isWrittenIn(group, span)) free &= ~lost;
+        if (
+          !span ||
+          2 * span.first < first ||
+          2 * span.last + 1 > last ||
+          group.members.some((life) => isWrittenIn(life, span))
+        )
+          free &= ~lost;
         else {
           crossed.push([lost, span]);
           for (let register = 0; register < 8; register++)
@@ -199,18 +205,4 @@ export class Colouring {
     }
     return savings;
   }
-}
-
-function isWrittenIn({ members }: Group, { first, last }: Span): boolean {
-  if (first === last) return false;
-  return members.some(({ mentions }) => {
-    let [low, high] = [0, mentions.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (nodeOf(mentions[middle]!) < first) low = middle + 1;
-      else high = middle;
-    }
-    for (; low < mentions.length && nodeOf(mentions[low]!) <= last; low++) if (isWrite(mentions[low]!)) return true;
-    return false;
-  });
 }

@@ -2,7 +2,8 @@
 import type { Instruction, Memory, Procedure, Register, Slot } from "../../../core/index.js";
 import { Access, AX, BX, DI, FIRST_VIRTUAL, SI } from "../../../core/index.js";
 import type { Blocks, ControlFlow } from "../analysis/control-flow.js";
-import { fitsByte, isPlainRegister } from "../operands.js";
+import { firstFrom, fitsByte, isPlainRegister } from "../operands.js";
+import type { Span } from "./occupancy.js";
 import { addRange, type Ranges } from "./ranges.js";
 
 /** In bytes when the goal is size, and otherwise in instructions, with a little for reaching memory. */
@@ -53,8 +54,10 @@ export function nodeOf(mention: number): number {
   return mention >> 2;
 }
 
-export function isWrite(mention: number): boolean {
-  return (mention & WRITTEN) !== 0;
+export function isWrittenIn({ mentions }: Life, { first, last }: Span): boolean {
+  for (let index = firstFrom(mentions, 4 * first); index < mentions.length && nodeOf(mentions[index]!) <= last; index++)
+    if (mentions[index]! & WRITTEN) return true;
+  return false;
 }
 
 /** How often each node is supposed to run, or 1 when only size counts. */

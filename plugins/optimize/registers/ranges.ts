@@ -1,17 +1,12 @@
 // Node n reads its operands at point 2n and writes them at point 2n + 1.
+import { firstFrom } from "../operands.js";
 
 /** Pairs of a first and a last point, in order and apart. */
 export type Ranges = number[];
 
 /** The index of the first pair that ends at or after a point. */
 function seek(ranges: Ranges, point: number): number {
-  let [low, high] = [0, ranges.length >> 1];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (ranges[2 * middle + 1]! < point) low = middle + 1;
-    else high = middle;
-  }
-  return 2 * low;
+  return firstFrom(ranges, point) & ~1;
 }
 
 export function addRange(ranges: Ranges, first: number, last: number): void {

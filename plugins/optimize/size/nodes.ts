@@ -2,6 +2,9 @@
 import type { Instruction, LinkSymbol, Node, Operand, PassContext, Procedure, Register } from "../../../core/index.js";
 import { immediate, instruction } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
+import { signed } from "../operands.js";
+
+export { signed };
 import { hasFrame } from "../analysis/liveness.js";
 
 /** Whether passes over real registers may change the procedure at all. */
@@ -41,10 +44,6 @@ export function maker({ position, site }: Instruction): (op: string, ...operands
 
 export function isGeneral(operand: Operand | undefined): operand is Register & { readonly family: "general" } {
   return operand?.kind === "register" && operand.family === "general";
-}
-
-export function signed(value: number, size: number): number {
-  return (value << (32 - 8 * size)) >> (32 - 8 * size);
 }
 
 /** A plain number, as a signed one of this size. */

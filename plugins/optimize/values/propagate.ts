@@ -52,14 +52,14 @@ class Propagation {
     const known = this.origin(register);
     if (!known || !this.counts.isSetOnce(register)) return undefined;
     const part = asAddress(known, this.procedure.bits);
-    const isLonger =
-      this.procedure.goal === "size" &&
-      part &&
-      !(part.base && !part.index && fitsByte(immediate(part.value, part.symbol), 4));
-    return isLonger &&
-      (part.base || part.index ? this.counts.uses[register.number]! > 1 : this.isWorthKeeping(register))
-      ? undefined
-      : part;
+    if (
+      !part ||
+      this.procedure.goal === "speed" ||
+      ((part.base || part.index) && fitsByte(immediate(part.value, part.symbol), 4))
+    )
+      return part;
+    const isShared = part.base || part.index ? this.counts.uses[register.number]! > 1 : this.isWorthKeeping(register);
+    return isShared ? undefined : part;
   };
 
   constructor(
