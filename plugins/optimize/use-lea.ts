@@ -4,12 +4,12 @@ import { callGraph } from "./analysis/call-graph.js";
 import { liveness } from "./analysis/liveness.js";
 import { STATUS_FLAGS } from "./analysis/masks.js";
 import { perFunction } from "./per-function.js";
-import { isGeneral, numberIn, signed } from "./size/nodes.js";
+import { signed } from "./operands.js";
+import { isGeneral, numberIn } from "./size/nodes.js";
 import { type Rewrite, rewriteProcedure, type Window } from "./size/peephole.js";
 
 const name = "use-lea";
 const LONGEST_RUN = 5;
-const FIRST_STEPS = new Set(["mov", "add", "shl", "imul", "inc", "dec", "sub"]);
 
 /** A sum of registers, each as often as it is added, and a constant. */
 interface Sum {
@@ -63,7 +63,7 @@ function addressOf({ terms, value, symbol }: Sum, size: number): Memory | undefi
 /** The best `lea` for a run of additions, shifts and small products in one register. */
 function combine(first: Instruction, window: Window): Rewrite | undefined {
   const to = first.operands[0];
-  if (!FIRST_STEPS.has(first.op) || !isGeneral(to) || to.size < window.word) return undefined;
+  if (!isGeneral(to) || to.size < window.word || first.operands[1]?.kind === "memory") return undefined;
   if (first.op !== "imul" && window.peek(1)?.operands[0] !== to) return undefined;
   let sum: Sum | undefined = { terms: [[to, 1]], value: 0 };
   let best: Rewrite | undefined;
@@ -81,6 +81,8 @@ function combine(first: Instruction, window: Window): Rewrite | undefined {
   }
   return best;
 }
+
+const RULES = new Map(["mov", "add", "shl", "imul", "inc", "dec", "sub"].map((op) => [op, combine]));
 
 /** /UL */
 export const useLea: Plugin = {
@@ -103,7 +105,7 @@ export const useLea: Plugin = {
         before: ["shortest-forms"],
         preserves: [callGraph, liveness],
         onProcedure: (procedure, context) =>
-          isOn(procedure) ? rewriteProcedure(procedure, context, combine) : undefined,
+          isOn(procedure) ? rewriteProcedure(procedure, context, RULES) : undefined,
       }),
     );
   },

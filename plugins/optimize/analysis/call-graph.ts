@@ -25,9 +25,10 @@ export class CallGraph {
   bottomUp: Routine[] = [];
   /** The labels that data refers to, such as the arms of a switch table. */
   readonly tabled = new Set<LinkSymbol>();
+  /** The symbols in use that stand for arithmetic on addresses. */
+  readonly formulas = new Set<LinkSymbol>();
   private readonly routines = new Map<LinkSymbol, Routine>();
   private readonly labels = new Map<LinkSymbol, Routine>();
-  private readonly formulas = new Set<LinkSymbol>();
 
   constructor(program: Program) {
     for (const chunk of program.chunks) if (chunk.kind === "procedure") this.add(chunk);

@@ -2,13 +2,16 @@ import type { Instruction, LinkSymbol, Node, Procedure, ProcedurePass } from "..
 import { internalSymbol, label } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { hasFrame } from "../analysis/liveness.js";
-import { append, isMade, jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
+import { expand, isOp, like } from "../operands.js";
+import { append, jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 
 const SHORT_JUMP = 2;
 const SHORT_REACH = 126;
-const MOST_ROUNDS = 4;
+const MOST_ROUNDS = 2;
 const MOST_HOPS = 3;
+/** In nodes. */
+const FEWEST_FOR_LONG_JUMP = 40;
 
 function exitBytes(procedure: Procedure): number {
   const { frame, cpu } = procedure;
@@ -24,18 +27,20 @@ class Layout {
   readonly jumps = new Map<LinkSymbol, number[]>();
   readonly labels = new Map<LinkSymbol, number>();
 
-  constructor(procedure: Procedure, shapes: Shapes) {
+  constructor(procedure: Procedure, jumps: readonly number[], shapes: Shapes) {
     const { nodes, bits, cpu } = procedure;
     this.addresses = new Int32Array(nodes.length + 1);
     this.sizes = new Int32Array(nodes.length);
-    nodes.forEach((node, at) => {
+    for (const at of jumps) {
+      append(this.jumps, jumpTarget(nodes[at])!, at);
+      this.sizes[at] = SHORT_JUMP;
+    }
+    for (let at = 0; at < nodes.length; at++) {
+      const node = nodes[at]!;
       if (node.kind === "label") this.labels.set(node.symbol, at);
-      if (node.kind !== "instruction") return;
-      const target = jumpTarget(node);
-      if (target) append(this.jumps, target, at);
-      this.sizes[at] = target ? SHORT_JUMP : node.op === "return" ? exitBytes(procedure) : shapes.sizeOf(node, bits);
-    });
-    const nearBytes = (at: number): number => bits / 8 + (isMade(nodes[at], "jmp") ? 1 : cpu < 3 ? 3 : 2);
+      else if (node.kind === "instruction") this.sizes[at] ||= node.op === "return" ? exitBytes(procedure) : shapes.sizeOf(node);
+    }
+    const nearBytes = (at: number): number => bits / 8 + (isOp(nodes[at], "jmp") ? 1 : cpu < 3 ? 3 : 2);
     for (let round = 0, grown = true; grown && round < MOST_ROUNDS; round++) {
       grown = false;
       for (let at = 0; at < nodes.length; at++) this.addresses[at + 1] = this.addresses[at]! + this.sizes[at]!;
@@ -90,7 +95,7 @@ function relayWithin(
     for (const step of [-1, 1]) {
       for (let other = index + step; layout.reaches(at, sources[other]); other += step) {
         const relay = sources[other]!;
-        const suits = isMade(nodes[relay], "jmp") || isMade(nodes[relay], (nodes[at] as Instruction).op);
+        const suits = isOp(nodes[relay], "jmp") || isOp(nodes[relay], (nodes[at] as Instruction).op);
         const depth = hops.get(relay) ?? 0;
         if (suits && depth < MOST_HOPS && (best === undefined || depth < (hops.get(best) ?? 0))) best = relay;
       }
@@ -108,31 +113,28 @@ export const chainJumps: ProcedurePass = {
   description: "return in place of jumping to the exit; under /OC, reach far labels through nearby jumps",
   preserves: [callGraph],
   onProcedure(procedure, context): Node[] | undefined {
-    const { nodes, goal } = procedure;
-    if (!mayRewrite(procedure, context) || !nodes.some(jumpTarget)) return undefined;
+    const { nodes, goal, bits, frame } = procedure;
+    if (!mayRewrite(procedure, context)) return undefined;
     const exits = new Set<LinkSymbol | undefined>();
-    nodes.forEach((node, at) => node.kind === "label" && isMade(nodes[at + 1], "return") && exits.add(node.symbol));
-    const layout = goal === "size" ? new Layout(procedure, shapesOf(context.compilation.instructions)) : undefined;
+    const jumps: number[] = [];
+    for (let at = 0; at < nodes.length; at++) {
+      const node = nodes[at]!;
+      if (node.kind === "label" && isOp(nodes[at + 1], "return") && frame.exit !== "none") exits.add(node.symbol);
+      else if (jumpTarget(node)) jumps.push(at);
+    }
+    const hasLongJumps = goal === "size" && jumps.length > 1 && nodes.length >= FEWEST_FOR_LONG_JUMP;
+    const layout = hasLongJumps ? new Layout(procedure, jumps, shapesOf(context.compilation.instructions, bits)) : undefined;
     const relays = layout ? findRelays(nodes, layout) : new Map<number, number>();
     const names = new Map([...relays.values()].map((at) => [at, internalSymbol("relay")]));
-    const result: Node[] = [];
-    let changed = relays.size > 0;
-    nodes.forEach((node, at) => {
-      if (names.has(at)) result.push(label(names.get(at)!));
-      const mostBytes = !layout ? Infinity : relays.has(at) ? SHORT_JUMP : layout.sizes[at]!;
-      if (
-        isMade(node, "jmp") &&
-        exits.has(jumpTarget(node)) &&
-        procedure.frame.exit !== "none" &&
-        exitBytes(procedure) <= mostBytes
-      ) {
-        result.push({ ...node, op: "return", operands: [] });
-        changed = true;
-      } else
-        result.push(
-          relays.has(at) ? jumpTo(names.get(relays.get(at)!)!, node as Instruction, (node as Instruction).op) : node,
-        );
-    });
-    return changed ? result : undefined;
+    const replacements = new Map<number, Node[]>();
+    for (const at of jumps) {
+      const [jump, relay, name] = [nodes[at] as Instruction, relays.get(at), names.get(at)];
+      const bytes = goal === "speed" ? Infinity : layout && relay === undefined ? layout.sizes[at]! : SHORT_JUMP;
+      const returns = jump.op === "jmp" && exits.has(jumpTarget(jump)) && exitBytes(procedure) <= bytes;
+      const relayed = relay === undefined ? jump : jumpTo(names.get(relay)!, jump, jump.op);
+      const node = returns ? like(jump, "return") : relayed;
+      if (name || node !== jump) replacements.set(at, name ? [label(name), node] : [node]);
+    }
+    return replacements.size > 0 ? expand(nodes, replacements) : undefined;
   },
 };

@@ -1,64 +1,68 @@
-import type { Instruction, LinkSymbol, Node, Procedure, ProcedurePass } from "../../../core/index.js";
+import type { Instruction, InstructionSet, Label, LinkSymbol, Node, ProcedurePass } from "../../../core/index.js";
 import { internalSymbol, label } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { liveness } from "../analysis/liveness.js";
-import { isMade, jumpTarget, jumpTo, mayShrink } from "./nodes.js";
+import { expand } from "../operands.js";
+import { append, isPrefixed, jumpTarget, jumpTo, mayShrink } from "./nodes.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 import { tidyJumps } from "./thread-jumps.js";
 
-const MOST_ROUNDS = 3;
+const MOST_ROUNDS = 2;
 /** A tail that ends in a jump of its own costs the other path one more jump, which a byte or two is not worth. */
 const LEAST_FOR_DETOUR = 3;
 
-/** For each label, the places where the code that leads to it ends: first what runs on into it, then its jumps. */
+/** For each label that a `jmp` goes to, where the code that leads to it ends: what runs on into it, then its jumps. */
 function arrivals(nodes: readonly Node[]): number[][] {
-  const byTarget = new Map<LinkSymbol, number[]>();
-  for (let at = 0, first = 0; at < nodes.length; at++) {
+  const jumps = new Map<LinkSymbol | undefined, number[]>();
+  const labels: number[] = [];
+  for (let at = 0; at < nodes.length; at++) {
     const node = nodes[at]!;
-    if (node.kind === "label") byTarget.set(node.symbol, [first]);
-    else first = at + 1;
+    if (node.kind === "label") labels.push(at);
+    else if (node.kind === "instruction" && node.op === "jmp") append(jumps, jumpTarget(node), at);
   }
-  for (let at = 0; at < nodes.length; at++)
-    if (isMade(nodes[at], "jmp")) byTarget.get(jumpTarget(nodes[at])!)?.push(at);
-  return [...byTarget.values()].filter((ends) => ends.length > 1);
+  const found: number[][] = [];
+  for (let index = 0, first = 0; index < labels.length && jumps.size > 0; index++) {
+    const at = labels[index]!;
+    if (labels[index - 1] !== at - 1) first = at;
+    const sources = jumps.get((nodes[at] as Label).symbol);
+    if (sources) found.push([first, ...sources]);
+  }
+  return found;
 }
 
-function mergeTails(nodes: Node[], { bits }: Procedure, shapes: Shapes, isPrefix: (op: string) => boolean): Node[] {
-  const result: (Node | undefined)[] = nodes.slice();
-  const entries = new Map<number, LinkSymbol>();
-  const shareableAt = (at: number): Instruction | undefined => {
-    const [node, before] = [nodes[at], nodes[at - 1]];
-    if (node?.kind !== "instruction" || node.written || node.op === "jmp" || node.op === "return") return undefined;
-    return isPrefix(node.op) || (before?.kind === "instruction" && isPrefix(before.op)) ? undefined : node;
-  };
-  for (const ends of arrivals(nodes)) {
-    // A trie of the tails seen so far, last instruction first. Each of its nodes is the index of an instruction.
-    const trie = new Map<string, number>();
+/** For each jump whose tail is also that of an earlier arrival: which, and how many instructions they share. */
+function findTails(nodes: readonly Node[], shapes: Shapes, instructions: InstructionSet): Map<number, [number, number]> {
+  const tails = new Map<number, [number, number]>();
+  const work = arrivals(nodes).map((ends) => ({ ends, runsOn: ends[0]!, length: 1, bytes: 0 }));
+  for (const { ends, runsOn, length, bytes } of work) {
+    const groups = new Map<number, number[]>();
     for (const end of ends) {
-      let [at, shared, bytes] = [end - 1, -1, 0];
-      for (let node; (node = shareableAt(at)); at--) {
-        const next = trie.get(`${shared} ${shapes.of(node, bits).id}`);
-        if (next === undefined) break;
-        shared = next;
-        bytes += shapes.sizeOf(node, bits);
+      const node = nodes[end - length];
+      if (node?.kind !== "instruction" || node.written || node.op === "jmp" || node.op === "return") continue;
+      if (!isPrefixed(nodes, end - length, instructions)) append(groups, shapes.idOf(node), end);
+    }
+    for (const group of groups.values()) {
+      if (group.length < 2) continue;
+      const kept = group[0]!;
+      const shared = bytes + shapes.sizeOf(nodes[kept - length] as Instruction);
+      if (shared >= (kept === runsOn ? 1 : LEAST_FOR_DETOUR)) {
+        for (let index = 1; index < group.length; index++) tails.set(group[index]!, [kept, length]);
       }
-      const isDetour = shared >= ends[0]! || shared < ends[0]! - (end - 1 - at);
-      const merges = bytes >= (isDetour ? LEAST_FOR_DETOUR : 1);
-      if (merges) {
-        if (!entries.has(shared)) entries.set(shared, internalSymbol("tail"));
-        result.fill(undefined, at + 1, end);
-        result[end] = jumpTo(entries.get(shared)!, nodes[end] as Instruction);
-      }
-      for (let node; (node = shareableAt(at)); shared = at--) trie.set(`${shared} ${shapes.of(node, bits).id}`, at);
+      work.push({ ends: group, runsOn, length: length + 1, bytes: shared });
     }
   }
-  if (entries.size === 0) return nodes;
-  const merged: Node[] = [];
-  result.forEach((node, at) => {
-    if (entries.has(at)) merged.push(label(entries.get(at)!));
-    if (node) merged.push(node);
-  });
-  return merged;
+  return tails;
+}
+
+function withTailsShared(nodes: readonly Node[], tails: ReadonlyMap<number, [number, number]>): Node[] {
+  const replacements = new Map<number, Node[]>();
+  for (const [end, [kept, length]] of tails) {
+    const start = kept - length;
+    if (!replacements.has(start)) replacements.set(start, [label(internalSymbol("tail")), nodes[start]!]);
+    for (let at = end - length; at < end; at++) replacements.set(at, []);
+    replacements.set(end, [jumpTo((replacements.get(start)![0] as Label).symbol, nodes[end] as Instruction)]);
+  }
+  return expand(nodes, replacements);
 }
 
 export const commonTails: ProcedurePass = {
@@ -70,9 +74,9 @@ export const commonTails: ProcedurePass = {
     const { instructions } = context.compilation;
     let { nodes } = procedure;
     for (let round = 0; round < MOST_ROUNDS; round++) {
-      const merged = mergeTails(nodes, procedure, shapesOf(instructions), (op) => instructions.isPrefix(op));
-      if (merged === nodes) break;
-      nodes = tidyJumps(merged, context.get(callGraph).tabled);
+      const tails = findTails(nodes, shapesOf(instructions, procedure.bits), instructions);
+      if (tails.size === 0) break;
+      nodes = tidyJumps(withTailsShared(nodes, tails), context.get(callGraph).tabled);
     }
     return nodes === procedure.nodes ? undefined : nodes;
   },

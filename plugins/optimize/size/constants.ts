@@ -1,25 +1,31 @@
-import type { Effects, Immediate, Instruction, Register, StateMask } from "../../../core/index.js";
-import { generalRegister, immediate, isHighByte, registerMask, SP, wholeNumber } from "../../../core/index.js";
-import { isGeneral, signed } from "./nodes.js";
+import type { Effects, Immediate, Instruction, Node, Operand, Register, StateMask } from "../../../core/index.js";
+import { generalRegister, immediate, isHighByte, registerMask, SP } from "../../../core/index.js";
+import { signed } from "../operands.js";
+import { isGeneral } from "./nodes.js";
 
 const ZERO = immediate(0);
 const MINUS_ONE = immediate(-1);
 
 /** The constants that the registers hold, along a run of code that no label joins. */
 export class Constants {
-  private readonly held: { readonly register: Register; readonly value: Immediate }[] = [];
+  private held: { readonly register: Register; readonly value: Immediate }[] = [];
+  private mask: StateMask = 0;
 
-  clear(): void {
-    if (this.held.length > 0) this.held.length = 0;
-  }
-
-  /** Notes an instruction. After a call nothing is known, since later passes may use the callee's dead registers. */
-  pass(node: Instruction, effects: Effects): void {
-    if (effects.flow !== "next" && effects.flow !== "branch") return this.clear();
-    const [to, from] = node.operands;
-    const value = isGeneral(to) && !effects.other && !isHighByte(to) ? this.resultOf(node.op, to, from) : undefined;
-    this.drop(effects.mayWrite);
-    if (value && wholeNumber(to as Register) !== SP) this.held.push({ register: to as Register, value });
+  /**
+   * Notes a node, and gives the registers that now hold constants.
+   * After a call nothing is known, since these passes use the dead registers of callees too.
+   */
+  pass(node: Node, window: { effectsOf(node: Instruction): Effects; readonly isPrefixed: boolean }): StateMask {
+    if (node.kind !== "instruction") return this.drop(-1);
+    const to = node.operands[0];
+    const value = isGeneral(to) ? this.resultOf(node, to, node.operands[1]) : undefined;
+    if (this.mask === 0 && !value) return 0;
+    const { flow, mayWrite, other } = window.effectsOf(node);
+    if ((flow !== "next" && flow !== "branch") || other || (value && window.isPrefixed)) return this.drop(-1);
+    this.drop(mayWrite);
+    if (!value || isHighByte(to as Register) || (to as Register).number === SP) return this.mask;
+    this.held.push({ register: to as Register, value });
+    return (this.mask |= registerMask(to as Register));
   }
 
   /** A register of this size that holds the value. */
@@ -34,17 +40,18 @@ export class Constants {
   }
 
   valueOf(register: Register): Immediate | undefined {
-    return this.held.find((each) => each.register === register)?.value;
+    return this.mask === 0 ? undefined : this.held.find((each) => each.register === register)?.value;
   }
 
-  private resultOf(op: string, to: Register, from: Instruction["operands"][number] | undefined): Immediate | undefined {
+  private resultOf({ op }: Instruction, to: Register, from: Operand | undefined): Immediate | undefined {
     if (op === "xor") return from === to ? ZERO : undefined;
     if (from?.kind !== "immediate") return op === "mov" && isGeneral(from) ? this.valueOf(from) : undefined;
     return op === "mov" ? from : op === "or" && !from.symbol && from.value === -1 ? MINUS_ONE : undefined;
   }
 
-  private drop(mask: StateMask): void {
-    const { held } = this;
-    for (let at = held.length - 1; at >= 0; at--) if (registerMask(held[at]!.register) & mask) held.splice(at, 1);
+  private drop(written: StateMask): StateMask {
+    if ((this.mask & written) === 0) return this.mask;
+    this.held = this.held.filter(({ register }) => !(registerMask(register) & written));
+    return (this.mask = this.held.reduce((mask, { register }) => mask | registerMask(register), 0));
   }
 }

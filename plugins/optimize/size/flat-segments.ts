@@ -1,16 +1,15 @@
-import type { Memory, Node, Operand, ProgramPass, Register } from "../../../core/index.js";
-import { proceduresOf } from "../../../core/index.js";
+import type { Instruction, Memory, Node, Operand, Procedure, ProgramPass, Register } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
+import { withOperands } from "../operands.js";
 import { mayRewrite } from "./nodes.js";
 import { isFlat } from "./placement.js";
 
 const SYNONYMS = new Set(["ds", "es", "ss"]);
 
-function loadsSegment(node: Node): boolean {
-  if (node.kind !== "instruction") return false;
-  const { op, operands } = node;
-  if (op === "lds" || op === "les" || op === "lss") return true;
-  return operands[0]?.kind === "register" && SYNONYMS.has(operands[0].name) && op !== "push";
+function loadsSegment({ op, operands }: Instruction): boolean {
+  const to = operands[0];
+  if (to?.kind !== "register") return false;
+  return to.family === "segment" ? SYNONYMS.has(to.name) && op !== "push" : op === "lds" || op === "les" || op === "lss";
 }
 
 const isOverridden = (operand: Operand): operand is Memory & { readonly segment: Register } =>
@@ -18,8 +17,7 @@ const isOverridden = (operand: Operand): operand is Memory & { readonly segment:
 
 function withoutOverride(node: Node): Node {
   if (node.kind !== "instruction" || node.written || !node.operands.some(isOverridden)) return node;
-  const operands = node.operands.map((each) => (isOverridden(each) ? { ...each, segment: undefined } : each));
-  return { ...node, operands };
+  return withOperands(node, node.operands.map((each) => (isOverridden(each) ? { ...each, segment: undefined } : each)));
 }
 
 export const flatSegments: ProgramPass = {
@@ -28,15 +26,16 @@ export const flatSegments: ProgramPass = {
   preserves: [callGraph],
   onProgram(program, context): boolean {
     if (!isFlat(program, context)) return false;
-    if (program.chunks.some(({ nodes }) => nodes.some(loadsSegment))) return false;
-    let changed = false;
-    for (const procedure of proceduresOf(program)) {
-      if (procedure.bits !== 32 || !mayRewrite(procedure, context)) continue;
-      const nodes = procedure.nodes.map(withoutOverride);
-      if (nodes.every((node, at) => node === procedure.nodes[at])) continue;
-      procedure.nodes = nodes;
-      changed = true;
+    const overriding = new Set<Procedure>();
+    for (const chunk of program.chunks) {
+      for (const node of chunk.nodes) {
+        if (node.kind !== "instruction") continue;
+        if (loadsSegment(node)) return false;
+        for (const operand of node.operands) if (chunk.kind === "procedure" && isOverridden(operand)) overriding.add(chunk);
+      }
     }
-    return changed;
+    const procedures = [...overriding].filter((each) => each.bits === 32 && mayRewrite(each, context));
+    for (const procedure of procedures) procedure.nodes = procedure.nodes.map(withoutOverride);
+    return procedures.length > 0;
   },
 };

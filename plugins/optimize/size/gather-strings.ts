@@ -8,8 +8,8 @@ export const gatherStrings: ProgramPass = {
   name: "gather-strings",
   description: "put the functions' strings together, which shortens jumps between functions and packs better",
   preserves: [callGraph, liveness],
-  onProgram(program): boolean {
-    const fixed = selfContained(program);
+  onProgram(program, context): boolean {
+    const fixed = selfContained(context);
     const strings = new Set<Chunk>();
     let owner: Chunk | undefined;
     for (const chunk of program.chunks) {

@@ -1,7 +1,7 @@
 import type { Instruction, LinkSymbol, Node, Procedure, ProgramPass } from "../../../core/index.js";
 import { immediate, proceduresOf } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { mayShrink } from "./nodes.js";
+import { append, mayShrink } from "./nodes.js";
 import { selfContained } from "./placement.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 
@@ -12,6 +12,12 @@ function targetOf({ operands: [first] }: Instruction): LinkSymbol | undefined {
 function redirect(node: Node, twins: ReadonlyMap<LinkSymbol | undefined, LinkSymbol>): Node {
   const twin = node.kind === "instruction" && twins.get(targetOf(node));
   return twin ? { ...(node as Instruction), operands: [immediate(0, twin)] } : node;
+}
+
+/** A quick number that is the same for twins: their length, and the mnemonics that they start with. */
+function outlineOf({ nodes }: Procedure): number {
+  const initial = (node: Node): number => (node.kind === "instruction" ? node.op.charCodeAt(0) : 0);
+  return nodes.slice(0, 8).reduce((hash, node) => (hash * 31 + initial(node)) | 0, nodes.length);
 }
 
 /** Equal for two procedures only if their bytes would be. */
@@ -25,7 +31,7 @@ function fingerprint({ symbol, nodes, bits, frame }: Procedure, shapes: Shapes):
     else if (node.op === "forget") continue;
     else if (node.op[0] !== "p" && labels.has(targetOf(node)))
       text += `,${node.op} ${node.reach} ${labels.get(targetOf(node))}`;
-    else text += `,${shapes.of(node, bits).id}`;
+    else text += `,${shapes.idOf(node)}`;
   }
   return text;
 }
@@ -34,16 +40,19 @@ export const identicalFunctions: ProgramPass = {
   name: "identical-functions",
   description: "under /OC, keep the first of functions that have the same code and whose addresses are not taken",
   onProgram(program, context): boolean {
-    const [graph, fixed] = [context.get(callGraph), selfContained(program)];
-    const shapes = shapesOf(context.compilation.instructions);
+    const [graph, fixed] = [context.get(callGraph), selfContained(context)];
     const firsts = new Map<string, LinkSymbol>();
     const twins = new Map<LinkSymbol | undefined, LinkSymbol>();
     const calledByFixed = new Set(
       proceduresOf(program).flatMap((each) => (fixed.has(each) ? [...graph.of(each).callees] : [])),
     );
+    const alike = new Map<number, Procedure[]>();
     for (const procedure of proceduresOf(program)) {
       if (!mayShrink(procedure, context) || procedure.frame.exit === "none" || fixed.has(procedure)) continue;
-      const [routine, text] = [graph.of(procedure), fingerprint(procedure, shapes)];
+      append(alike, outlineOf(procedure), procedure);
+    }
+    for (const procedure of [...alike.values()].filter(({ length }) => length > 1).flat()) {
+      const [routine, text] = [graph.of(procedure), fingerprint(procedure, shapesOf(context.compilation.instructions, procedure.bits))];
       const first = firsts.get(text);
       if (!first) firsts.set(text, procedure.symbol);
       else if (!routine.escapes && !calledByFixed.has(routine)) twins.set(procedure.symbol, first);

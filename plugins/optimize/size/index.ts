@@ -15,15 +15,6 @@ export { dropUnused, flatSegments, threadJumps };
 
 /** The passes that come last, once registers and frames are settled. */
 export function addSizePasses(passes: PassList): void {
-  const inOrder = [
-    commonTails,
-    orderBlocks,
-    shortestForms,
-    identicalFunctions,
-    gatherStrings,
-    shareSequences,
-    chainJumps,
-    orderFunctions,
-  ];
+  const inOrder = [identicalFunctions, commonTails, orderBlocks, shortestForms, gatherStrings, shareSequences, chainJumps, orderFunctions];
   for (const pass of inOrder) passes.add(pass);
 }

@@ -1,11 +1,14 @@
 // Questions about single nodes that several passes ask.
-import type { Instruction, LinkSymbol, Node, Operand, PassContext, Procedure, Register } from "../../../core/index.js";
-import { immediate, instruction } from "../../../core/index.js";
+import type { Instruction, InstructionSet, LinkSymbol, Node, Operand, PassContext } from "../../../core/index.js";
+import { AX, BX, CX, DI, DX, immediate, instruction, type Procedure, type Register, SI } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { signed } from "../operands.js";
 
 export { signed };
 import { hasFrame } from "../analysis/liveness.js";
+import { signed } from "../operands.js";
+
+export const SCRATCH_REGISTERS = [AX, CX, DX, BX, SI, DI];
 
 /** Whether passes over real registers may change the procedure at all. */
 export function mayRewrite(procedure: Procedure, context: PassContext): boolean {
@@ -21,9 +24,13 @@ export function leavesPlainly(procedure: Procedure): boolean {
   return procedure.frame.exit === "ret" && procedure.frame.popBytes === 0 && !hasFrame(procedure);
 }
 
-/** An instruction that the compiler made, with this mnemonic. */
-export function isMade(node: Node | undefined, op: string): node is Instruction & { readonly written: false } {
-  return node?.kind === "instruction" && node.op === op && !node.written;
+/** Whether an instruction is a prefix or follows one, so that it cannot be changed or moved alone. */
+export function isPrefixed(nodes: readonly Node[], at: number, instructions: InstructionSet): boolean {
+  return isPrefix(nodes[at]!, instructions) || (at > 0 && isPrefix(nodes[at - 1]!, instructions));
+}
+
+function isPrefix(node: Node, instructions: InstructionSet): boolean {
+  return node.kind === "instruction" && node.operands.length === 0 && instructions.isPrefix(node.op);
 }
 
 /** Where a direct `jmp` or `jcc` that the compiler made goes. */
@@ -37,11 +44,6 @@ export function jumpTo(target: LinkSymbol, { position }: Instruction, op = "jmp"
   return instruction(op, [immediate(0, target)], position);
 }
 
-/** Makes instructions that stand for `node`. */
-export function maker({ position, site }: Instruction): (op: string, ...operands: Operand[]) => Instruction {
-  return (op, ...operands) => instruction(op, operands, position, { site });
-}
-
 export function isGeneral(operand: Operand | undefined): operand is Register & { readonly family: "general" } {
   return operand?.kind === "register" && operand.family === "general";
 }
@@ -49,10 +51,6 @@ export function isGeneral(operand: Operand | undefined): operand is Register & {
 /** A plain number, as a signed one of this size. */
 export function numberIn(operand: Operand | undefined, size: number): number | undefined {
   return operand?.kind === "immediate" && !operand.symbol ? signed(operand.value, size) : undefined;
-}
-
-export function fitsByte(value: number | undefined): value is number {
-  return value !== undefined && value >= -128 && value <= 127;
 }
 
 export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {

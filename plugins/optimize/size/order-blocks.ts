@@ -2,34 +2,37 @@ import type { Instruction, LinkSymbol, Node, ProcedurePass } from "../../../core
 import { internalSymbol, label, oppositeJump } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { liveness } from "../analysis/liveness.js";
-import { isMade, jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
+import { expand, isOp } from "../operands.js";
+import { jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
 import { tidyJumps } from "./thread-jumps.js";
 
 const LONGEST_TEST = 12;
 
 const isWritten = (node: Node): boolean => node.kind === "instruction" && node.written === true;
-const endsRun = (node: Node | undefined): boolean => isMade(node, "jmp") || isMade(node, "return");
+const endsRun = (node: Node): boolean => node.kind === "instruction" && (node.op === "jmp" || node.op === "return");
 
 /** `top: test; jcc out; body; jmp top; out:` becomes `jmp top; again: body; top: test; jncc again; out:`. */
 function testsToBottom(nodes: Node[]): Node[] {
   const labels = new Map<LinkSymbol, number>();
   const replaced = new Map<number, readonly Node[]>();
-  nodes.forEach((back, end) => {
+  for (let end = 0; end < nodes.length; end++) {
+    const back = nodes[end]!;
     if (back.kind === "label") labels.set(back.symbol, end);
-    const [top, out] = [isMade(back, "jmp") ? labels.get(jumpTarget(back)!) : undefined, nodes[end + 1]];
-    if (top === undefined || out?.kind !== "label" || replaced.has(top)) return;
+    const top = isOp(back, "jmp") ? labels.get(jumpTarget(back)!) : undefined;
+    const out = nodes[end + 1];
+    if (top === undefined || out?.kind !== "label" || replaced.has(top)) continue;
     let exit = -1;
     for (let at = top + 1; at < end && at <= top + LONGEST_TEST; at++) {
-      if (nodes[at]!.kind !== "instruction" || isWritten(nodes[at]!) || endsRun(nodes[at])) break;
+      if (nodes[at]!.kind !== "instruction" || isWritten(nodes[at]!) || endsRun(nodes[at]!)) break;
       if (jumpTarget(nodes[at]) === out.symbol) exit = at;
     }
-    if (exit < 0) return;
+    if (exit < 0) continue;
     const [branch, again, test] = [nodes[exit] as Instruction, internalSymbol("loop"), jumpTarget(back)!];
     for (let at = top; at <= exit; at++) replaced.set(at, []);
     replaced.set(top, [jumpTo(test, branch), label(again, true)]);
     replaced.set(end, [label(test), ...nodes.slice(top + 1, exit), jumpTo(again, branch, oppositeJump(branch.op))]);
-  });
-  return replaced.size > 0 ? nodes.flatMap((node, at) => replaced.get(at) ?? node) : nodes;
+  }
+  return replaced.size > 0 ? expand(nodes, replaced) : nodes;
 }
 
 /** Puts a run of code that nothing runs on into, and that ends in a jump, after a jump that goes to it. */
@@ -37,7 +40,7 @@ function joinRuns(nodes: Node[]): Node[] {
   const runs: Node[][] = [];
   const byLabel = new Map<LinkSymbol | undefined, Node[]>();
   for (let at = 0, start = 0; at < nodes.length; at++) {
-    if (!endsRun(nodes[at]) && at < nodes.length - 1) continue;
+    if (!endsRun(nodes[at]!) && at < nodes.length - 1) continue;
     const run = nodes.slice(start, at + 1);
     if (start > 0 && at < nodes.length - 1 && run[0]!.kind === "label") byLabel.set(run[0]!.symbol, run);
     runs.push(run);
@@ -51,7 +54,7 @@ function joinRuns(nodes: Node[]): Node[] {
       moved ||= run !== first;
     }
   }
-  return moved ? [...ordered].flat() : nodes;
+  return moved && !nodes.some(isWritten) ? [...ordered].flat() : nodes;
 }
 
 export const orderBlocks: ProcedurePass = {
@@ -59,8 +62,8 @@ export const orderBlocks: ProcedurePass = {
   description: "test loops at the bottom, and put code straight after the jump that leads to it",
   preserves: [callGraph, liveness],
   onProcedure(procedure, context): Node[] | undefined {
-    if (!mayRewrite(procedure, context) || !procedure.nodes.some((node) => isMade(node, "jmp"))) return undefined;
-    const nodes = testsToBottom(procedure.nodes.some(isWritten) ? procedure.nodes : joinRuns(procedure.nodes));
+    if (!mayRewrite(procedure, context)) return undefined;
+    const nodes = testsToBottom(joinRuns(procedure.nodes));
     return nodes === procedure.nodes ? undefined : tidyJumps(nodes, context.get(callGraph).tabled);
   },
 };

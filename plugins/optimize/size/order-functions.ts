@@ -1,12 +1,13 @@
 import type { Chunk, Node, Procedure, ProgramPass } from "../../../core/index.js";
 import { instruction } from "../../../core/index.js";
 import { type CallGraph, callGraph } from "../analysis/call-graph.js";
-import { isMade, jumpTarget, leavesPlainly } from "./nodes.js";
+import { isOp } from "../operands.js";
+import { jumpTarget, leavesPlainly } from "./nodes.js";
 import { isFlat, selfContained } from "./placement.js";
 
 /** The same code without its last jump, running on into the next function. */
 function runningOn(procedure: Procedure): Procedure {
-  const plain = (node: Node): Node => (isMade(node, "return") ? instruction("ret", [], node.position) : node);
+  const plain = (node: Node): Node => (isOp(node, "return") ? instruction("ret", [], node.position) : node);
   return { ...procedure, nodes: procedure.nodes.slice(0, -1).map(plain), frame: { ...procedure.frame, exit: "none" } };
 }
 
@@ -17,7 +18,7 @@ function ordered(procedures: readonly Procedure[], graph: CallGraph): Procedure[
   const followers = new Set<Procedure>();
   for (const procedure of procedures) {
     const { nodes, bits } = procedure;
-    const target = isMade(nodes.at(-1), "jmp") ? bySymbol.get(jumpTarget(nodes.at(-1))!) : undefined;
+    const target = isOp(nodes.at(-1), "jmp") ? bySymbol.get(jumpTarget(nodes.at(-1))!) : undefined;
     if (target?.bits !== bits || !leavesPlainly(procedure) || followers.has(target) || graph.of(target).recursive)
       continue;
     next.set(procedure, target);
@@ -43,7 +44,7 @@ export const orderFunctions: ProgramPass = {
   name: "order-functions",
   description: "under /OC, put functions together and near their callers, so that jumps shrink or go",
   onProgram(program, context): boolean {
-    const [graph, fixed, flat] = [context.get(callGraph), selfContained(program), isFlat(program, context)];
+    const [graph, fixed, flat] = [context.get(callGraph), selfContained(context), isFlat(program, context)];
     const mayMove = (chunk: Procedure): boolean =>
       chunk.goal === "size" && chunk.frame.exit !== "none" && !fixed.has(chunk) && !graph.of(chunk).escapes;
     const isMark = ({ kind, symbol, section, dynamic }: Chunk): boolean =>

@@ -1,4 +1,5 @@
 import type { Chunk, LinkSymbol, PassContext, Procedure, Program } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
 import { systemOf } from "../system-calls.js";
 
 const FLAT_SYSTEMS = new Set(["kolibri", "linux", "windows"]);
@@ -12,30 +13,22 @@ export function isFlat(program: Program, { compilation }: PassContext): boolean 
  * The chunks that must not come to depend on code elsewhere, nor lend theirs: the start-up code, whose room may be
  * reused, and what lies between two addresses that the program subtracts, since it may copy that range.
  */
-export function selfContained({ chunks }: Program): Set<Chunk> {
-  const indices = new Map<LinkSymbol | undefined, number>();
-  const formulas = new Set<LinkSymbol>();
-  const note = (symbol: LinkSymbol | undefined): unknown => symbol?.formula && formulas.add(symbol);
-  chunks.forEach(({ symbol, nodes, section }, index) => {
-    if (section !== "post") indices.set(symbol, index);
-    for (const node of nodes) {
-      if (node.kind === "label") indices.set(node.symbol, index);
-      else if (node.kind === "data") for (const reference of node.references) note(reference.symbol);
-      else if (node.kind === "instruction")
-        for (const each of node.operands) if (each.kind !== "register") note(each.symbol);
-    }
-  });
+export function selfContained(context: PassContext): Set<Chunk> {
+  const { chunks } = context.program;
   const fixed = new Set(chunks.filter(({ dynamic, symbol }) => !dynamic && symbol.position?.file.builtIn));
-  for (const { formula } of formulas) {
+  const indices = new Map<LinkSymbol | undefined, number>();
+  for (const { formula } of context.get(callGraph).formulas) {
     const { operator, left, right } = formula!;
-    note(left.symbol);
-    note(right.symbol);
+    if (operator !== "-" || !left.symbol || !right.symbol) continue;
+    if (indices.size === 0) chunks.forEach((chunk, index) => labelsOf(chunk).forEach((each) => indices.set(each, index)));
     const [end, start] = [indices.get(left.symbol), indices.get(right.symbol)];
-    if (operator === "-" && start !== undefined && end !== undefined) {
-      for (const chunk of chunks.slice(start, end + 1)) fixed.add(chunk);
-    }
+    if (start !== undefined && end !== undefined) for (const chunk of chunks.slice(start, end + 1)) fixed.add(chunk);
   }
   return fixed;
+}
+
+function labelsOf({ section, symbol, nodes }: Chunk): LinkSymbol[] {
+  return section === "post" ? [] : [symbol, ...nodes.flatMap((node) => (node.kind === "label" ? node.symbol : []))];
 }
 
 /**

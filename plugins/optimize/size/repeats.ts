@@ -1,127 +1,130 @@
 // Finds the runs of instructions that occur more than once and could be called instead.
-import type { Instruction, PassContext, Procedure, StateMask } from "../../../core/index.js";
-import { namedBy } from "../analysis/effects.js";
-import { type Body, liveness } from "../analysis/liveness.js";
+import type { Instruction, InstructionSet, PassContext, Procedure, StateMask } from "../../../core/index.js";
+import { type EffectTable, effectTable, namedBy } from "../analysis/effects.js";
+import { type Liveness, liveness } from "../analysis/liveness.js";
 import { STACK_POINTER } from "../analysis/masks.js";
-import { append } from "./nodes.js";
-import { loopDepths } from "./peephole.js";
+import { append, isPrefixed } from "./nodes.js";
 import { shapesOf } from "./shapes.js";
+import { surroundingsOf } from "./surroundings.js";
 
 /** One instruction that may be moved into a subroutine. */
 export interface Step {
   readonly node: Instruction;
-  readonly body: Body;
+  readonly procedure: Procedure;
   readonly at: number;
+  /** The same for steps that can stand for each other. */
   readonly shape: number;
-  readonly bytes: number;
-  /** What it pushes; negative for what it removes. */
-  readonly pushes: number;
-  /** How much of the stack it looks at, which is all of it for a call that is not understood. */
-  readonly reaches: number;
-  readonly touches: StateMask;
+  /** What may be read from just before it. */
+  readonly live: StateMask;
   /** The step that follows with no label or other instruction between. */
   next: Step | undefined;
   taken: boolean;
 }
 
-/**
- * How a subroutine leaves: `return` needs the stack as it found it; `jump` passes its return address on to the call
- * that ends the run.
- */
 export interface Repeat {
   /** The first step of each occurrence, in the order of the program. */
-  starts: Step[];
+  readonly starts: readonly Step[];
   readonly length: number;
   readonly bytes: number;
+  /** With `jump`, the subroutine passes its return address on to the call that ends the run. */
   readonly exit: "return" | "jump";
   /** It leaves arguments on the stack, so a dead register must hold the return address meanwhile. */
   readonly lifts: boolean;
   readonly touches: StateMask;
 }
 
-const LONGEST_RUN = 32;
-/** In nodes. A longer loop does so much in a turn that one more call hardly counts. */
-const LONGEST_HOT_LOOP = 60;
-
-function stepAt(body: Body, at: number, context: PassContext): Step | undefined {
-  const { instructions } = context.compilation;
-  const { flow, use, summary } = body;
-  const [node, before, effects] = [flow.nodes[at]!, flow.nodes[at - 1], flow.effects[at]!];
-  if (node.kind !== "instruction" || node.written || (effects.flow !== "next" && effects.flow !== "call")) return;
-  if (effects.stackDelta === undefined || node.reach || node.operands.some((each) => namedBy(each) & STACK_POINTER))
-    return;
-  if (
-    effects.other &&
-    (instructions.isPrefix(node.op) || (before?.kind === "instruction" && instructions.isPrefix(before.op)))
-  )
-    return;
-  let [pushes, reaches] = [-effects.stackDelta, Math.max(effects.stackDelta, 0)];
-  if (effects.flow === "call") {
-    const [target, call] = [node.operands[0]!, use.calls.get(at)!];
-    if (target.kind === "far" || (target.kind === "immediate" && target.symbol?.external)) return undefined;
-    // Each level of a recursion would take one more word of stack.
-    const isNestable = call.pops !== undefined && !summary.routine.recursive;
-    [pushes, reaches] = isNestable ? [-call.pops, Math.max(call.reaches, call.pops)] : [0, Infinity];
-  }
-  const [shapes, { bits }] = [shapesOf(instructions), use.procedure];
-  const touches = effects.reads | effects.mayWrite;
-  const [shape, bytes] = [shapes.of(node, bits).id * 2 + Number(reaches === Infinity), shapes.sizeOf(node, bits)];
-  return { node, body, at, shape, bytes, pushes, reaches, touches, next: undefined, taken: false };
-}
-
-/** Short loops are left out, since a call and a return would be paid on every turn. */
-function stepsOf(procedure: Procedure, context: PassContext, steps: Step[]): void {
-  const body = context.get(liveness).of(procedure);
-  if (!body.use.stack.known || body.use.stack.looksAtStack) return;
-  const { nodes, loops } = body.flow;
-  const depths = loopDepths({ nodes, loops: loops.filter(({ head, end }) => end - head < LONGEST_HOT_LOOP) });
-  let previous: Step | undefined;
-  for (let at = 0; at < nodes.length; at++) {
-    if ((nodes[at] as Instruction).op === "forget") continue;
-    const step = depths[at] === 0 ? stepAt(body, at, context) : undefined;
-    if (previous) previous.next = step;
-    if (step) steps.push(step);
-    previous = step;
-  }
-}
-
 /** What the occurrences of one run have in common so far. */
 interface Run {
   readonly length: number;
   readonly bytes: number;
+  /** The bytes that it has pushed. */
   readonly depth: number;
   readonly touches: StateMask;
   readonly calls: boolean;
 }
 
-/** Splits occurrences by their next steps, and goes on with each group of two or more. */
-function extend(starts: readonly Step[], nexts: readonly (Step | undefined)[], run: Run, found: Repeat[]): void {
-  const groups = new Map<number, number[]>();
-  for (let index = 0; index < nexts.length; index++) {
-    const shape = nexts[index]?.shape;
-    if (shape !== undefined) append(groups, shape, index);
+const LONGEST_RUN = 32;
+
+class Finder {
+  readonly found: Repeat[] = [];
+  private readonly instructions: InstructionSet;
+  private readonly table: EffectTable;
+  private readonly liveness: Liveness;
+
+  constructor(private readonly context: PassContext) {
+    this.instructions = context.compilation.instructions;
+    this.table = effectTable(this.instructions);
+    this.liveness = context.get(liveness);
   }
-  for (const group of groups.values()) {
-    if (group.length < 2) continue;
-    const step = nexts[group[0]!]!;
-    const [length, bytes, touches] = [run.length + 1, run.bytes + step.bytes, run.touches | step.touches];
-    const [isCall, staysInside, depth] = [step.node.op === "call", step.reaches <= run.depth, run.depth + step.pushes];
-    const members = group.map((index) => starts[index]!);
-    const jumps = isCall && (run.depth === 0 || !staysInside || depth > 0 || !run.calls);
-    const lifts = (jumps ? run.depth : depth) > 0;
-    const shared = { starts: members, length, bytes, touches };
-    if ((jumps || staysInside) && !(lifts && run.calls))
-      found.push({ ...shared, exit: jumps ? "jump" : "return", lifts });
-    if (jumps && lifts && staysInside && depth === 0) found.push({ ...shared, exit: "return", lifts: false });
-    if (!staysInside || length === LONGEST_RUN) continue;
-    const onward = group.map((index) => nexts[index]!.next);
-    extend(members, onward, { length, bytes, depth, touches, calls: run.calls || isCall }, found);
+
+  /** Short loops are left out, since a call and a return would be paid on every turn. */
+  addSteps(procedure: Procedure, steps: Step[]): void {
+    const { live, inLoop, looksAtStack } = surroundingsOf(procedure, this.context);
+    const { nodes, bits } = procedure;
+    const shapes = shapesOf(this.instructions, bits);
+    const isRecursive = this.liveness.graph.of(procedure).recursive;
+    let previous: Step | undefined;
+    for (let at = 0; at < nodes.length && !looksAtStack; at++) {
+      const node = nodes[at]!;
+      if (node.kind === "instruction" && node.op === "forget") continue;
+      let step: Step | undefined;
+      if (node.kind === "instruction" && !node.written && !inLoop[at]) {
+        const shape = 4 * shapes.idOf(node) + (bits === 32 ? 2 : 0) + Number(isRecursive && node.op === "call");
+        step = { node, procedure, at, shape, live: live[at - 1] ?? -1, next: undefined, taken: false };
+        if (node.op[0] !== "j" && !isPrefixed(nodes, at, this.instructions)) steps.push(step);
+        else step = undefined;
+      }
+      if (previous) previous.next = step;
+      previous = step;
+    }
+  }
+
+  /** Splits occurrences by their next steps, and goes on with each group of two or more. */
+  extend(starts: readonly Step[], nexts: readonly (Step | undefined)[], run: Run): void {
+    if (nexts.length === 2) {
+      if (nexts[0] && nexts[0].shape === nexts[1]?.shape) this.advance(starts, nexts as Step[], run);
+      return;
+    }
+    const groups = new Map<number, number[]>();
+    for (let index = 0; index < nexts.length; index++) if (nexts[index]) append(groups, nexts[index]!.shape, index);
+    for (const group of groups.values()) {
+      if (group.length < 2) continue;
+      const members = group.map((index) => starts[index]!);
+      this.advance(members, run.length === 0 ? members : group.map((index) => nexts[index]!), run);
+    }
+  }
+
+  private advance(starts: readonly Step[], steps: readonly Step[], run: Run): void {
+    const step = steps[0]!;
+    const { node, procedure } = step;
+    const { reads, mayWrite, flow, stackDelta } = this.table.of(node, procedure.bits);
+    if ((flow !== "next" && flow !== "call") || stackDelta === undefined || !mayMove(node)) return;
+    const isCall = flow === "call";
+    const call = isCall ? this.liveness.effectsOfCall(node) : undefined;
+    const pops = call ? (call.pops ?? Infinity) : stackDelta;
+    // A call from within a subroutine would take one more word of stack at each level of a recursion.
+    const staysInside = Math.max(pops, call?.reaches ?? 0) <= run.depth && step.shape % 2 === 0;
+    const [length, depth, touches] = [run.length + 1, run.depth - pops, run.touches | reads | mayWrite];
+    const bytes = run.bytes + shapesOf(this.instructions, procedure.bits).sizeOf(node);
+    const add = (exit: Repeat["exit"], lifts: boolean): unknown =>
+      bytes > 1 + procedure.bits / 8 && !(lifts && run.calls) && this.found.push({ starts, length, bytes, exit, lifts, touches });
+    if (isCall) add("jump", run.depth > 0);
+    if (!staysInside) return;
+    if (!isCall || (run.depth > 0 && depth === 0)) add("return", depth > 0);
+    const onward = steps.map(({ next }) => next);
+    if (length < LONGEST_RUN) this.extend(starts, onward, { length, bytes, depth, touches, calls: run.calls || isCall });
   }
 }
 
+function mayMove({ reach, operands }: Instruction): boolean {
+  const isForeign = operands[0]?.kind === "far" || (operands[0]?.kind === "immediate" && operands[0].symbol?.external);
+  return !reach && !isForeign && !operands.some((operand) => namedBy(operand) & STACK_POINTER);
+}
+
 export function findRepeats(procedures: readonly Procedure[], context: PassContext): Repeat[] {
-  const [steps, found]: [Step[], Repeat[]] = [[], []];
-  for (const procedure of procedures) stepsOf(procedure, context, steps);
-  extend(steps, steps, { length: 0, bytes: 0, depth: 0, touches: 0, calls: false }, found);
-  return found;
+  const finder = new Finder(context);
+  const steps: Step[] = [];
+  for (const procedure of procedures) finder.addSteps(procedure, steps);
+  finder.extend(steps, steps, { length: 0, bytes: 0, depth: 0, touches: 0, calls: false });
+  return finder.found;
 }

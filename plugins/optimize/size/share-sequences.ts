@@ -1,26 +1,16 @@
 import type { Chunk, Instruction, Node, Operand, Procedure, ProgramPass, Register } from "../../../core/index.js";
-import {
-  AX,
-  BP,
-  BX,
-  CX,
-  DI,
-  DX,
-  generalRegister,
-  immediate,
-  instruction,
-  proceduresOf,
-  SI,
-} from "../../../core/index.js";
+import { BP, generalRegister, immediate, instruction, proceduresOf } from "../../../core/index.js";
 import { wholeMask } from "../analysis/masks.js";
-import { append, mayShrink } from "./nodes.js";
+import { compact } from "../operands.js";
+import { append, mayShrink, SCRATCH_REGISTERS } from "./nodes.js";
 import { placeAfter, selfContained } from "./placement.js";
 import { findRepeats, type Repeat, type Step } from "./repeats.js";
 
-const HOLDERS = [AX, CX, DX, BX, SI, DI];
-/** A new call packs worse than the repeat that it replaces, so it must save this much more than its own bytes. */
-const NEW_CALL_PENALTY = 3;
-const LEAST_GAIN = 2;
+/**
+ * In bytes. 32-bit programs are often shipped packed, and a call packs worse than a repeat does, so there a subroutine
+ * and each call that it adds must earn more than their own length.
+ */
+const MARGINS = { 16: { subroutine: 1, newCall: 0 }, 32: { subroutine: 10, newCall: 8 } };
 
 /** A repeat with the occurrences that can still be replaced. */
 interface Choice {
@@ -36,23 +26,18 @@ function stepsFrom(start: Step, length: number): Step[] {
   return steps;
 }
 
-function gainOf({ starts: [first], bytes, exit, lifts }: Repeat, count: number): number {
-  const callBytes = 1 + first!.body.use.procedure.bits / 8;
-  const subroutine = bytes + (exit === "return" ? 1 : 0) + (lifts ? 2 : 0);
-  return (
-    count *
-      (bytes -
-        callBytes -
-        (exit === "return" && !lifts ? NEW_CALL_PENALTY : lifts && exit === "return" ? NEW_CALL_PENALTY : 0)) -
-    subroutine
-  );
+function gainOf({ starts, bytes, exit, lifts }: Repeat, count: number): number {
+  const { bits } = starts[0]!.procedure;
+  const { subroutine, newCall } = MARGINS[bits];
+  const callBytes = 1 + bits / 8 + (exit === "return" ? newCall : 0);
+  return count * (bytes - callBytes) - (bytes + (exit === "return" ? 1 : 0) + (lifts ? 2 : 0) + subroutine);
 }
 
 function choose(repeat: Repeat): Choice {
   const { length, lifts, touches } = repeat;
   let last: Step | undefined;
   let starts = repeat.starts.filter((start) => {
-    if (start.body === last?.body && start.at <= last.at) return false;
+    if (start.procedure === last?.procedure && start.at <= last.at) return false;
     let step = start;
     for (let left = length - 1; left > 0 && !step.taken; left--) step = step.next!;
     if (!step.taken) last = step;
@@ -62,10 +47,10 @@ function choose(repeat: Repeat): Choice {
   if (lifts) {
     const all = starts;
     starts = [];
-    for (const number of HOLDERS) {
-      const free = all.filter(({ body, at }) => !((body.liveBefore(at) | touches) & wholeMask(number)));
+    for (const number of SCRATCH_REGISTERS) {
+      const free = all.filter(({ live }) => !((live | touches) & wholeMask(number)));
       if (free.length > starts.length)
-        [starts, holder] = [free, generalRegister(number, free[0]!.body.use.procedure.bits / 8)];
+        [starts, holder] = [free, generalRegister(number, free[0]!.procedure.bits / 8)];
     }
   }
   return { repeat, starts, holder, gain: gainOf(repeat, starts.length) };
@@ -74,9 +59,9 @@ function choose(repeat: Repeat): Choice {
 /** Takes the best first. A repeat that has lost occurrences to a better one queues again. */
 function* bestFirst(repeats: readonly Repeat[]): Generator<Choice> {
   const queues: Repeat[][] = [];
-  const enqueue = (repeat: Repeat, gain: number): unknown => gain >= LEAST_GAIN && (queues[gain] ??= []).push(repeat);
+  const enqueue = (repeat: Repeat, gain: number): unknown => gain >= 0 && (queues[gain] ??= []).push(repeat);
   for (const repeat of repeats) enqueue(repeat, gainOf(repeat, repeat.starts.length));
-  for (let gain = queues.length - 1; gain >= LEAST_GAIN; gain--) {
+  for (let gain = queues.length - 1; gain >= 0; gain--) {
     for (const repeat of queues[gain] ?? []) {
       const choice = choose(repeat);
       if (choice.gain >= gain) yield choice;
@@ -102,11 +87,11 @@ function withoutSlots(node: Instruction, word: number): Instruction {
 }
 
 function subroutineOf({ repeat, starts: [first], holder }: Choice, number: number): Procedure {
-  const { bits, cpu, goal } = first!.body.use.procedure;
+  const { bits, cpu, goal } = first!.procedure;
   const nodes = stepsFrom(first!, repeat.length).map(({ node }) => withoutSlots(node, bits / 8));
   const { position } = first!.node;
   const exit =
-    repeat.exit === "jump" ? { ...nodes.pop()!, op: "jmp" } : instruction("return", [], nodes.at(-1)!.position);
+    repeat.exit === "jump" ? instruction("jmp", nodes.pop()!.operands, position) : instruction("return", [], nodes.at(-1)!.position);
   const lifted = holder && [
     instruction("pop", [holder], position),
     ...nodes,
@@ -130,7 +115,7 @@ export const shareSequences: ProgramPass = {
   name: "share-sequences",
   description: "under /OC, turn repeated runs of instructions into subroutines",
   onProgram(program, context): boolean {
-    const fixed = selfContained(program);
+    const fixed = selfContained(context);
     const procedures = proceduresOf(program).filter(
       (each) => mayShrink(each, context) && each.frame.exit !== "none" && !fixed.has(each),
     );
@@ -139,10 +124,10 @@ export const shareSequences: ProgramPass = {
     let count = 0;
     for (const choice of bestFirst(findRepeats(procedures, context))) {
       const subroutine = subroutineOf(choice, ++count);
-      const user = choice.starts[0]!.body.use.procedure;
+      const user = choice.starts[0]!.procedure;
       append(added, user, subroutine);
       for (const start of choice.starts) {
-        const { procedure } = start.body.use;
+        const { procedure } = start;
         if (!edited.has(procedure)) edited.set(procedure, procedure.nodes.slice());
         const steps = stepsFrom(start, choice.repeat.length);
         for (const step of steps) step.taken = true;
@@ -150,7 +135,7 @@ export const shareSequences: ProgramPass = {
         nodes[start.at] = instruction("call", [immediate(0, subroutine.symbol)], start.node.position);
       }
     }
-    for (const [procedure, nodes] of edited) procedure.nodes = nodes.filter((node) => node !== undefined);
+    for (const [procedure, nodes] of edited) procedure.nodes = compact(nodes);
     placeAfter(program, added);
     return count > 0;
   },

@@ -1,139 +1,137 @@
-import type { Instruction, LinkSymbol, Node, ProcedurePass } from "../../../core/index.js";
+import type { Instruction, Label, LinkSymbol, Node, ProcedurePass } from "../../../core/index.js";
 import { oppositeJump } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { liveness } from "../analysis/liveness.js";
-import { isMade, jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
+import { isOp } from "../operands.js";
+import { jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
 
-const MOST_ROUNDS = 4;
 /** Bounds the work on a long chain of jumps, and ends a circle of them. */
 const MOST_HOPS = 16;
+const NONE = -1;
+/** In `reached`: a branch that is to be replaced by its opposite. */
+const INVERTED = 2;
 
-interface Place {
-  readonly at: number;
-  /** The one label that stands for all those in a row. */
-  readonly symbol: LinkSymbol;
-  /** Where that row ends. */
-  readonly end: number;
-  /** The first node after it that emits something. */
-  readonly next: number;
-}
+/** Labels and jumps go by their indices among the nodes. */
+class Tidier {
+  changed = false;
+  private readonly labels = new Map<LinkSymbol | undefined, number>();
+  private readonly starts = [0];
+  /** For a label, the last of the row of labels that it stands in. */
+  private readonly rowEnds: Int32Array;
+  /** For a jump that the compiler made, where it ends up; for a label, how many jumps go to it. */
+  private readonly links: Int32Array;
+  private readonly reached: Uint8Array;
 
-type Places = Map<LinkSymbol, Place>;
-
-const isSilent = (node: Node): boolean => node.kind === "label" || isMade(node, "forget");
-
-function placesOf(nodes: readonly Node[]): Places {
-  const places: Places = new Map();
-  let next = nodes.length;
-  for (let at = nodes.length - 1; at >= 0; at--) {
-    const [node, after] = [nodes[at]!, nodes[at + 1]];
-    if (!isSilent(node)) next = at;
-    if (node.kind !== "label") continue;
-    const row = after?.kind === "label" ? places.get(after.symbol) : undefined;
-    places.set(node.symbol, {
-      at,
-      symbol: row && !node.loopHead ? row.symbol : node.symbol,
-      end: row?.end ?? at,
-      next,
-    });
+  constructor(
+    private readonly nodes: readonly Node[],
+    tabled: ReadonlySet<LinkSymbol>,
+  ) {
+    this.rowEnds = new Int32Array(nodes.length);
+    this.links = new Int32Array(nodes.length).fill(NONE);
+    this.reached = new Uint8Array(nodes.length);
+    for (let at = nodes.length - 1; at >= 0; at--) {
+      const node = nodes[at]!;
+      if (node.kind === "label") {
+        const isTabled = tabled.size > 0 && tabled.has(node.symbol);
+        this.labels.set(node.symbol, at);
+        this.rowEnds[at] = nodes[at + 1]?.kind === "label" ? this.rowEnds[at + 1]! : at;
+        this.links[at] = Number(isTabled || node.symbol.kind !== "internal");
+        if (isTabled) this.starts.push(at);
+      } else if (node.kind !== "instruction" || node.written) this.starts.push(at);
+    }
+    for (let start = this.starts.pop(); start !== undefined; start = this.starts.pop()) this.walk(start);
   }
-  return places;
-}
 
-function finalTarget(nodes: readonly Node[], places: Places, { op }: Instruction, first: LinkSymbol): LinkSymbol {
-  let place = places.get(first)!;
-  for (let hop = 0; hop < MOST_HOPS; hop++) {
-    const onward = nodes[place.next];
-    const further = isMade(onward, "jmp") || isMade(onward, op) ? places.get(jumpTarget(onward)!) : undefined;
-    if (!further) return place.symbol;
-    place = further;
+  result(): Node[] {
+    const { nodes, links, reached } = this;
+    const kept: number[] = [];
+    for (let at = 0; at < nodes.length; at++) {
+      const isLabel = nodes[at]!.kind === "label";
+      if (isLabel) this.dropHops(kept, at);
+      if (isLabel ? links[at]! > 0 : reached[at]) kept.push(at);
+    }
+    this.changed ||= kept.length < nodes.length;
+    return this.changed ? kept.map((at) => this.nodeFor(at)) : [];
   }
-  return first;
-}
 
-/** Sends jumps straight to where they end up, and marks the nodes that control reaches. */
-function followJumps(
-  nodes: Node[],
-  places: Places,
-  used: Set<LinkSymbol>,
-  tabled: ReadonlySet<LinkSymbol>,
-): Uint8Array {
-  const reached = new Uint8Array(nodes.length);
-  const starts = [0];
-  for (let at = 0; at < nodes.length; at++) {
-    const node = nodes[at]!;
-    if (node.kind === "label" ? tabled.has(node.symbol) : node.kind !== "instruction" || node.written) starts.push(at);
-  }
-  for (const start of starts) {
+  private walk(start: number): void {
+    const { nodes, reached } = this;
     for (let at = start; at < nodes.length && !reached[at]; at++) {
       const node = nodes[at]!;
       reached[at] = 1;
       if (node.kind !== "instruction") continue;
       const operand = node.operands[0];
-      const named = operand?.kind === "immediate" ? operand.symbol : undefined;
-      if (named && places.has(named)) {
-        const target = jumpTarget(node) ? finalTarget(nodes, places, node, named) : named;
-        if (target !== named) nodes[at] = jumpTo(target, node, node.op);
-        used.add(target);
-        starts.push(places.get(target)!.at);
+      if (operand?.kind === "immediate" && operand.symbol) this.follow(node, at, this.labels.get(operand.symbol));
+      if (node.op === "jmp" || node.op === "return" || node.op === "ret") return;
+    }
+  }
+
+  private follow(jump: Instruction, at: number, named: number | undefined): void {
+    if (named === undefined) return;
+    const target = jumpTarget(jump) ? (this.links[at] = this.endOfChain(jump.op, named)) : named;
+    this.changed ||= target !== named;
+    this.links[target]!++;
+    this.starts.push(target);
+  }
+
+  /** A row of labels is known by its last, unless the jump closes a loop. */
+  private endOfChain(op: string, first: number): number {
+    const { nodes, rowEnds } = this;
+    for (let hop = 0, at = first; hop < MOST_HOPS; hop++) {
+      let next = rowEnds[at]! + 1;
+      while (isOp(nodes[next], "forget")) next++;
+      const onward = isOp(nodes[next], "jmp") || isOp(nodes[next], op) ? jumpTarget(nodes[next]) : undefined;
+      const further = onward && this.labels.get(onward);
+      if (further === undefined) return (nodes[at] as Label).loopHead ? at : rowEnds[at]!;
+      at = further;
+    }
+    return first;
+  }
+
+  /** Removes the last jumps kept if they lead to the row of a label, or branch to it over a jump. */
+  private dropHops(kept: number[], label: number): void {
+    const { nodes, links, rowEnds } = this;
+    const leadsHere = (at: number): boolean =>
+      at >= 0 && nodes[at]!.kind === "instruction" && links[at]! >= 0 && rowEnds[links[at]!] === rowEnds[label];
+    for (;;) {
+      const last = this.lastReal(kept, kept.length);
+      const jump = kept[last] ?? NONE;
+      if (leadsHere(jump)) {
+        links[links[jump]!]!--;
+        kept.length = last;
+        continue;
       }
-      if (node.op === "jmp" || node.op === "return" || node.op === "ret") break;
+      const before = isOp(nodes[jump], "jmp") && links[jump]! >= 0 ? this.lastReal(kept, last) : NONE;
+      const branch = kept[before] ?? NONE;
+      if (!leadsHere(branch) || isOp(nodes[branch], "jmp")) return;
+      links[links[branch]!]!--;
+      links[branch] = links[jump]!;
+      this.reached[branch] = this.reached[branch] === INVERTED ? 1 : INVERTED;
+      kept.length = before + 1;
     }
   }
-  return reached;
-}
 
-/** The last instruction that emits something, if no label follows it. */
-function lastReal(nodes: readonly Node[], end: number): number {
-  let at = end - 1;
-  while (isMade(nodes[at], "forget")) at--;
-  return at;
-}
-
-/** Removes the jumps at the end of `nodes` that go to the labels which follow, or branch to them over a jump. */
-function dropHops(nodes: Node[], leadsHere: (jump: Node | undefined) => boolean): void {
-  for (;;) {
-    const last = lastReal(nodes, nodes.length);
-    const before = lastReal(nodes, last);
-    const [jump, branch] = [nodes[last] as Instruction, nodes[before] as Instruction];
-    const target = jumpTarget(jump);
-    if (!target) return;
-    if (leadsHere(jump)) nodes.splice(last);
-    else if (jump.op !== "jmp" || target.kind === "function" || !leadsHere(branch) || branch.op === "jmp") return;
-    else nodes.splice(before, Infinity, jumpTo(target, branch, oppositeJump(branch.op)));
+  /** Where the last node that is not a `forget` stands among those kept. */
+  private lastReal(kept: readonly number[], end: number): number {
+    let index = end - 1;
+    while (index >= 0 && isOp(this.nodes[kept[index]!], "forget")) index--;
+    return index;
   }
-}
 
-function withoutHops(nodes: readonly Node[]): Node[] {
-  const places = placesOf(nodes);
-  const result: Node[] = [];
-  for (const node of nodes) {
-    if (node.kind === "label") {
-      const { end } = places.get(node.symbol)!;
-      dropHops(result, (jump) => places.get(jumpTarget(jump)!)?.end === end);
-    }
-    result.push(node);
+  private nodeFor(at: number): Node {
+    const node = this.nodes[at]!;
+    if (this.links[at]! < 0 || node.kind !== "instruction") return node;
+    const { symbol } = this.nodes[this.links[at]!] as Label;
+    if (this.reached[at] === INVERTED) return jumpTo(symbol, node, oppositeJump(node.op));
+    return symbol === jumpTarget(node) ? node : jumpTo(symbol, node, node.op);
   }
-  return result;
 }
 
 /** Tidies the jumps and labels of a list of nodes. It gives the same list if there is nothing to do. */
-export function tidyJumps(original: Node[], tabled: ReadonlySet<LinkSymbol>): Node[] {
-  let current = original;
-  for (let round = 0; round < MOST_ROUNDS; round++) {
-    const [nodes, used] = [current.slice(), new Set<LinkSymbol>()];
-    const reached = followJumps(nodes, placesOf(nodes), used, tabled);
-    const isKept = (node: Node, at: number): boolean =>
-      node.kind === "label"
-        ? node.symbol.kind !== "internal" || used.has(node.symbol) || tabled.has(node.symbol)
-        : reached[at] === 1;
-    const kept = nodes.filter(isKept);
-    const result = withoutHops(kept);
-    if (result.length === current.length && result.every((node, at) => node === current[at])) break;
-    current = result;
-    if (result.length === kept.length) break;
-  }
-  return current;
+export function tidyJumps(nodes: Node[], tabled: ReadonlySet<LinkSymbol>): Node[] {
+  const tidier = new Tidier(nodes, tabled);
+  const result = tidier.result();
+  return tidier.changed ? result : nodes;
 }
 
 export const threadJumps: ProcedurePass = {
