@@ -2,9 +2,7 @@
 import type { Instruction, InstructionSet, LinkSymbol, Node, Operand, PassContext } from "../../../core/index.js";
 import { AX, BX, CX, DI, DX, immediate, instruction, type Procedure, type Register, SI } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { signed } from "../operands.js";
 
-export { signed };
 import { hasFrame } from "../analysis/liveness.js";
 import { signed } from "../operands.js";
 
