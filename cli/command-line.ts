@@ -4,6 +4,7 @@ import type { Word } from "../core/options/arguments.js";
 import { failOption } from "../core/options/values.js";
 import { openText, wordsOf } from "./option-files.js";
 
+const MOST_RESPONSE_FILES = 1000;
 const COLOURS = ["auto", "always", "never"] as const;
 
 /** What decides how the rest is read and reported. */
@@ -67,6 +68,8 @@ export class CommandLine {
       } else if (text.startsWith("@")) {
         const file = openText(host, text.slice(1), position);
         if (open.includes(file.path)) failOption(`the response file '${file.name}' names itself`, position);
+        if (this.passages.length > MOST_RESPONSE_FILES)
+          failOption(`a command can read response files at most ${MOST_RESPONSE_FILES} times`, position);
         this.readPassage(wordsOf(file), host, [...open, file.path]);
       } else {
         words.push(all[index]!);

@@ -10,6 +10,9 @@ import { matchCase } from "../core/source/search.js";
 import type { Position } from "../core/source/source-file.js";
 import { readThrough, sourceFileOf } from "../core/source/sources.js";
 
+const LONGEST_LINE = 1 << 20;
+const MOST_WORDS = 20_000;
+
 interface Line {
   /** Bytes, with no blanks at either end. */
   readonly text: string;
@@ -29,7 +32,15 @@ export function openText(host: Host, name: string, position?: Position): SourceF
 
 /** Leaves out empty lines and those that are all comment. */
 function linesOf(file: SourceFile): Line[] {
+  const word = /\S+/g;
+  for (let count = 0; word.test(file.text); count++) {
+    if (count === MOST_WORDS)
+      failOption(`a file of options can have at most ${MOST_WORDS} words`, { file, startOffset: word.lastIndex - 1 });
+  }
   const lines = [...file.text.matchAll(/[^ \t\f\r\n](?:[^\r\n]*[^ \t\f\r\n])?/g)];
+  const long = lines.find(([text]) => text.length > LONGEST_LINE);
+  if (long)
+    failOption(`a line of options can have at most ${LONGEST_LINE >> 20} MB`, { file, startOffset: long.index });
   return lines
     .filter(([text]) => !/^([;#]|\/\/)/.test(text))
     .map((match) => ({ text: match[0], position: { file, startOffset: match.index } }));
@@ -38,7 +49,7 @@ function linesOf(file: SourceFile): Line[] {
 /** Splits at blanks outside quotes. A `;` inside a word separates folders, so only one that starts a word is a comment. */
 function wordsOfLine({ text, position: { file, startOffset } }: Line): Word[] {
   const words: Word[] = [];
-  for (const { 0: written, index } of text.matchAll(/(?:\\"|"(?:\\"|[^"])*"|[ \t]+=[ \t]*|[^ \t])+/g)) {
+  for (const { 0: written, index } of text.matchAll(/(?:\\"|"(?:\\"|[^"])*"|(?<![ \t])[ \t]+=[ \t]*|[^ \t])+/g)) {
     if (/^[;#]|^\/\/$/.test(written)) break;
     const position = { file, startOffset: startOffset + index };
     const quotes = written.match(/(?<!\\)"/g)?.length ?? 0;

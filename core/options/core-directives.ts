@@ -41,8 +41,13 @@ function readPacking(reader: DirectiveReader): number {
   return fail(`#pragma pack takes a power of two up to 4096, not ${boundary}`, reader.position);
 }
 
+interface Pushed {
+  readonly packing: number;
+  readonly below: Pushed | undefined;
+}
+
 function declarePack(options: Options, { packing }: CoreSettings, diagnostics: Diagnostics): void {
-  const pushed = options.variable<readonly number[]>([]);
+  const pushed = options.variable<Pushed | undefined>(undefined);
   const unmatchedPop = diagnostics.declareWarning({
     number: 14,
     name: "pack-pop",
@@ -54,12 +59,12 @@ function declarePack(options: Options, { packing }: CoreSettings, diagnostics: D
     if (!reader.accept("(")) fail("expected '(' after #pragma pack", reader.position);
     if (reader.accept(")")) return packing.set(outsideValue);
     if (reader.accept("push")) {
-      pushed.set([...pushed.value, packing.value]);
+      pushed.set({ packing: packing.value, below: pushed.value });
       if (reader.accept(",")) packing.set(readPacking(reader));
     } else if (reader.accept("pop")) {
-      if (pushed.value.length === 0) diagnostics.warn(unmatchedPop, unmatchedPop.help, reader.position);
-      packing.set(pushed.value.at(-1) ?? packing.value);
-      pushed.set(pushed.value.slice(0, -1));
+      if (!pushed.value) diagnostics.warn(unmatchedPop, unmatchedPop.help, reader.position);
+      packing.set(pushed.value?.packing ?? packing.value);
+      pushed.set(pushed.value?.below);
     } else {
       packing.set(readPacking(reader));
     }

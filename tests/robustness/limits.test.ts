@@ -144,6 +144,7 @@ check(
 
 check("too many tokens", ";".repeat(8 << 20), /tokens in its files/);
 check("too many instructions", program(`q = q${" / q".repeat(100_000)};`), /more than \d+ instructions/);
+check("many pushes of the packing", program("", "#pragma pack(push, 1)\n".repeat(50_000)));
 check("a long name", program(`${"n".repeat(1e6)} = 1;`), /a name can have at most/);
 check("many comments with no end", "/* ".repeat(300_000), /this comment has no end/);
 check("many escaped quotes in skipped text", `${program("")}\n#if 0\n"${'\\"'.repeat(300_000)}\n#endif`);
@@ -158,6 +159,23 @@ for (const [name, megabytes, text] of [
     const { exitCode, stderr } = await project.run("a.c--");
     assert.is(exitCode, 2);
     assert.match(stderr, `limit of ${megabytes} MB`);
+  });
+}
+
+const responses = (count: number, copies: number) =>
+  Object.fromEntries(
+    Array.from({ length: count + 1 }, (_, n) => [`r${n}`, n < count ? `@r${n + 1} `.repeat(copies) : ""]),
+  );
+for (const [name, files, message] of [
+  ["response files that double", responses(12, 2), "at most 1000 times"],
+  ["a chain of response files", responses(1000, 1), "at most 1000 times"],
+  ["a long line of options", { r0: `/D${"a".repeat(9e6)}` }, "at most 1 MB"],
+  ["many options", { r0: "/DA\n".repeat(20_001) }, "at most 20000 words"],
+] as const) {
+  test(`${name}: refused`, async () => {
+    const { exitCode, stderr } = await new Project(files).run("a.c-- @r0");
+    assert.is(exitCode, 6);
+    assert.match(stderr, message);
   });
 }
 
