@@ -82,6 +82,19 @@ export class CallGraph {
       for (const callee of callees) if (procedures.has(callee.procedure)) callees.delete(callee);
   }
 
+  /** Notes new procedures, each with those that now call it. */
+  adopt(added: ReadonlyMap<Procedure, readonly Procedure[]>): void {
+    for (const [procedure, callers] of added) {
+      this.add(procedure);
+      const routine = this.of(procedure);
+      for (const node of procedure.nodes) if (node.kind === "instruction") this.scan(node, routine);
+      for (const caller of callers) this.of(caller).callees.add(routine);
+      routine.reachedByHand = true;
+    }
+    this.bottomUp = [];
+    this.order();
+  }
+
   private add(procedure: Procedure): void {
     const routine: Routine = {
       procedure,

@@ -1,5 +1,6 @@
 import type { Chunk, Instruction, Node, Operand, Procedure, ProgramPass, Register } from "../../../core/index.js";
 import { BP, generalRegister, immediate, instruction, proceduresOf } from "../../../core/index.js";
+import { callGraph } from "../analysis/call-graph.js";
 import { wholeMask } from "../analysis/masks.js";
 import { compact } from "../operands.js";
 import { append, mayShrink, SCRATCH_REGISTERS } from "./nodes.js";
@@ -114,6 +115,7 @@ function subroutineOf({ repeat, starts: [first], holder }: Choice, number: numbe
 export const shareSequences: ProgramPass = {
   name: "share-sequences",
   description: "under /OC, turn repeated runs of instructions into subroutines",
+  preserves: [callGraph],
   onProgram(program, context): boolean {
     const fixed = selfContained(context);
     const procedures = proceduresOf(program).filter(
@@ -121,22 +123,25 @@ export const shareSequences: ProgramPass = {
     );
     const edited = new Map<Procedure, (Node | undefined)[]>();
     const added = new Map<Chunk, Procedure[]>();
-    let count = 0;
+    const callers = new Map<Procedure, Procedure[]>();
     for (const choice of bestFirst(findRepeats(procedures, context))) {
-      const subroutine = subroutineOf(choice, ++count);
+      const subroutine = subroutineOf(choice, callers.size + 1);
       const user = choice.starts[0]!.procedure;
       append(added, user, subroutine);
       for (const start of choice.starts) {
         const { procedure } = start;
         if (!edited.has(procedure)) edited.set(procedure, procedure.nodes.slice());
+        append(callers, subroutine, procedure);
         const steps = stepsFrom(start, choice.repeat.length);
         for (const step of steps) step.taken = true;
         const nodes = edited.get(procedure)!.fill(undefined, start.at, steps.at(-1)!.at + 1);
         nodes[start.at] = instruction("call", [immediate(0, subroutine.symbol)], start.node.position);
       }
     }
+    if (callers.size === 0) return false;
     for (const [procedure, nodes] of edited) procedure.nodes = compact(nodes);
     placeAfter(program, added);
-    return count > 0;
+    context.get(callGraph).adopt(callers);
+    return true;
   },
 };
