@@ -12,7 +12,9 @@ const [IS_NAME, IS_NUMBER, IS_STRING] = [NAME, NUMBER, STRING].map(({ source }) 
 /** What a word of the text stands for, without its sigil, quotes and number. */
 export function bareName(word: string): string {
   const name = word.replace(/^[.%]|#\d+$/g, "");
-  return name.startsWith('"') ? (JSON.parse(name.replaceAll("\t", "\\t")) as string) : name;
+  if (!name.startsWith('"')) return name;
+  // JSON wants every control character escaped.
+  return JSON.parse(name.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1))) as string;
 }
 
 /** For each attribute, the words that it may be, or the type of its value. */

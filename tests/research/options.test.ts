@@ -83,6 +83,7 @@ test("runPasses tries a pass on a few lines", () => {
   assert.equal(text.split("\n").slice(1), ["  inc eax", "  return", ""]);
   assert.throws(() => runPasses("procedure f\n jmp"), /<ir>:2:2: error: .*jmp takes 1 operand/);
   assert.throws(() => runPasses("procedure f pop=4\n parameter %n size=4 offset=255\n return"), /%n has no such place/);
+  assert.match(runPasses('procedure "a\x01"\n return', { options: "--no-optimize" }), '"a\\u0001"');
   assert.throws(() => runPasses("procedure f\n jmp .away"), /<ir>:2:6: error: '\.away' is not defined/);
 });
 
