@@ -32,7 +32,7 @@ export type Notice = { readonly position: Position } & (
     }
   /** A call before the function's declaration, which `problem` says does not suit it. */
   | { readonly kind: "early-call"; readonly name: string; readonly problem: string }
-  | { readonly kind: "sizeof-element" }
+  | { readonly kind: "sizeof-element" | "long-character" }
   | { readonly kind: "skipped-definition"; readonly name: string }
 );
 

@@ -3,7 +3,7 @@ import type { LinkSymbol } from "../ir/symbols.js";
 import type * as Syntax from "../syntax/tree.js";
 import type { Constant, Place, RegisterValue, Statement } from "./checked.js";
 import { bytesOf, DataWriter } from "./data-writer.js";
-import { checkConstant, checkNumber } from "./expressions.js";
+import { checkConstant, checkNumber, refuseStringAsByte } from "./expressions.js";
 import { checkRegister, checkStored, checkTarget } from "./operands.js";
 import { jumpTarget, markerSymbol, resolvePath, type Stored } from "./paths.js";
 import type { Scope } from "./scope.js";
@@ -79,6 +79,8 @@ export function checkInstruction(scope: Scope, syntax: Syntax.Assembly): Stateme
     syntax.operands.map((operand) => checkAssemblyOperand(scope, operand, isBranch)),
   );
   const [target] = operands;
+  if (target && target.kind !== "constant")
+    for (const operand of syntax.operands) refuseStringAsByte(operand, target.type);
   const staysInside =
     target?.kind === "constant" &&
     target.symbol?.kind === "label" &&

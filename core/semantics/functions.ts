@@ -10,7 +10,7 @@ import type { Callee } from "./entities.js";
 import { type Forward, givesWay, placeOf } from "./globals.js";
 import { addLocal, variableIn } from "./locals.js";
 import { tagNamed } from "./paths.js";
-import { Scope, type Unit } from "./scope.js";
+import { AlreadyReported, Scope, type Unit } from "./scope.js";
 import { conventionByName, mismatch, signatureOf } from "./signatures.js";
 import { checkStatement } from "./statements.js";
 import { machineWord, roundUp, type Signature } from "./types.js";
@@ -105,6 +105,7 @@ function methodOf(unit: Unit, { owner, name }: Syntax.Declarator): Callee {
   const type = tagNamed(new Scope(unit), owner!);
   const member = type.members.get(name!.text.startsWith("~") ? "~" : name!.text);
   if (member?.kind === "method" && member.callee.owner === type) return member.callee;
+  if (unit.excused.has(name!.text)) throw new AlreadyReported();
   return fail(`'${type.name}' does not declare a method '${name!.text}'`, name!.position);
 }
 
@@ -118,6 +119,7 @@ export function defineFunction(unit: Unit, definition: Syntax.FunctionDefinition
     if (callee.definition) fail(`'${symbol.name}' is already defined${placeOf(symbol.position)}`, position);
     const signature = signatureOf(unit, words, declarator, prototype.convention, prototype.takesThis);
     const reason = mismatch(prototype, signature);
+    if (reason) unit.excused.add(symbol.name);
     if (reason) fail(`'${symbol.name}' does not match its prototype${placeOf(symbol.position)}: ${reason}`, position);
     callee.strict = prototype.form === "fixed" || !isDynamic(words);
     callee.signature = { ...signature, flag: signature.flag ?? prototype.flag };

@@ -152,9 +152,9 @@ export class Scope {
   }
 
   /** If a declaration fails, later uses of its names are not reported. */
-  excusing(declarators: readonly Declarator[], declare: () => void): void {
+  excusing<Result>(declarators: readonly Pick<Declarator, "name">[], declare: () => Result): Result {
     try {
-      declare();
+      return declare();
     } catch (error) {
       if (!(error instanceof NotExpandable))
         for (const { name } of declarators) if (name) this.unit.excused.add(name.text);

@@ -141,7 +141,7 @@ export function defineStruct(scope: Scope, syntax: Syntax.Aggregate): StructType
   const { globals, options } = scope.unit;
   const { tag } = syntax;
   if (tag && globals.tags.has(tag.text)) fail(`the struct '${tag.text}' is already declared`, tag.position);
-  const layout = new Layout(scope, syntax);
+  const layout = scope.excusing([{ name: tag }], () => new Layout(scope, syntax));
   const { state } = options;
   for (const member of syntax.members) {
     if (member.kind === "directive") options.state = member.state;

@@ -4,7 +4,7 @@ import { flagDestroyed } from "./flag-destroyed.js";
 import { framelessLocal, uninitialised } from "./frames.js";
 import { mixedChain, precedence } from "./grouping.js";
 import { misspeltCase } from "./misspelt-case.js";
-import { byteIndex, definitionSkipped, earlyCall, missingArgument, sizeofElement } from "./notices.js";
+import { byteIndex, definitionSkipped, earlyCall, longCharacter, missingArgument, sizeofElement } from "./notices.js";
 import { runningValue } from "./running-value.js";
 import { registerLost, registerUsed } from "./scratch.js";
 import { shortJumps } from "./short-jumps.js";
@@ -33,4 +33,5 @@ export const warnings: readonly Plugin[] = [
   earlyCall,
   sizeofElement,
   misspeltCase,
+  longCharacter,
 ];

@@ -55,3 +55,11 @@ export const sizeofElement = defineWarning(
       if (kind === "sizeof-element") warn("sizeof ignores an index, so this is the size of the whole array", position);
     }),
 );
+
+export const longCharacter = defineWarning(
+  { number: 24, name: "long-character", help: "a character constant has more than four characters", shown: "always" },
+  ({ hooks, name, warn }) =>
+    hooks.noticed.tap(name, ({ kind, position }) => {
+      if (kind === "long-character") warn('only the last four characters count; a string is written "so"', position);
+    }),
+);

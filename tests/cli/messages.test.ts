@@ -37,7 +37,7 @@ for (const [name, first] of Object.entries({
   "a bad declaration": "int 5x;",
   "a bad member": "struct s { int a b; int c; };",
   "an unknown instruction": "void f() { $mvo AX, 1\n}",
-  "an unknown directive": "#inclde <x.h>",
+  "an unknown directive": "#import <x.h>",
 })) {
   test(`${name} gives one message, and the next mistake is found`, async () => {
     const { stderr } = await command({ "a.c--": `${first}\nvoid main() { other = 1; }\n` }, "a");

@@ -40,6 +40,11 @@ inside("if (a §=> 1) b++;", "write '>='");
 inside("#§ifdef a\n  a = 1;", "this #ifdef has no #endif");
 outside("struct S { int m; }§\nvoid main() { S s; s.m = 1; }", "expected ';' before 'void'");
 outside("struct S { int m; }§\nmain() {}", "expected ';' before 'main'");
+inside("if (a) §{\n    a = 1;\n  else {\n    a = 2;\n  }", "this '{' has no '}' before the else");
+inside("switch (a)\n  §case 1: break;\n  case 2: break;\n  }", "expected '{', but found 'case'");
+outside("void main()\n  §a = 1;\n  b = 2;\n}", "expected '{', but found 'a'");
+inside("for (a = 0;\n  a < §;\n  a++) b++;", "expected an operand");
+outside("#§ifndf A\n#define A\n#endif", "there is no #ifndf; did you mean 'ifndef'?");
 
 // A declaration that fails does not make its names unknown.
 outside("struct S { int m§\n int n; } s; void main() { s.m = s.n; }", "expected ';' before 'int'");
@@ -47,6 +52,9 @@ outside("struct S { §bool m; } s; void main() { s.m = 1; }", "'bool' is not a t
 outside("void g(int n §{ a = n; } void main() { g(1); }", "expected ')', but found '{'");
 outside("int z[2]§[2]; void main() { z = 1; }", "an array has only one dimension");
 outside("enum { A = §none, B }; void main() { a = A + B; }", "'none' is not declared");
+outside("struct S : §Q { int m; }; S s; void main() { s.m = 1; }", "'Q' is not a type");
+outside("struct S { void m()§ }; void S::m() {}", "expected ';' before '}'");
+outside("struct S { void m(); } s; int S::§m() {} void main() { s.m(); }", "'S::m' does not match its prototype");
 
 // Spelling, and habits from C and from assemblers
 inside("whlie (a)§ { a--; }", "expected ';' before '{'; did you mean 'while' for 'whlie'?");
@@ -66,10 +74,12 @@ inside("f(1, §2);", "this function takes 1 argument, not 2");
 inside("§mov ax, 1", "an instruction needs '$' before it");
 inside("$mov ax, §[bx]", "memory needs a type before its '['");
 inside("$mov ax, word §ptr a", "C-- has no 'ptr'");
+inside("$mov ax, a §+ 2", "an instruction computes only constants");
 inside("$§mov ds, 5", "cannot encode 'mov ds, 5': a segment register is loaded from");
 
 // What would otherwise compile to something else than was meant
 inside('if (c == §"a") b++;', "a string is an address, which does not fit in a byte");
+inside('$cmp al, §"a"', "a string is an address");
 inside('c = §"a";', "a string is an address");
 inside('char §s[9] = "abc";', "a local array cannot start with a string");
 inside("t[§100000] = 1;", "an offset of 100000 bytes does not fit in a 16-bit address");
@@ -120,10 +130,11 @@ says("warning", "void main() { x = §g(); } float g() {}", "'g' is declared only
 says("warning", inMain("a = sizeof(t) / §sizeof(t[0]);"), "sizeof ignores an index");
 says("warning", inMain("switch (a) { §defualt: a = 1; }"), "'defualt:' is a label, which the switch does not go to");
 says("warning", inMain("switch (a) { §case1: a = 1; }"), "'case1:' is a label");
+says("warning", inMain("f(§'hello');"), "only the last four characters count");
 
 test("their correct neighbours draw no message", () => {
   const text = `:void G() { goto out; }
-void main() { g(1, 2.5); t[-2] = t[65534]; switch (a) { done: a = sizeof(t); } @G(); out: $movq MM0, q }
+void main() { a = 'ab\\x01\\n'; g(1, 2.5); t[-2] = t[65534]; switch (a) { done: a = sizeof(t); } @G(); out: $movq MM0, q }
 void g(byte n, float y) {}`;
   assert.equal(tryCompile(BEFORE + text).diagnostics, []);
 });

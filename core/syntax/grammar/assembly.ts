@@ -194,14 +194,24 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
         steps.push({ operator: position.image as Operator, operand: this.SUBRULE1(this.operand), position });
       },
     });
-    return this.ACTION(() => this.finished(first, steps));
+    return this.ACTION(() =>
+      this.at(T.Arithmetic)
+        ? fail("an instruction computes only constants; write an offset as name[2] or DSWORD[BX + 2]", this.LA(1))
+        : this.finished(first, steps),
+    );
   });
 
   private refuseAssemblerWord(): void {
     const { stream, environment } = this.session;
     const word = stream.previous!;
     if (word.tokenType !== T.Identifier || !/^(?:ptr|offset)$/i.test(word.image)) return;
-    if (!this.at(T.Identifier) || this.isMnemonic(this.LA(1)) || environment.kindOf(word.image) || stream.isHidden(word.image)) return;
+    if (
+      !this.at(T.Identifier) ||
+      this.isMnemonic(this.LA(1)) ||
+      environment.kindOf(word.image) ||
+      stream.isHidden(word.image)
+    )
+      return;
     fail(`C-- has no '${word.image}': a variable's name is its contents, and #name its address`, word);
   }
 

@@ -7,7 +7,6 @@ import {
 } from "chevrotain";
 import { isCompileError } from "../../diagnostics/compile-error.js";
 import type { Environment } from "../environment.js";
-import { onOneLine } from "../lexer.js";
 import { LIMITS, stop } from "../limits.js";
 import type { Macros } from "../preprocessor/macros.js";
 import type { TokenStream } from "../token-stream.js";
@@ -151,11 +150,14 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   /** Skips to the end of a statement or declaration, and notes the names that it may have declared. */
   protected skipRest(openBraces: number, mustAdvance: boolean): void {
     const { stream, declared, inForHeader } = this.session;
+    let openParentheses = inForHeader ? 1 : 0;
     for (let first = mustAdvance; !this.at(T.End); first = false) {
       if (stream.openBraces <= openBraces && !first && (this.at(T.CloseBrace) || this.at(T.Dollar))) return;
       const token = stream.take();
       if (token.tokenType === T.Identifier) declared.push(token.image);
-      const isInHeader = inForHeader && !this.at(T.End) && onOneLine(token, this.LA(1));
+      if (token.tokenType === T.CloseParen) openParentheses--;
+      else if (token.tokenType === T.OpenParen) openParentheses++;
+      const isInHeader = inForHeader && openParentheses > 0;
       const ends = (token.tokenType === T.Semicolon && !isInHeader) || token.tokenType === T.CloseBrace;
       if (ends && stream.openBraces <= openBraces && !this.at(T.Else)) return;
     }

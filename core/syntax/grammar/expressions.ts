@@ -2,7 +2,7 @@ import type { IOrAlt } from "chevrotain";
 import { fail } from "../../diagnostics/compile-error.js";
 import type { Convention } from "../../ir/program.js";
 import { type Register, registerNamed } from "../../ir/registers.js";
-import { readNumber, readStrings } from "../literals.js";
+import { readNumber, readStrings, unescape } from "../literals.js";
 import { MEMORY_TYPES, T, type Token } from "../tokens.js";
 import type {
   Call,
@@ -143,7 +143,13 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   }
 
   private numberFrom(token: Token): NumberLiteral {
-    return readNumber(token, (text) => this.session.environment.sources.stringBytes(text, token));
+    const { sources, hooks } = this.session.environment;
+    return readNumber(token, (text) => {
+      const bytes = sources.stringBytes(text, token);
+      if (bytes.length > 4 && unescape(bytes, "\r").length > 4)
+        hooks.noticed.call({ kind: "long-character", position: token });
+      return bytes;
+    });
   }
 
   private readonly unary = this.RULE("unary", (): Operand => {

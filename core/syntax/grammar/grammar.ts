@@ -224,17 +224,19 @@ export class Grammar extends VariableGrammar {
   /** body = { (":" | ",") baseCall [";"] } { declaration | directive | ";" } "{" { statement } "}" */
   private readonly body = this.RULE("body", (): Pick<Body, "statements" | "end"> => {
     const statements: Statement[] = [];
-    this.MANY(() =>
-      this.OR({
-        IGNORE_AMBIGUITIES: true,
-        DEF: [
-          { ALT: () => void this.CONSUME(T.Semicolon) },
-          { ALT: () => statements.push(this.SUBRULE(this.directive)) },
-          { ALT: () => statements.push(this.SUBRULE(this.baseCall)) },
-          { ALT: () => statements.push(this.SUBRULE(this.localDeclaration)) },
-        ],
-      }),
-    );
+    this.MANY({
+      GATE: () => !this.atStatement(),
+      DEF: () =>
+        this.OR({
+          IGNORE_AMBIGUITIES: true,
+          DEF: [
+            { ALT: () => void this.CONSUME(T.Semicolon) },
+            { ALT: () => statements.push(this.SUBRULE(this.directive)) },
+            { ALT: () => statements.push(this.SUBRULE(this.baseCall)) },
+            { ALT: () => statements.push(this.SUBRULE(this.localDeclaration)) },
+          ],
+        }),
+    });
     this.CONSUME(T.OpenBrace);
     return { statements, end: this.untilClosingBrace(() => this.SUBRULE(this.statement), statements) };
   });

@@ -4,6 +4,7 @@ import { didYouMean } from "../../diagnostics/suggest.js";
 import { lineText, locate } from "../../source/source-file.js";
 import { tokenize } from "../lexer.js";
 import { stop } from "../limits.js";
+import { TEXT_DIRECTIVES } from "../preprocessor/preprocessor.js";
 import { LEADING_WORDS } from "../reserved-words.js";
 import { isWord, T, type Token } from "../tokens.js";
 import type { Session } from "./base.js";
@@ -51,6 +52,19 @@ export function refuseInnerFunction(first: Token, name: string, place: "a functi
   const advice =
     place === "a struct" ? `declare it here, and define it outside as Tag::${name}` : "is a ';' missing above?";
   return fail(`'${name}' cannot be defined inside ${place}; ${advice}`, first);
+}
+
+export function refuseStrayElse(word: Token): never {
+  const brace = textBefore(word).trim() ? undefined : unclosedBrace(word);
+  if (brace && /\bif\b/i.test(textBefore(brace)))
+    stop(`this '{' has no '}' before the else on line ${lineOf(word)}`, brace);
+  return fail("this else has no if before it", word);
+}
+
+/** A misspelt `#define` or `#ifdef` changes all that follows. */
+export function refuseDirective(name: Token): never {
+  const hint = didYouMean(name.image, TEXT_DIRECTIVES);
+  return (hint ? stop : fail)(`there is no #${name.image}${hint}`, name);
 }
 
 /** A string may span lines, so one that lacks its quote ends where the next begins. */
@@ -115,6 +129,8 @@ export function refuseNextToken(wanted: string, session: Session): never {
   if (brace) stop("this '{' has no '}'", brace);
   refuseForeignPhrase(wanted, found, session);
   const advice = first && !session.inAssembly ? adviceOnFirstWord(session) : "";
+  // Its closing brace is probably there, and would end something else.
+  if (wanted === "'{'") stop(`expected '{', but found ${describe(found)}`, found);
   if (wanted !== "';'" || !previous) fail(`expected ${wanted}, but found ${describe(found)}${advice}`, found);
   const startOffset = previous.startOffset + (previous.macro ? 0 : previous.image.length);
   return fail(`expected ';' before ${describe(found)}${advice}`, { file: previous.file, startOffset });

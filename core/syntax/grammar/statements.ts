@@ -5,6 +5,7 @@ import type { Expression, IfArm, Operand, Statement, Step, Variables } from "../
 import { AssemblyGrammar } from "./assembly.js";
 import { nameOf } from "./base.js";
 import { lone } from "./expressions.js";
+import { refuseDirective, refuseStrayElse } from "./slips.js";
 
 export function emptyBlock(position: Token): Statement {
   return { kind: "block", statements: [], position };
@@ -72,8 +73,11 @@ export abstract class StatementGrammar extends AssemblyGrammar {
           { ALT: () => this.SUBRULE(this.switchStatement) },
           { ALT: () => this.SUBRULE(this.directive) },
           { ALT: () => emptyBlock(this.token(0, T.Semicolon)) },
-          { ALT: () => this.misplaced(this.token(0, T.Else), "this else has no if before it") },
-          { ALT: () => this.misplaced(this.token(0, T.Enum), "an enum must stand outside functions") },
+          { ALT: () => this.misplaced(this.token(0, T.Else), refuseStrayElse) },
+          {
+            ALT: () =>
+              this.misplaced(this.token(0, T.Enum), (word) => fail("an enum must stand outside functions", word)),
+          },
           { GATE: () => this.atBareInstruction(), ALT: () => this.SUBRULE(this.instruction) },
           { GATE: () => this.atDeclaration(), ALT: () => this.SUBRULE(this.localDeclaration) },
           { ALT: () => this.SUBRULE(this.expressionStatement) },
@@ -83,8 +87,8 @@ export abstract class StatementGrammar extends AssemblyGrammar {
   });
   private statements: { IGNORE_AMBIGUITIES: true; ERR_MSG: string; DEF: IOrAlt<Statement>[] } | undefined;
 
-  private misplaced(token: Token, message: string): Statement {
-    return this.ACTION(() => fail(message, token));
+  private misplaced(token: Token, refuse: (token: Token) => never): Statement {
+    return this.ACTION(() => refuse(token));
   }
 
   /** The statement that an `if` or a loop governs. Labels and directives before it belong to it. */
@@ -119,8 +123,7 @@ export abstract class StatementGrammar extends AssemblyGrammar {
 
   protected refuseUnknownDirective(): void {
     if (!this.at(T.Hash) && !this.at(T.Question)) return;
-    const name = this.session.stream.skipLine();
-    fail(`there is no #${name.image}`, name);
+    refuseDirective(this.session.stream.skipLine());
   }
 
   /** condition = test { ("&&" | "||") test } */

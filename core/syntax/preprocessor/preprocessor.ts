@@ -12,7 +12,7 @@ import type { Macros } from "./macros.js";
 import { RawTokens } from "./raw-tokens.js";
 
 const OPENERS = new Set(["if", "ifdef", "ifndef"]);
-const TEXT_DIRECTIVES = new Set([...OPENERS, "elif", "else", "endif", "define", "undef", "include"]);
+export const TEXT_DIRECTIVES = new Set([...OPENERS, "elif", "else", "endif", "define", "undef", "include"]);
 
 export const isDirectiveMark = ({ tokenType }: Token): boolean => tokenType === T.Hash || tokenType === T.Question;
 
