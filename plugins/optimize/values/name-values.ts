@@ -98,6 +98,8 @@ class Namer {
         const source = slot.offset > 0 ? memory(this.word, { slot }) : immediate(0);
         return instruction("mov", [this.virtualFor(web, this.word)!, source], procedure.symbol.position);
       });
+    for (const slot of this.body.slots.partlySet)
+      named.push(instruction("mov", [memory(this.word, { slot }), immediate(0)], procedure.symbol.position));
     for (let at = 0; at < nodes.length; at++) {
       const node = nodes[at]!;
       if (this.treatments[at] !== KEEP) named.push(this.rename(at, node as Instruction));
@@ -250,6 +252,8 @@ class Namer {
       else operands[index] = written;
       changed ||= written !== operand || this.treatments[at] === SEPARATE;
     }
+    // `sub eax, eax` reads neither operand, but they must stay the same.
+    if (access[1] === 0 && node.operands[1] === node.operands[0]) operands[1] = operands[0]!;
     return changed ? withOperands(node, operands) : node;
   }
 }

@@ -13,6 +13,7 @@ function plainForm(node: Instruction, live: StateMask, { cpu, bits }: Procedure)
     case "inc":
     case "dec":
       return live & Flag.carry ? node : like(node, node.op === "inc" ? "add" : "sub", first!, immediate(1));
+    case "sub":
     case "xor":
       return first === second && !(live & STATUS_FLAGS) ? like(node, "mov", first!, immediate(0)) : node;
     case "test":
