@@ -164,15 +164,6 @@ prints(
 );
 
 prints(
-  "a small local that is set only in part is not left with what an earlier call put there",
-  `void dirty() dword words[8], i; { for (i = 0; i < 8; i++) words[i] = 0x41414141; i = #words; show(DSBYTE[i]); }
-  void letter(byte code) char text[2]; { text[0] = code; say(#text); }
-  void main() { dirty(); letter('x'); dirty(); letter('y'); }`,
-  "65 x 65 y",
-  32,
-);
-
-prints(
   "a flag result survives the removal of a frame",
   `unsigned CARRYFLAG is_small(unsigned n) unsigned copies[3], i; {
     for (i = 0; i < 3; i++) copies[i] = n;

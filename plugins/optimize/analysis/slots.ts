@@ -10,8 +10,6 @@ export interface SlotUse {
   readonly escapes: boolean;
   /** It takes the address of a parameter, and may go on from there. */
   readonly walksParameters: boolean;
-  /** Locals of a word at most that are set in parts, with some part left out, such as a string of one letter with no zero after it. */
-  readonly partlySet: readonly Slot[];
 }
 
 /** The instructions that take a register wherever they take a variable. */
@@ -24,7 +22,6 @@ export function slotUse({ frame, bits }: Procedure, { nodes, effects }: ControlF
   let [escapes, walksParameters] = [false, false];
   /** The slots from this offset up to the frame pointer may be overrun. */
   let lowestEscape = 0;
-  const setBytes = new Map<Slot, number>();
   const visit = (node: Instruction, operand: Memory, slot: Slot, at: number): void => {
     const isWord = operand.size === widest && operand.value === 0 && slot.size === widest;
     if (
@@ -54,11 +51,9 @@ export function slotUse({ frame, bits }: Procedure, { nodes, effects }: ControlF
       operand.value === 0 && operand.size <= widest && (!operand.segment || operand.segment.name === "ss");
     const isPartlyWritten =
       operand.size < slot.size && effects[at]!.access[node.operands.indexOf(operand)]! & Access.mayWrite;
-    if (isPartlyWritten && slot.offset < 0 && slot.size <= widest && !strays)
-      setBytes.set(slot, (setBytes.get(slot) ?? 0) | (isIndexed ? -1 : ((1 << operand.size) - 1) << operand.value));
     if (!isWhole || isPartlyWritten || effects[at]!.other || !TAKES_REGISTER.test(node.op)) plain.delete(slot);
   };
-  if (frame.parameters.length + frame.locals.length === 0) return { plain, escapes, walksParameters, partlySet: [] };
+  if (frame.parameters.length + frame.locals.length === 0) return { plain, escapes, walksParameters };
   for (let at = 0; at < nodes.length; at++) {
     const node = nodes[at]!;
     if (node.kind !== "instruction") continue;
@@ -71,6 +66,5 @@ export function slotUse({ frame, bits }: Procedure, { nodes, effects }: ControlF
     if (slot.temporary) continue;
     if (walksParameters || (slot.offset < 0 && slot.offset >= lowestEscape)) plain.delete(slot);
   }
-  const partlySet = [...setBytes].filter(([slot, bytes]) => ~bytes & ((1 << slot.size) - 1)).map(([slot]) => slot);
-  return { plain, escapes, walksParameters, partlySet };
+  return { plain, escapes, walksParameters };
 }

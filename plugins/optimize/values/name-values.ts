@@ -98,8 +98,6 @@ class Namer {
         const source = slot.offset > 0 ? memory(this.word, { slot }) : immediate(0);
         return instruction("mov", [this.virtualFor(web, this.word)!, source], procedure.symbol.position);
       });
-    for (const slot of this.body.slots.partlySet)
-      named.push(instruction("mov", [memory(this.word, { slot }), immediate(0)], procedure.symbol.position));
     for (let at = 0; at < nodes.length; at++) {
       const node = nodes[at]!;
       if (this.treatments[at] !== KEEP) named.push(this.rename(at, node as Instruction));
