@@ -15,7 +15,7 @@ import { allocateRegisters } from "./registers/allocate.js";
 import { removeDeadStores } from "./registers/dead-stores.js";
 import { removeFrames } from "./registers/frames.js";
 import { reuseRegisters } from "./registers/reuse.js";
-import { addSizePasses, dropUnused, flatSegments, threadJumps } from "./size/index.js";
+import { addSizePasses, dropUnused, flatSegments, identicalFunctions, threadJumps } from "./size/index.js";
 import { divideByMultiplying } from "./values/divide.js";
 import { foldOperands } from "./values/fold-operands.js";
 import { nameValues } from "./values/name-values.js";
@@ -54,6 +54,7 @@ function addPasses(passes: PassList): void {
   const steps = [
     dropUnused,
     flatSegments,
+    identicalFunctions,
     loopTailRecursion,
     inlineCalls,
     rotateLoops,

@@ -67,12 +67,13 @@ test("an invariant leaves its loop, and a read of a global stays in it", () => {
 
 test("a function with one call is inlined, and under /OS a small one with many", () => {
   const text = "dword g; dword once(dword a) { return a * g; } dword small(dword a) { return a * 77 + g; }";
-  const main = "void main() { g = once(3); g = small(g); g = small(g); } dword keep = #main;";
+  const main =
+    "void main() { g = once(3); g = small(g); g = small(g); g = small(g); g = small(g); } dword keep = #main;";
   const calls = (options: string) =>
     compileChecked(text + main, 32, { options })
       .instructions()
       .filter((line) => /^(call|jmp)/.test(line));
-  assert.equal(calls("/OC"), ["call small", "call small"]);
+  assert.equal(calls("/OC"), Array(4).fill("call small"));
   assert.equal(calls("/OS"), []);
 });
 

@@ -91,8 +91,10 @@ export class CallGraph {
       for (const caller of callers) this.of(caller).callees.add(routine);
       routine.reachedByHand = true;
     }
+    const present = new Set([...this.bottomUp.map(({ procedure }) => procedure), ...added.keys()]);
     this.bottomUp = [];
     this.order();
+    this.bottomUp = this.bottomUp.filter(({ procedure }) => present.has(procedure));
   }
 
   private add(procedure: Procedure): void {

@@ -120,6 +120,11 @@ class Copy {
   }
 }
 
+/** Under /OC, the weight at which copies for all calls are about as long as the calls and the function. */
+function breakEven({ procedure, calls }: Routine): number {
+  return procedure.bits === 16 ? 1 : 2 + 4 / Math.max(calls - 1, 1);
+}
+
 function isOnlyCall({ calls, reachedByHand }: Routine, caller: Routine): boolean {
   return calls === 1 && !reachedByHand && !caller.recursive;
 }
@@ -161,7 +166,7 @@ class Inliner {
       return Infinity;
     const isLast = isOnlyCall(callee, caller);
     const isRepeated = isInLoop || this.repeated.has(caller);
-    const most = isLast ? LARGEST : goal === "size" ? 1 : isRepeated ? SMALL_IF_REPEATED : SMALL;
+    const most = isLast ? LARGEST : goal === "size" ? breakEven(callee) : isRepeated ? SMALL_IF_REPEATED : SMALL;
     if (procedure.nodes.length > 3 * most + 4) return Infinity;
     const { weight, memoryBytes, balanced, hasOwnLocals } = this.traitsOf(procedure);
     // Only `leave` can make up for a call that leaves its arguments behind, and it takes a local to have one.

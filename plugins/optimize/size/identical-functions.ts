@@ -20,20 +20,19 @@ function outlineOf({ nodes }: Procedure): number {
   return nodes.slice(0, 8).reduce((hash, node) => (hash * 31 + initial(node)) | 0, nodes.length);
 }
 
-/** Equal for two procedures only if their bytes would be. */
-function fingerprint({ symbol, nodes, bits, frame }: Procedure, shapes: Shapes): string {
+/** Equal for two procedures only if their code and their frames are. */
+function fingerprint({ symbol, nodes, bits, cpu, frame }: Procedure, shapes: Shapes): string {
   const labels = new Map<LinkSymbol | undefined, number>([[symbol, -1]]);
   for (const node of nodes) if (node.kind === "label") labels.set(node.symbol, labels.size);
-  const depth = frame.locals.reduce((lowest, { offset }) => Math.min(lowest, offset), 0);
-  let text = `${bits} ${frame.exit} ${frame.popBytes} ${frame.parameters.length > 0} ${frame.locals.length > 0} ${depth}`;
-  for (const node of nodes) {
-    if (node.kind !== "instruction") text += node.kind === "align" ? `,align ${node.boundary}` : ",:";
-    else if (node.op === "forget") continue;
-    else if (node.op[0] !== "p" && labels.has(targetOf(node)))
-      text += `,${node.op} ${node.reach} ${labels.get(targetOf(node))}`;
-    else text += `,${shapes.idOf(node)}`;
-  }
-  return text;
+  const slots = [...frame.parameters, ...frame.locals].map(({ offset, size }) => `${offset}:${size}`);
+  const textOf = (node: Node): string => {
+    if (node.kind !== "instruction") return node.kind === "align" ? `align ${node.boundary} ${node.fill}` : ":";
+    const target = node.op === "push" ? undefined : labels.get(targetOf(node));
+    return (
+      (node.written ? "$" : "") + (target === undefined ? shapes.idOf(node) : `${node.op} ${node.reach} ${target}`)
+    );
+  };
+  return [bits, cpu, frame.exit, frame.popBytes, slots.join(" "), nodes.map(textOf)].join();
 }
 
 export const identicalFunctions: ProgramPass = {
@@ -52,7 +51,10 @@ export const identicalFunctions: ProgramPass = {
       append(alike, outlineOf(procedure), procedure);
     }
     for (const procedure of [...alike.values()].filter(({ length }) => length > 1).flat()) {
-      const [routine, text] = [graph.of(procedure), fingerprint(procedure, shapesOf(context.compilation.instructions, procedure.bits))];
+      const [routine, text] = [
+        graph.of(procedure),
+        fingerprint(procedure, shapesOf(context.compilation.instructions, procedure.bits)),
+      ];
       const first = firsts.get(text);
       if (!first) firsts.set(text, procedure.symbol);
       else if (!routine.escapes && !calledByFixed.has(routine)) twins.set(procedure.symbol, first);

@@ -11,10 +11,10 @@ import { shareSequences } from "./share-sequences.js";
 import { shortestForms } from "./shortest-forms.js";
 import { threadJumps } from "./thread-jumps.js";
 
-export { dropUnused, flatSegments, threadJumps };
+export { dropUnused, flatSegments, identicalFunctions, threadJumps };
 
 /** The passes that come last, once registers and frames are settled. */
 export function addSizePasses(passes: PassList): void {
-  const inOrder = [identicalFunctions, commonTails, orderBlocks, shortestForms, gatherStrings, shareSequences, chainJumps, orderFunctions];
+  const inOrder = [commonTails, orderBlocks, shortestForms, gatherStrings, shareSequences, chainJumps, orderFunctions];
   for (const pass of inOrder) passes.add(pass);
 }
