@@ -164,6 +164,16 @@ prints(
 );
 
 prints(
+  "temporaries come back in order after a far call",
+  `word g = 5;
+  far word distant() { return g; }
+  word sum(word a, b) { return a * 3 - (b * 5 - (a + 1 - distant())); }
+  void main() { show(sum(100, 7)); show(sum(200, 9)); }`,
+  "361 751",
+  16,
+);
+
+prints(
   "a flag result survives the removal of a frame",
   `unsigned CARRYFLAG is_small(unsigned n) unsigned copies[3], i; {
     for (i = 0; i < 3; i++) copies[i] = n;

@@ -134,7 +134,7 @@ export class Stack {
     const node = this.flow.nodes[at] as Instruction;
     const { pops, reaches } = this.calls.get(at)!;
     this.lookThrough(node, top);
-    expose(top, reaches);
+    expose(top, pops === undefined ? Infinity : reaches);
     if (pops === undefined) this.balanced = false;
     else if (reaches < Infinity && reaches > (top?.depth ?? 0)) this.balanced = false;
     return this.drop(top, pops ?? (node.site && !node.site.callerPops ? node.site.stackBytes : 0));
