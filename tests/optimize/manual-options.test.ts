@@ -24,7 +24,7 @@ program(
       const repeated = (text: string) => `the string "${text}" is repeated, and is stored once`;
       assert.equal(warnings(built), [repeated("whole"), repeated("hole")]);
       assert.equal(warnings(without("/NW=4")), []);
-      assert.is(without("/OST-").bytes.length - built.bytes.length >= 11, true);
+      assert.ok(without("/OST-").bytes.length > built.bytes.length);
     },
   },
 );

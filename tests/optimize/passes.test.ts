@@ -73,7 +73,7 @@ test("a function with one call is inlined, and under /OS a small one with many",
     compileChecked(text + main, 32, { options })
       .instructions()
       .filter((line) => /^(call|jmp)/.test(line));
-  assert.equal(calls("/OC"), Array(4).fill("call small"));
+  assert.equal(calls("/OC --disable-pass=share-sequences"), Array(4).fill("call small"));
   assert.equal(calls("/OS"), []);
 });
 

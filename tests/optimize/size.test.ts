@@ -200,6 +200,17 @@ program(
   { bits: 32, prints: "256", check: (built) => assert.not.match(built.code("poke"), /and|byte/) },
 );
 
+for (const start of ["", " = 0"]) {
+  program(
+    `neighbouring globals${start} are reached through a free register`,
+    `dword a${start}, b${start}; byte odd${start}; dword c${start}, d${start}, far_off[100]${start}, e${start};
+    void main() { EBX = 7; ESI = 1000;
+      c = EBX; a = ESI; odd = BL; b = ESI; e = EBX; d = 50000; d += EBX; a -= EBX; b |= EBX; c <<= 3; far_off[8] = ESI;
+      show(a); show(b); show(odd); show(c); show(d); show(e); show(far_off[8]); show(EBX + ESI); }`,
+    { bits: 32, prints: "993 1007 7 56 50007 7 1000 1007", check: gainsFrom("base-register") },
+  );
+}
+
 const THROUGH_ES = "dword g = 5, at = #g; void main() { ESDWORD[at] += 2; show(g); ";
 program("a flat program needs no ES prefix", `${THROUGH_ES} }`, {
   bits: 32,

@@ -1,4 +1,5 @@
 import type { PassList } from "../../../core/index.js";
+import { baseRegister } from "./base-register.js";
 import { chainJumps } from "./chain-jumps.js";
 import { commonTails } from "./common-tails.js";
 import { dropUnused } from "./drop-unused.js";
@@ -15,6 +16,15 @@ export { dropUnused, flatSegments, identicalFunctions, threadJumps };
 
 /** The passes that come last, once registers and frames are settled. */
 export function addSizePasses(passes: PassList): void {
-  const inOrder = [commonTails, orderBlocks, shortestForms, gatherStrings, shareSequences, chainJumps, orderFunctions];
+  const inOrder = [
+    commonTails,
+    orderBlocks,
+    shortestForms,
+    baseRegister,
+    gatherStrings,
+    shareSequences,
+    chainJumps,
+    orderFunctions,
+  ];
   for (const pass of inOrder) passes.add(pass);
 }
