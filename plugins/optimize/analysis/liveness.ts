@@ -185,11 +185,13 @@ export class Liveness {
 
   /** Summarises procedures again and again until none of their callees changes. */
   private settle(routines: readonly Routine[]): void {
+    if (!routines[0]!.recursive) return void this.summarise(routines[0]!);
+    const callers = new Map(routines.map((routine) => [routine, [] as Routine[]]));
+    for (const caller of routines) for (const callee of caller.callees) callers.get(callee)?.push(caller);
     const stale = new Set(routines);
     for (const routine of stale) {
       stale.delete(routine);
-      if (!this.summarise(routine) || !routine.recursive) continue;
-      for (const caller of routines) if (caller.callees.has(routine)) stale.add(caller);
+      if (this.summarise(routine)) for (const caller of callers.get(routine)!) stale.add(caller);
     }
   }
 

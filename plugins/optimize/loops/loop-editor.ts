@@ -7,6 +7,7 @@ import { type Body, liveness } from "../analysis/liveness.js";
 import { STATUS_FLAGS } from "../analysis/masks.js";
 import { firstFrom, isVirtual, sized, withOperands } from "../operands.js";
 import { Counts } from "../values/counts.js";
+import { append } from "../size/nodes.js";
 
 type Visit = (editor: LoopEditor, node: Instruction, at: number, around: readonly Loop[]) => void;
 
@@ -20,6 +21,8 @@ export class LoopEditor {
   private readonly definitions: number[][] = [];
   private readonly before = new Map<number, Instruction[]>();
   private readonly after = new Map<number, Instruction[]>();
+  /** For each node of a loop, the last that a jump up to there goes to. */
+  private readonly furthest = new Map<Loop, Int32Array>();
   private changed = false;
 
   constructor(
@@ -67,6 +70,20 @@ export class LoopEditor {
     return isVirtual(operand) && this.definitionsIn(operand, head, end).length === 0;
   }
 
+  /** Whether no jump within the loop passes over the node. */
+  runsEachTime(at: number, loop: Loop): boolean {
+    const { head, end } = loop;
+    if (!this.furthest.has(loop)) {
+      let reach = 0;
+      const targets = this.body.flow.targets.slice(head, end + 1);
+      this.furthest.set(
+        loop,
+        targets.map((target) => (reach = target <= end ? Math.max(reach, target) : reach)),
+      );
+    }
+    return this.furthest.get(loop)![at - head]! <= at;
+  }
+
   newRegister(): Register {
     return sized(this.procedure.virtuals!++, this.procedure.bits / 8);
   }
@@ -79,13 +96,13 @@ export class LoopEditor {
   /** The instruction must be the only one outside the loop to set its register. */
   putBefore({ head }: Loop, node: Instruction): void {
     this.definitions[(node.operands[0] as Register).number] = [head - 0.5];
-    this.before.set(head, [...(this.before.get(head) ?? []), node]);
+    append(this.before, head, node);
     this.changed = true;
   }
 
   putAfter(at: number, node: Instruction): void {
     this.definitions[(node.operands[0] as Register).number]!.push(at);
-    this.after.set(at, [...(this.after.get(at) ?? []), node]);
+    append(this.after, at, node);
   }
 
   finish(): Node[] | undefined {

@@ -13,12 +13,6 @@ function stepOf(editor: LoopEditor, counter: Operand | undefined, { head, end }:
   return to === counter && from === counter && isNumber(by) ? at : undefined;
 }
 
-function runsEachTime({ body: { flow } }: LoopEditor, at: number, { head, end }: Loop): boolean {
-  for (let before = head; before < at; before++)
-    if (flow.targets[before]! > at && flow.targets[before]! <= end) return false;
-  return true;
-}
-
 /** `counter * factor`, with an invariant added to it or not, becomes a counter of its own. */
 function reduce(editor: LoopEditor, product: Instruction, at: number, loop: Loop): void {
   const { op, operands } = product;
@@ -27,7 +21,7 @@ function reduce(editor: LoopEditor, product: Instruction, at: number, loop: Loop
   const isSwapped = op === "imul" && editor.isInvariant(operands[1], loop);
   const [counter, factor] = isSwapped ? [operands[2]!, operands[1]!] : [operands[1]!, operands[2]!];
   const stepAt = editor.isInvariant(factor, loop) ? stepOf(editor, counter, loop) : undefined;
-  if (stepAt === undefined || result.size * 8 !== editor.procedure.bits || !runsEachTime(editor, at, loop)) return;
+  if (stepAt === undefined || result.size * 8 !== editor.procedure.bits || !editor.runsEachTime(at, loop)) return;
   const step = (editor.nodes[stepAt] as Instruction).operands[2] as Immediate;
   if (!isNumber(factor) && step.value !== 1) return;
   const next = editor.nodes[at + 1];

@@ -63,6 +63,12 @@ function surelyEnters(flow: ControlFlow, loop: Loop, exit: number): boolean {
   return isTaken((flow.nodes[exit] as Instruction).op, left.value, right.value, test.operands[0].size) === false;
 }
 
+/** Whether only labels lie between a node and a later label. */
+function isAfter({ nodes }: ControlFlow, at: number, target: number): boolean {
+  while (at < target && nodes[at + 1]!.kind === "label") if (++at === target) return true;
+  return false;
+}
+
 function rotate(procedure: Procedure, flow: ControlFlow): Node[] | undefined {
   const { nodes } = flow;
   const replacements = new Map<number, Node[]>();
@@ -86,9 +92,12 @@ function rotate(procedure: Procedure, flow: ControlFlow): Node[] | undefined {
     if (procedure.virtuals) replacements.set(exit - 1, []);
     replacements.set(exit, procedure.virtuals ? [label(top, true)] : [leave, label(top, true)]);
     const again = like(leave, oppositeJump(leave.op), immediate(0, top));
-    const isNext =
-      flow.targets[exit]! > end && nodes.slice(end + 1, flow.targets[exit]).every(({ kind }) => kind === "label");
-    replacements.set(end, [label(bottom), ...test, again, ...(isNext ? [] : [like(leave, "jmp", ...leave.operands)])]);
+    replacements.set(end, [
+      label(bottom),
+      ...test,
+      again,
+      ...(isAfter(flow, end, flow.targets[exit]!) ? [] : [like(leave, "jmp", ...leave.operands)]),
+    ]);
   }
   return replacements.size > 0 ? expand(nodes, replacements) : undefined;
 }

@@ -34,6 +34,8 @@ const PROGRAM_REGISTERS = 0xff & ~(1 << SP) & ~(1 << BP);
 const PROGRAM_PARTS = ALL_REGISTERS & ~STACK_POINTER & ~FRAME_POINTER;
 /** What becomes of an instruction. With `SEPARATE`, its destination becomes an operand of its own. */
 const [KEEP, RENAME, SEPARATE] = [0, 1, 2];
+/** Each may be live throughout, so without a bound the time could grow with the square of the size. */
+const MOST_VARIABLES = 64;
 const COUNTS_IN_CL = /^(?:s[ah][lr]d?|r[oc][lr])$/;
 
 function namesSlot({ operands }: Instruction): boolean {
@@ -65,7 +67,9 @@ class Namer {
   ) {
     const { nodes, temporaries } = plainForms(procedure, body);
     this.nodes = nodes;
-    for (const slot of [...body.slots.plain, ...temporaries]) this.places.set(slot, FIRST_VIRTUAL + this.places.size);
+    let room = MOST_VARIABLES;
+    for (const slot of [...body.slots.plain, ...temporaries])
+      if (slot.temporary || room-- > 0) this.places.set(slot, FIRST_VIRTUAL + this.places.size);
     this.webs = new Webs(body.flow.blocks, FIRST_VIRTUAL + this.places.size);
     this.treatments = new Uint8Array(nodes.length);
     this.word = procedure.bits / 8;
