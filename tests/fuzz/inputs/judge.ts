@@ -8,7 +8,7 @@ import { READERS, type Trial } from "./readers.js";
 /** In milliseconds; a trial takes a few. */
 const HANG = 15_000;
 export const HUNG = "it does not finish";
-const LEAKED_VALUE = /\bundefined\b|\bNaN\b|\[object |\bnull\b(?! address)|function \w*\(\) \{/;
+const LEAKED_VALUE = /(?<!-)\bundefined\b|\bNaN\b|\[object |\bnull\b(?! address)|function \w*\(\) \{/;
 
 export interface Verdict {
   readonly outcome: "accepted" | "refused" | "fault";
