@@ -140,12 +140,23 @@ class Generator extends ExpressionMaker {
         ? [this.place(0, 0xff)]
         : [];
     const value = this.valueFor(target);
+    if (!second.length && !value.prefix && value.first.kind !== "number" && this.chance(0.05))
+      value.steps.push(this.runningStep(target, value));
     if (target.kind !== "register" && this.chance(this.tastes.registers / 2))
       this.recent.push({
         ...this.register(target.type.size, [value.steps.at(-1)?.operator === "/" ? DX : AX]),
         offset: 0,
       });
     return { kind: "assign", targets: [target, ...second], value };
+  }
+
+  private runningStep(target: Target, { steps }: Expression) {
+    const accumulator = { ...this.register(target.type.size, [AX]), offset: 0 };
+    const operand = target.kind === "register" ? target : accumulator;
+    // A product for AH is made in another register.
+    const isElsewhere = operand.number === AX && operand.offset === 1 && steps.length > 0;
+    if (isElsewhere) return { operator: "+", operand: { kind: "number", value: 1 } as const };
+    return { operator: this.pick(["+", "-", "^", "&"]), operand, running: true };
   }
 
   private update(operator: string): Statement & { kind: "update" } {

@@ -44,7 +44,8 @@ export type Operand =
 export interface Expression {
   prefix?: Type;
   first: Operand;
-  steps: { operator: string; operand: Operand }[];
+  /** A `running` operand is the register that holds the running value. */
+  steps: { operator: string; operand: Operand; running?: boolean }[];
 }
 
 export interface Test {

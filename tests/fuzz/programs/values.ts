@@ -108,7 +108,7 @@ export abstract class Values {
     let running = BigInt(this.operand(first, type, true, leads));
     let [isWide, remainder] = [false, undefined as number | undefined];
     steps.forEach((step, at) => {
-      const right = BigInt(this.operand(step.operand, type));
+      const right = step.running ? running : BigInt(this.operand(step.operand, type));
       const divides = step.operator === "/" || step.operator === "%";
       // Whether such a term counts as negative is left open.
       if (isWide && (step.operator === "+" || step.operator === "-"))
