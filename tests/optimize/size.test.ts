@@ -86,7 +86,7 @@ program(
   void main() unsigned int list[2]; { list[0] = 0; SI = #list;
     ${times(6, (index) => `n += ${index + 300}; a += b; c ^= d; e -= a; list[0] += a; d += 1000;`)}
     show(a); show(list[0]); show(n); }`,
-  { prints: "13 48 1815", check: gainsFrom("share-sequences") },
+  { options: "--disable-pass=base-register", prints: "13 48 1815", check: gainsFrom("share-sequences") },
 );
 
 program(
@@ -121,6 +121,7 @@ program(
   void later() { STEP STEP STEP n = "gone"; }
   void main() { later(); DSBYTE[#resident_end] = 0xF4; say(text()); }`,
   {
+    options: "--disable-pass=base-register",
     prints: "kept",
     check({ names, image }) {
       const end = image.chunks[names.indexOf("resident_end")].address;
@@ -210,6 +211,13 @@ for (const start of ["", " = 0"]) {
     { bits: 32, prints: "993 1007 7 56 50007 7 1000 1007", check: gainsFrom("base-register") },
   );
 }
+
+program(
+  "nothing moves between the /J1 jump and main",
+  `void early() { say("a"); show(1); }
+  void main() { early(); say("${"x".repeat(150)}"); early(); }`,
+  { bits: 16, options: "/J1", prints: `a 1 ${"x".repeat(150)} a 1` },
+);
 
 const THROUGH_ES = "dword g = 5, at = #g; void main() { ESDWORD[at] += 2; show(g); ";
 program("a flat program needs no ES prefix", `${THROUGH_ES} }`, {

@@ -11,16 +11,21 @@ export function isFlat(program: Program, { compilation }: PassContext): boolean 
 
 /**
  * The chunks that must not come to depend on code elsewhere, nor lend theirs: the start-up code, whose room may be
- * reused, and what lies between two addresses that the program subtracts, since it may copy that range.
+ * reused, what a /J1 jump has to pass, and what lies between two addresses that the program subtracts,
+ * since it may copy that range.
  */
 export function selfContained(context: PassContext): Set<Chunk> {
   const { chunks } = context.program;
   const fixed = new Set(chunks.filter(({ dynamic, symbol }) => !dynamic && symbol.position?.file.builtIn));
+  const { settings, names } = context.compilation;
+  const main = settings.jumpToMain === "short" ? chunks.findIndex(({ symbol }) => symbol === names.find("main")) : -1;
+  for (const chunk of chunks.slice(0, main + 1)) fixed.add(chunk);
   const indices = new Map<LinkSymbol | undefined, number>();
   for (const { formula } of context.get(callGraph).formulas) {
     const { operator, left, right } = formula!;
     if (operator !== "-" || !left.symbol || !right.symbol) continue;
-    if (indices.size === 0) chunks.forEach((chunk, index) => labelsOf(chunk).forEach((each) => indices.set(each, index)));
+    if (indices.size === 0)
+      chunks.forEach((chunk, index) => labelsOf(chunk).forEach((each) => indices.set(each, index)));
     const [end, start] = [indices.get(left.symbol), indices.get(right.symbol)];
     if (start !== undefined && end !== undefined) for (const chunk of chunks.slice(start, end + 1)) fixed.add(chunk);
   }
