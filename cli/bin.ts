@@ -1,5 +1,10 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from "node:v8";
 import { bundle } from "./load-bundle.js";
+
+// A compile is short and has no hot spot, so V8 does better to optimise many functions quickly than a few well.
+// This comes after the bundle has loaded, because saved bytecode suits only the flags that it was made under.
+setFlagsFromString("--no-turbo-inlining");
 
 // Code that runs from saved bytecode cannot import modules itself.
 const world = bundle.processWorld((url) => import(url));
