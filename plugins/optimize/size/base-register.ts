@@ -11,6 +11,8 @@ import { handOn, type Surroundings, surroundingsOf } from "./surroundings.js";
 const LOAD_BYTES = 5;
 /** Whole addresses repeat and so pack well, which a base register has to make up for. */
 const LEAST_GAIN = 14;
+/** No use saves more than four bytes. */
+const FEWEST_USERS = Math.ceil((LEAST_GAIN + LOAD_BYTES) / 4);
 const LONGEST_STRETCH = 40;
 /** Further than any short displacement reaches. */
 const GAP = 1024;
@@ -80,6 +82,19 @@ function stretchFrom(
   return best;
 }
 
+/** A quick test that rules out most stretches: no label or call lies between two nodes. */
+function isStraight(nodes: readonly Node[], first: number, last: number): boolean {
+  let at = first;
+  while (
+    at < last &&
+    at < first + LONGEST_STRETCH &&
+    nodes[at]!.kind === "instruction" &&
+    (nodes[at] as Instruction).op !== "call"
+  )
+    at++;
+  return at === last;
+}
+
 function fromBase(operand: Memory, origin: Memory, register: number): Memory {
   const [base, value] = [generalRegister(register, 4), operand.value - origin.value];
   if (operand.symbol === origin.symbol) return memory(operand.size, { base, value });
@@ -104,13 +119,16 @@ export const baseRegister: ProcedurePass = {
       effectTable(context.compilation.instructions),
     ];
     const starts = new Map<number, Stretch>();
-    for (let at = 1; at < nodes.length; at++) {
-      const [before, origin] = [nodes[at - 1]!, globalIn(nodes[at], places)];
-      if (!origin || (before.kind === "instruction" && before.operands.length === 0)) continue;
+    const named: number[] = [];
+    for (let at = 1; at < nodes.length; at++) if (globalIn(nodes[at], places)) named.push(at);
+    for (let index = 0, end = 0; index + FEWEST_USERS <= named.length; index++) {
+      const [at, before] = [named[index]!, nodes[named[index]! - 1]!];
+      if (at < end || (before.kind === "instruction" && before.operands.length === 0)) continue;
+      if (!isStraight(nodes, at, named[index + FEWEST_USERS - 1]!)) continue;
       const stretch = stretchFrom(at, nodes, surroundingsOf(procedure, context), places, table);
       if (!stretch) continue;
       starts.set(at, stretch);
-      at = stretch.users.at(-1)!;
+      end = stretch.users.at(-1)! + 1;
     }
     return starts.size > 0 ? rebased(nodes, starts, surroundingsOf(procedure, context), places) : undefined;
   },
