@@ -45,7 +45,7 @@ export class NodeLayout implements PlacedNode, Place {
   }
 }
 
-export class ChunkLayout implements PlacedChunk, Place {
+class ChunkLayout implements PlacedChunk, Place {
   address = 0;
   size = 0;
   readonly padding: NodeLayout | undefined;

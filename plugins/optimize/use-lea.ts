@@ -1,14 +1,11 @@
 import type { Instruction, LinkSymbol, Memory, Operand, Plugin, Register } from "../../core/index.js";
 import { memory } from "../../core/index.js";
-import { callGraph } from "./analysis/call-graph.js";
-import { liveness } from "./analysis/liveness.js";
 import { STATUS_FLAGS } from "./analysis/masks.js";
-import { perFunction } from "./per-function.js";
+import { peepholeOption } from "./peephole-option.js";
 import { signed } from "./operands.js";
 import { isGeneral, numberIn } from "./size/nodes.js";
-import { type Rewrite, rewriteProcedure, type Window } from "./size/peephole.js";
+import { type Rewrite, type Window } from "./size/peephole.js";
 
-const name = "use-lea";
 const LONGEST_RUN = 5;
 
 /** A sum of registers, each as often as it is added, and a constant. */
@@ -82,31 +79,10 @@ function combine(first: Instruction, window: Window): Rewrite | undefined {
   return best;
 }
 
-const RULES = new Map(["mov", "add", "shl", "imul", "inc", "dec", "sub"].map((op) => [op, combine]));
-
-/** /UL */
-export const useLea: Plugin = {
-  name,
-  apply({ options, hooks }): void {
-    const help = "add registers and constants with lea";
-    const option = options.declare({
-      type: "flag",
-      name: "UL",
-      long: name,
-      group: "optimisation",
-      help,
-      default: true,
-    });
-    const isOn = perFunction(hooks, name, option);
-    hooks.lowered.tap(name, (passes) =>
-      passes.add({
-        name,
-        description: help,
-        before: ["shortest-forms"],
-        preserves: [callGraph, liveness],
-        onProcedure: (procedure, context) =>
-          isOn(procedure) ? rewriteProcedure(procedure, context, RULES) : undefined,
-      }),
-    );
-  },
-};
+export const useLea: Plugin = peepholeOption({
+  name: "use-lea",
+  word: "UL",
+  help: "add registers and constants with lea",
+  rules: new Map(["mov", "add", "shl", "imul", "inc", "dec", "sub"].map((op) => [op, combine])),
+  before: ["shortest-forms"],
+});

@@ -55,7 +55,7 @@ export interface BlockNeeds {
 }
 
 /** Why the output cannot have the block, or nothing if it can. */
-export function obstacleTo({ name, systems }: BlockNeeds, { format, jumpToMain }: Settings): string | undefined {
+function obstacleTo({ name, systems }: BlockNeeds, { format, jumpToMain }: Settings): string | undefined {
   const runs = format.runsBlock?.(name) ?? (format.startup !== undefined && jumpToMain !== "none");
   if (systems && !systems.includes(format.system)) return `it means nothing in ${format.name} output`;
   if (runs) return undefined;

@@ -9,7 +9,7 @@ export const MODES = [16, 32];
 
 const FOLDER = new URL("../../isa/", import.meta.url);
 
-export const TABLES = readdirSync(FOLDER)
+const TABLES = readdirSync(FOLDER)
   .filter((file) => file !== "schema.json")
   .map((file) => ({ file, table: JSON.parse(readFileSync(new URL(file, FOLDER), "utf8")) }));
 

@@ -7,7 +7,7 @@ import { nameOf } from "./base.js";
 import { lone } from "./expressions.js";
 import { refuseDirective, refuseStrayElse } from "./slips.js";
 
-export function emptyBlock(position: Token): Statement {
+function emptyBlock(position: Token): Statement {
   return { kind: "block", statements: [], position };
 }
 

@@ -24,7 +24,7 @@ export interface StackItem {
 }
 
 /** What an instruction adds to (E)SP by arithmetic. */
-export function stackAdjustment({ op, operands }: Instruction): number | undefined {
+function stackAdjustment({ op, operands }: Instruction): number | undefined {
   const to = operands[0];
   const by = operands[1];
   if (to?.kind !== "register" || to.number !== SP || to.size === 1 || !by || by.kind === "register" || by.symbol)

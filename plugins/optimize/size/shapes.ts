@@ -42,7 +42,7 @@ function encodesAlike(a: Operand, b: Operand): boolean {
 }
 
 /** Whether two instructions of one mode have the same bytes. Slots must have their last offsets. */
-export function sameBytes(a: Instruction, b: Instruction): boolean {
+function sameBytes(a: Instruction, b: Instruction): boolean {
   if (a.op !== b.op || a.reach !== b.reach || a.operands.length !== b.operands.length) return false;
   for (let at = 0; at < a.operands.length; at++) if (!encodesAlike(a.operands[at]!, b.operands[at]!)) return false;
   return true;

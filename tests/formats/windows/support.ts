@@ -4,7 +4,7 @@ import path from "node:path";
 import * as assert from "uvu/assert";
 import { compileSnippet, ROOT, temporaryFolder, tryCompile, type SnippetOptions } from "../../support/index.js";
 
-export const EXAMPLES = path.join(ROOT, "examples", "formats");
+const EXAMPLES = path.join(ROOT, "examples", "formats");
 export const OBJDUMP = "i686-w64-mingw32-objdump";
 
 export function example(name, settings: SnippetOptions = {}) {
