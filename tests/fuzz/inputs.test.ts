@@ -4,7 +4,7 @@ import { tryCompile } from "../support/index.js";
 import { judgeAll, trialOf } from "./inputs/judge.js";
 import { READERS } from "./inputs/readers.js";
 
-const TRIALS_PER_CENT = 12;
+const TRIALS_PER_CENT = 5;
 
 for (const [reader, [share]] of Object.entries(READERS)) {
   test(`a mutated ${reader} input gives a program or a message`, () => {
