@@ -5,10 +5,18 @@ import { makePlan, type Job, type Plan } from "./plan.js";
 import { failureOf, Reporter } from "./reporter.js";
 import type { World } from "./world.js";
 
-/** Looking at the files works alike on every system, on shared folders, and with editors that save by renaming. */
-const WATCH_INTERVAL = 150;
+const SHORTEST_PAUSE = 25;
+/** Keeps the watching of many files to a twentieth of the time. */
+const PAUSE_PER_LOOK = 20;
 
-const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, WATCH_INTERVAL));
+const pause = (milliseconds = SHORTEST_PAUSE): Promise<void> =>
+  new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** Looking at the files works alike on every system, on shared folders, and with editors that save by renaming. */
+async function waitForChange(all: readonly Stamps[], signal: AbortSignal | undefined): Promise<void> {
+  for (let start = Date.now(); !signal?.aborted && !all.some(hasChanged); start = Date.now())
+    await pause(Math.max(SHORTEST_PAUSE, PAUSE_PER_LOOK * (Date.now() - start)));
+}
 
 /** Builds the plan's programs. Under --watch it builds each again when it changes, until the plan's own files do. */
 async function follow(
@@ -24,8 +32,7 @@ async function follow(
     if (!line.watch || batch.hasPrinted) return { exitCode, isOver: true };
     for (const [job, stamps] of batch.inputs) inputs.set(job, stamps);
     reporter.status("watching for changes");
-    const all = [planInputs, ...inputs.values()];
-    while (!world.signal?.aborted && !all.some(hasChanged)) await pause();
+    await waitForChange([planInputs, ...inputs.values()], world.signal);
     if (world.signal?.aborted) return { exitCode, isOver: true };
     await pause(); // An editor may still be writing.
     if (hasChanged(planInputs)) return { exitCode, isOver: false };

@@ -158,11 +158,6 @@ export class Options {
     return this.directives.get(name.toLowerCase())?.handler;
   }
 
-  /** In lower case. */
-  get directiveNames(): Iterable<string> {
-    return this.directives.keys();
-  }
-
   define(name: string, value: () => Predefined): void {
     this.names.set(name, value);
   }
