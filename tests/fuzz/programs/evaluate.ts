@@ -12,8 +12,13 @@ const MOST_STEPS = 1500;
 const ASSEMBLY = { add: "+", sub: "-", and: "&", or: "|", xor: "^" };
 
 const typeOf = ({ prefix, first }: Expression): Type => prefix ?? (first as Target).type;
-const hasCall = (value: object): boolean =>
-  Object.entries(value).some(([key, part]) => key === "callee" || (typeof part === "object" && hasCall(part)));
+const holdsPart = (value: object, isWanted: (part) => boolean): boolean =>
+  isWanted(value) ||
+  Object.entries(value).some(
+    ([key, part]) => typeof part === "object" && key !== "callee" && holdsPart(part, isWanted),
+  );
+const hasCall = (value: object) => holdsPart(value, (part) => part.kind === "call");
+const namesDx = (value: object) => holdsPart(value, (part) => part.kind === "register" && part.number === DX);
 const isSimple = ({ prefix, first, steps }: Expression, { size }: Type) =>
   !prefix &&
   !steps.length &&
@@ -82,7 +87,9 @@ class Evaluation extends Values {
     });
     if (isSimple(value, type) && (targets.length === 1 || value.first.kind === "register")) return;
     const isLeft = !(addressing & A) && !(value.first.kind === "register" && !value.steps.length);
-    this.leave(value, type, isLeft ? result : undefined, addressing & (A | D) ? undefined : remainder);
+    // An address that reads (E)DX needs it kept, so no remainder is left there.
+    const losesRemainder = addressing & (A | D) || namesDx(targets);
+    this.leave(value, type, isLeft ? result : undefined, losesRemainder ? undefined : remainder);
   }
 
   private update({ target, operator, value }: Of<"update" | "flagged">) {
