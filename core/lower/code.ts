@@ -6,7 +6,7 @@ import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI, SP, wholeNu
 import type { LinkSymbol } from "../ir/symbols.js";
 import type { Unit } from "../semantics/scope.js";
 import type { Position } from "../source/source-file.js";
-import { type Keep, only, type RegisterSet, without } from "./register-use.js";
+import { heldSize, type Keep, only, type RegisterSet, without } from "./register-use.js";
 
 export interface ScratchRequest {
   /** The register that the contract lets this statement change. Any other is saved and restored. */
@@ -117,9 +117,11 @@ export class Code {
     if (number === undefined) fail("this needs more registers than it leaves free; split it into steps", this.position);
     const register = generalRegister(number, size);
     const isSaved = number !== wanted || keep & only(number);
-    if (isSaved) this.push(this.whole(register));
+    // A call in `use` would change more than `size` bytes of a running value.
+    const saved = generalRegister(number, Math.max(size, this.word, heldSize(keep, number)));
+    if (isSaved) this.push(saved);
     use(register, without(keep, only(number)));
-    if (isSaved) this.pop(this.whole(register));
+    if (isSaved) this.pop(saved);
     else if (number !== AX) this.emit("forget", this.whole(register));
   }
 

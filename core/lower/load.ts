@@ -35,6 +35,8 @@ export function unwrapped(value: Value, size: number): Value {
     if (inner.kind !== "expression" || inner.steps.length || inner.type.float || inner.type.size < size) return inner;
     const { first } = inner;
     if (first.type.float || (first.type.size < size && first.kind !== "constant")) return inner;
+    // The computation's sign decides how a negated register is widened.
+    if (first.kind === "negated" && inner.type.signed) return inner;
     inner = first;
   }
 }

@@ -88,6 +88,20 @@ for (const options of ["--no-optimize", "/OC", "/OS"]) {
   );
 
   each(
+    "a negated narrow register is widened by the computation's sign",
+    "long a = 10, b; void main() { BX = 0xFFFE; a -= -BX; b = -BX; showhex(a); showhex(b); }",
+    "00000008 00000002",
+  );
+
+  each(
+    "a dword survives a call in the index of a later operand",
+    `word table[2] = {1, 2}, mask = 1; dword r;
+    dword one() { return 1; }
+    void main() { r = 0x570000 + table[mask & one()]; showhex(r); }`,
+    "00570002",
+  );
+
+  each(
     "a fill continues its pattern into odd bytes",
     `struct Odd { byte b[7]; } odd; byte after = 9;
     void main() { odd = 0x04030201; show(odd.b[4]); show(odd.b[6]); odd = 5; show(odd.b[6]); show(after); }`,
