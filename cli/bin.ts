@@ -2,9 +2,9 @@
 import { setFlagsFromString } from "node:v8";
 import { bundle } from "./load-bundle.js";
 
-// A compile is short and has no hot spot, so V8 does better to optimise many functions quickly than a few well.
+// A compile is short and has no hot spot, so V8's own optimiser pays only if it works quickly, and on the busiest code.
 // This comes after the bundle has loaded, because saved bytecode suits only the flags that it was made under.
-setFlagsFromString("--no-turbo-inlining");
+setFlagsFromString("--no-turbo-inlining --interrupt-budget=400000");
 
 // Code that runs from saved bytecode cannot import modules itself.
 const world = bundle.processWorld((url) => import(url));
