@@ -29,12 +29,14 @@ export function runWindows(
 ) {
   const folder = temporaryFolder({ ...files, "program.exe": bytes });
   const [command, ...words] = [...(display ? ["xvfb-run", "-a"] : []), RUNNER, "program.exe", ...args];
+  // The shared Wine server may still have a desktop without a display, which no window can be made on.
+  const ownServer = display && { WIN32_HOME: temporaryFolder(), WIN32_LINGER: "1" };
   const { stdout, stderr, status, error } = spawnSync(command, words, {
     cwd: folder,
     input,
     encoding: "latin1",
     // The tests need no display, and must not open windows on the user's.
-    env: { ...process.env, DISPLAY: "", ...env },
+    env: { ...process.env, DISPLAY: "", ...ownServer, ...env },
     timeout: 180_000,
   });
   if (error) throw error;
