@@ -62,6 +62,15 @@ export class TokenStream {
     if (expansion) this.ahead.splice(this.next, expansion.length, expansion.name);
   }
 
+  /** Where the program declares the name of a library's macro, that macro ends, except for the library. */
+  unexpandLibraryMacro(): void {
+    const { macros } = this.preprocessor;
+    const name = this.peek(1).expansion?.name;
+    if (!name || name.file.builtIn || !macros.lookUp(name)?.definition?.file.library) return;
+    macros.undefine(name.image);
+    this.unexpand();
+  }
+
   /** Inside an instruction a register may be written in any case, and wins over a variable. */
   readNameAsRegister(): void {
     const token = this.peek(1);

@@ -166,6 +166,17 @@ void main() { write("own "); printf("%d %d %d %d %d %d %d %s", free, EOF, min(3,
 );
 
 prints(
+  "a program may declare what the library has as a macro",
+  `struct wchar_t { byte a[3]; };
+#include <stdio.h>
+int EOF = 1, *O_TEXT = 2;
+struct size_t { byte a[4]; };
+int NULL() { return 5; }
+void main() { size_t four; wchar_t three; printf("%d %d %d %d %d", EOF, O_TEXT, sizeof(three), sizeof(four), NULL()); }`,
+  "1 2 3 4 5",
+);
+
+prints(
   "no datum lies at NULL in the small model",
   '#include <stdio.h>\nchar first = "first";\nvoid main() { printf("%s", #first); }',
   "first",

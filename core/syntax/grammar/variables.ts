@@ -80,6 +80,7 @@ export abstract class VariableGrammar extends StatementGrammar {
   /** aggregate = ("struct" | "class" | "union") (tag | [tag] [":" tag { "," tag }] "{" { member } "}") */
   private readonly aggregate = this.RULE("aggregate", (): TypeSpecifier => {
     const position = this.token(0, T.Aggregate);
+    this.ACTION(() => this.atMacroBeforeMembers() && this.session.stream.unexpandLibraryMacro());
     const tagToken = this.accept(0, T.Identifier);
     const tag = tagToken && nameOf(tagToken);
     if (tag && !this.RECORDING_PHASE && !this.at(T.Colon) && !this.at(T.OpenBrace)) return { kind: "tag", name: tag };
@@ -97,6 +98,11 @@ export abstract class VariableGrammar extends StatementGrammar {
     this.ACTION(() => this.atNextDeclaration() && this.unexpected("';'"));
     return { kind: "aggregate", union: position.image === "union", tag, bases, members, position };
   });
+
+  private atMacroBeforeMembers(): boolean {
+    const { expansion } = this.LA(1);
+    return expansion !== undefined && [T.OpenBrace, T.Colon].some((type) => this.at(type, expansion.length + 1));
+  }
 
   /** After a struct's last brace, whether what follows cannot be one of its variables. */
   private atNextDeclaration(): boolean {
@@ -175,7 +181,7 @@ export abstract class VariableGrammar extends StatementGrammar {
   /** declarator = ":" bits | { "*" } ("(" "*" name ")" parameters | name suffixes) ["=" initialiser] */
   private readonly declarator = this.RULE("declarator", (words: Words, context: Context): Declarator => {
     const declarator: Declarator = { position: this.LA(1), stars: this.SUBRULE(this.stars) };
-    this.ACTION(() => context !== "global" && this.keepMacroAsName());
+    this.ACTION(() => (context === "global" ? this.session.stream.unexpandLibraryMacro() : this.keepMacroAsName()));
     this.OR({
       ERR_MSG: "a name",
       DEF: [

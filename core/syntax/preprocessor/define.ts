@@ -107,7 +107,7 @@ export function defineDirective(directive: Token, preprocessor: Preprocessor): v
     length = read.length;
     // Programs count on a global variable winning over a later macro.
     const givesWay = kind === "variable" || kind === "function";
-    macros.define(name.image, read.macro, givesWay);
+    macros.define(name.image, read.macro, givesWay || (kind === "tag" && name.file.library === true));
     if (givesWay) environment.hooks.noticed.call({ kind: "skipped-definition", name: name.image, position: name });
   } finally {
     raw.skip(name ? length + 1 : 0);
