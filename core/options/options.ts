@@ -49,6 +49,7 @@ export class Options {
   private readonly directives = new Map<string, { handler: DirectiveHandler; owner: string }>();
   private readonly names = new Map<string, () => Predefined>();
   private readonly functionScoped: Option<unknown>[] = [];
+  private readonly places = new Map<Option<unknown>, Position | undefined>();
   private defaultFormat: Format | undefined;
   private frozen = false;
 
@@ -108,9 +109,10 @@ export class Options {
       separate: true,
       ...choice,
       holds: () => this.format.value === format,
-      run: ({ value }) => {
+      run: ({ value, position }) => {
         this.format.set(format);
         argument.set(value);
+        this.places.set(this.format, position);
       },
     });
     return argument;
@@ -124,6 +126,11 @@ export class Options {
   /** The plugin that declared an option, as messages name it. */
   ownerOf(spec: OptionSpec): string | undefined {
     return this.byWord.get((spec.long ?? spec.name ?? "").toLowerCase())?.owner;
+  }
+
+  /** The directive, or the line of a file of options, that last set an option. The command line has no places. */
+  placeOf(option: Option<unknown>): Position | undefined {
+    return this.places.get(option);
   }
 
   /** Empty, or a question that names the option nearest to a misspelt word. */
@@ -204,6 +211,7 @@ export class Options {
   private assign(spec: OptionSpec, stored: Option<unknown>, value: unknown, label: string, at?: Position): void {
     if (spec.scope === "before-code" && value !== stored.value) this.requireBeforeCode(label, at);
     stored.set(value);
+    this.places.set(stored, at);
   }
 
   private addDirectiveOf(spec: FlagSpec | NumberSpec | TextSpec, name: string, stored: Option<unknown>): void {
