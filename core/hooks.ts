@@ -4,7 +4,8 @@ import type { InterruptCall, InterruptEffects } from "./ir/interrupts.js";
 import type { PassList } from "./ir/passes.js";
 import type { Program } from "./ir/program.js";
 import type { Image } from "./link/image.js";
-import type { CheckedFunction, Expression } from "./semantics/checked.js";
+import type { Address, CheckedFunction, Expression } from "./semantics/checked.js";
+import type { ScalarType } from "./semantics/types.js";
 import type { Position, SourceFile } from "./source/source-file.js";
 import type { Declaration, Expression as ParsedExpression } from "./syntax/tree.js";
 
@@ -32,6 +33,16 @@ export type Notice = { readonly position: Position } & (
     }
   /** A call before the function's declaration, which `problem` says does not suit it. */
   | { readonly kind: "early-call"; readonly name: string; readonly problem: string }
+  /** An array's name with no index and no `#`, which stands for the first element. */
+  | { readonly kind: "bare-array"; readonly name: string }
+  /** An index after a variable or member that is not an array. `address` is that of the variable. */
+  | {
+      readonly kind: "indexed-scalar";
+      readonly name: string;
+      readonly type: ScalarType;
+      readonly address: Address;
+      readonly isConstant: boolean;
+    }
   | { readonly kind: "sizeof-element" | "long-character" }
   | { readonly kind: "skipped-definition"; readonly name: string }
 );

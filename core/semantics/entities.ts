@@ -28,6 +28,7 @@ export interface Field {
   /** Of all its elements. */
   readonly size: number;
   readonly bits?: BitRange | undefined;
+  readonly isArray?: boolean | undefined;
 }
 
 /** `offset` is that of the part of the object which the method works on. */
@@ -37,6 +38,8 @@ export interface Variable {
   readonly kind: "variable";
   readonly type: Type;
   readonly address: Address;
+  /** Declared with brackets. */
+  readonly isArray?: boolean | undefined;
   /** In bytes. A dynamic variable's initialiser is read when this is first asked. */
   size(): number;
 }

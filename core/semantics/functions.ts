@@ -23,6 +23,8 @@ function ownSignature(unit: Unit, words: Syntax.Words, declarator: Syntax.Declar
   return signatureOf(unit, words, declarator, conventionByName(unit, hasNames ? "name" : declarator.name!.text));
 }
 
+const LEFT_BEHIND = "; the rest stay on the stack, where a return can take them for its address, so leave them out";
+
 /** Real programs get away with such calls, so they are not refused. */
 function noticeEarlyCall(unit: Unit, name: string, call: Forward["calls"][number], signature: Signature): void {
   const { parameters, convention, form, result } = signature;
@@ -38,7 +40,7 @@ function noticeEarlyCall(unit: Unit, name: string, call: Forward["calls"][number
   let problem: string | undefined;
   if (differs >= 0) problem = `passes argument ${differs + 1} in another form than it takes`;
   else if (form === "fixed" && convention !== "cdecl" && given.length > parameters.length)
-    problem = `passes ${counted(given.length, "argument")} where it takes ${parameters.length}`;
+    problem = `passes ${counted(given.length, "argument")} where it takes ${parameters.length}${convention === "fastcall" ? "" : LEFT_BEHIND}`;
   else if (result.float) problem = `reads its ${result.name} result as an integer`;
   if (problem) unit.hooks.noticed.call({ kind: "early-call", name, problem, position: call.position });
 }

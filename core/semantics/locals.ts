@@ -88,7 +88,7 @@ function declareLocal(scope: Scope, base: Type, words: Syntax.Words, declarator:
   }
   if (declarator.count === "open") fail("a local array needs a length", declarator.position);
   const variable = allocate(scope, name, type, size);
-  addLocal(scope, name, variable);
+  addLocal(scope, name, { ...variable, isArray: declarator.count !== undefined });
   initialise(scope, variable, declarator);
   scheduleDestructor(scope, variable, name.position);
 }

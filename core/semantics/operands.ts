@@ -212,7 +212,10 @@ function checkKind(scope: Scope, operand: Syntax.Operand, rule: TypeRule): Value
 function checkMemory(scope: Scope, operand: Syntax.Operand): Value {
   const marker = operand.kind === "path" && markerSymbol(scope, operand);
   if (marker) return constant(0, scope.word, operand.position, marker);
-  const { address, type, bits } = scalarPlace(checkStored(scope, operand)!, operand.position);
+  const stored = checkStored(scope, operand)!;
+  const { address, type, bits } = scalarPlace(stored, operand.position);
+  if (stored.isArray && operand.kind === "path")
+    scope.unit.hooks.noticed.call({ kind: "bare-array", name: operand.parts.at(-1)!.text, position: operand.position });
   return bits
     ? readBits({ ...place(address, type, operand.position), bits }, scope.word)
     : place(address, type, operand.position);

@@ -26,6 +26,7 @@ export interface Stored {
   readonly address: Address;
   size(): number;
   readonly bits?: BitRange | undefined;
+  readonly isArray?: boolean | undefined;
   /** Reached from a tag, as in `Tag.member`, so the address is only an offset. */
   readonly abstract?: boolean | undefined;
 }
@@ -44,8 +45,10 @@ export function tagNamed(scope: Scope, name: Syntax.Name): StructType {
   return fail(`'${name.text}' is not a type${didYouMean(name.text, [...globals.tags.keys(), ...LEADING_WORDS])}`, name.position);
 }
 
-function storedIn({ type, address, size }: Variable): Stored {
-  return { kind: "stored", type, address, size };
+function storedIn({ type, address, size, isArray }: Variable): Stored {
+  const { typeName, size: bytes = 0 } = address.symbol ?? {};
+  // A long initialiser makes an array of a variable that has no brackets.
+  return { kind: "stored", type, address, size, isArray: isArray || (typeName === type.name && bytes > type.size) };
 }
 
 function structAt(type: StructType, address: Address, abstract?: boolean): Stored {
@@ -81,6 +84,7 @@ function select(object: Stored, member: Member, shift: number): Designated {
     address,
     size: () => member.size,
     bits: member.bits,
+    isArray: member.isArray,
     abstract: object.abstract,
   };
 }
@@ -180,6 +184,17 @@ function tableEntry(scope: Scope, { type, address }: Stored, index: Syntax.Expre
   };
 }
 
+function elementOf(scope: Scope, whole: Stored, part: Syntax.PathPart): Stored {
+  const { type, address: start, isArray } = whole;
+  const address = indexed(scope, start, type, part.index!);
+  if (!isArray && type.kind === "scalar") {
+    const isConstant = (["base", "index", "terms"] as const).every((key) => address[key] === start[key]);
+    const { text: name, position } = part;
+    scope.unit.hooks.noticed.call({ kind: "indexed-scalar", name, type, address: start, isConstant, position });
+  }
+  return { ...whole, address, isArray: false, size: () => type.size };
+}
+
 /** `forSize` is set inside `sizeof`, which uses nothing and looks at no index. */
 export function resolvePath(scope: Scope, path: Syntax.Path, forSize = false): Designated {
   let found = firstPart(scope, path, forSize);
@@ -188,12 +203,7 @@ export function resolvePath(scope: Scope, path: Syntax.Path, forSize = false): D
     if (number > 0) found = memberOf(scope, found, part);
     if (!part.index || forSize) continue;
     if (found.kind !== "stored" || found.bits) fail(`'${part.text}' cannot be indexed`, part.position);
-    const { type } = found;
-    found = tableEntry(scope, found, part.index) ?? {
-      ...found,
-      address: indexed(scope, found.address, type, part.index),
-      size: () => type.size,
-    };
+    found = tableEntry(scope, found, part.index) ?? elementOf(scope, found, part);
   }
   if (forSize) return found;
   const symbol = (found.kind === "stored" ? found.address : found.kind === "function" ? found.self : undefined)?.symbol;

@@ -100,7 +100,7 @@ class Layout {
       return this.add(name, defineVariable(this.scope, symbol, type, size, declarator, "plain"));
     }
     if (declarator.initialiser) fail("a member has no initialiser; give one to the variable", declarator.position);
-    this.add(name, this.place(type, size));
+    this.add(name, { ...this.place(type, size), isArray: declarator.count !== undefined });
   }
 
   private bitField(type: Type, { name, bits, position }: Syntax.Declarator): void {

@@ -34,7 +34,7 @@ export function defineVariable(
 ): Variable {
   const { image, settings } = outer.unit;
   const dynamic = placing === "dynamic";
-  const variable = { kind: "variable", type, address: fixedAddress({ symbol }) } as const;
+  const variable = { kind: "variable", type, address: fixedAddress({ symbol }), isArray: count !== undefined } as const;
   Object.assign(symbol, { typeName: type.name, size });
   if (!initialiser && count === "open") fail("an array needs a length or an initialiser", position);
   if (!initialiser && !settings.initialiseAll) {
@@ -80,6 +80,7 @@ export function unionMembers(whole: Variable, position: Syntax.Name["position"])
         kind: "variable",
         type: member.type,
         address: offsetBy(whole.address, member.offset),
+        isArray: member.isArray,
         size: () => (member as Field).size,
       },
     ];
@@ -134,7 +135,7 @@ function declareGlobal(scope: Scope, base: Type, words: Syntax.Words, declarator
   // Declared ahead of its initialiser, which may take its address.
   globals.add(
     name,
-    { kind: "variable", type, address: fixedAddress({ symbol }), size: () => size },
+    { kind: "variable", type, address: fixedAddress({ symbol }), isArray: Boolean(declarator.count), size: () => size },
     Boolean(words.static),
   );
   if (words.extern) symbol.external = { name: name.text };
