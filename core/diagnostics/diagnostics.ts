@@ -20,6 +20,10 @@ interface Entry {
 
 const MOST_UNFOLDED = 4;
 
+function keyOf(text: string, position: Position | undefined): string {
+  return `${position?.file.path}:${position?.startOffset}:${text}`;
+}
+
 /** Collects the messages about one program. */
 export class Diagnostics {
   /** Phrases for the summary line. */
@@ -34,6 +38,8 @@ export class Diagnostics {
   private readonly entries: Entry[] = [];
   private readonly foldable = new Map<WarningKind, Entry[]>();
   private readonly seen = new Set<string>();
+  /** The kinds that a fuller warning stands for, each with its place. */
+  private readonly replaced = new Set<string>();
   private errorCount = 0;
 
   constructor(
@@ -52,7 +58,10 @@ export class Diagnostics {
     });
   }
 
-  /** The messages so far. Of many warnings of a frequent kind it has one, from the main file if there is one. */
+  /**
+   * The messages so far. Of many warnings of a frequent kind it has one, from the main file if there is one.
+   * After an error it has no hints, which would bury it.
+   */
   get list(): Diagnostic[] {
     const shown = new Map(this.entries.map((entry) => [entry, entry.message]));
     for (const [{ name }, entries] of this.foldable) {
@@ -61,7 +70,7 @@ export class Diagnostics {
       for (const entry of entries) if (entry !== kept) shown.delete(entry);
       shown.set(kept, `${kept.message} (--warn=${name} lists ${entries.length - 1} more)`);
     }
-    return [...shown].map(([entry, message]) => this.located({ ...entry, message }));
+    return [...shown].flatMap(([entry, message]) => (this.isNoise(entry) ? [] : this.located({ ...entry, message })));
   }
 
   get hasErrors(): boolean {
@@ -100,6 +109,7 @@ export class Diagnostics {
   warn(kind: WarningKind, message: string, position?: Position): void {
     const treatment = this.warnings.treatment(kind);
     if (treatment === "off" || position?.file.builtIn) return;
+    if (kind.replaces) this.replaced.add(keyOf(kind.replaces, position));
     if (treatment === "error") return this.addError(message, position, ExitCode.sourceErrors, kind);
     if (!this.isNew(message, position)) return;
     this.add("warning", message, position, kind);
@@ -127,10 +137,15 @@ export class Diagnostics {
     if (this.errorCount++ === 0) this.exitCode = exitCode;
   }
 
+  private isNoise({ severity, kind, position }: Entry): boolean {
+    if (severity !== "warning" || !kind) return false;
+    if (kind.hint) return this.hasErrors;
+    return this.replaced.has(keyOf(kind.name, position)) && !this.warnings.isChosen(kind);
+  }
+
   /** A body that is expanded twice has its faults found twice. */
   private isNew(message: string, position: Position | undefined): boolean {
-    const key = `${position?.file.path}:${position?.startOffset}:${message}`;
-    return this.seen.size < this.seen.add(key).size;
+    return this.seen.size < this.seen.add(keyOf(message, position)).size;
   }
 
   private add(severity: Diagnostic["severity"], message: string, position?: Position, kind?: WarningKind): void {

@@ -16,6 +16,8 @@ export interface WarningKind {
   readonly hint?: boolean;
   /** Sound programs have many, so past a few /W shows one and counts the rest. `--warn=name` lists them all. */
   readonly frequent?: boolean;
+  /** The name of a kind that says less. Where both warn about one place, /W shows only this one. */
+  readonly replaces?: string;
 }
 
 type Treatment = "off" | "warning" | "error";
@@ -72,9 +74,14 @@ export class Warnings {
     return isFatal ? "error" : "warning";
   }
 
+  /** Whether an option has named it. */
+  isChosen({ number }: WarningKind): boolean {
+    return this.chosen.value.has(number);
+  }
+
   /** Whether one message may stand for many. */
-  isFolded({ number, frequent }: WarningKind): boolean {
-    return frequent === true && !this.chosen.value.has(number);
+  isFolded(kind: WarningKind): boolean {
+    return kind.frequent === true && !this.isChosen(kind);
   }
 
   private choose({ value = "", position }: OptionUse, treatment: Treatment): void {

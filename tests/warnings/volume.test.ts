@@ -40,4 +40,12 @@ test("an error draws no warnings about the statements that it left out", () => {
   assert.is(messages("void main() { word x; x = nothing; AX = x; }", "/W").length, 1);
 });
 
+test("a build that has errors shows no hints", () => {
+  const text = "word a, b; void first() { a = a / b + 1 + 2; } void main() { first(); }";
+  const kinds = (source) =>
+    tryCompile(source, { options: "/W /ON" }).diagnostics.map((each) => each.warning?.name ?? "error");
+  assert.ok(kinds(text).includes("merged-constants"));
+  assert.equal(kinds(`${text} void last() { a = nothing; }`), ["error"]);
+});
+
 test.run();
