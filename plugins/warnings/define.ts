@@ -3,6 +3,8 @@ import { proceduresOf, type Program, type WarningKind } from "../../core/index.j
 
 export type Warn = (message: string, position: Position | undefined) => void;
 
+type ProcedureCheck = (procedure: Procedure, warn: Warn, checked: Checked.CheckedFunction, program: Program) => void;
+
 /** What a check works with. */
 export interface Checker extends Compilation {
   /** For its taps. */
@@ -14,7 +16,7 @@ export interface Checker extends Compilation {
   onFunction(check: (checked: Checked.CheckedFunction) => void): void;
   /** Runs before the first pass, so that no warning depends on the optimiser. */
   onLowered(check: (program: Program) => void): void;
-  onProcedure(check: (procedure: Procedure, warn: Warn, checked: Checked.CheckedFunction) => void): void;
+  onProcedure(check: ProcedureCheck): void;
 }
 
 function warnInState(options: Options, warn: Warn): Warn {
@@ -54,7 +56,7 @@ export function defineWarning(kind: WarningKind, check: (checker: Checker) => vo
         checker.onLowered((program) => {
           for (const procedure of watched.size > 0 ? proceduresOf(program) : []) {
             const context = watched.get(procedure.symbol);
-            if (context) run(procedure, ...context);
+            if (context) run(procedure, ...context, program);
           }
         });
       },

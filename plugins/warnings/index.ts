@@ -1,10 +1,15 @@
 import type { Plugin } from "../../core/index.js";
+import { argumentCount } from "./argument-count.js";
 import { signedReturn, truncation, wideProduct } from "./conversions.js";
 import { flagDestroyed } from "./flag-destroyed.js";
 import { framelessLocal, uninitialised } from "./frames.js";
 import { mixedChain, precedence } from "./grouping.js";
+import { handlerRegister } from "./handlers/handler-register.js";
+import { pastResident } from "./handlers/past-resident.js";
+import { missingHash } from "./missing-hash.js";
 import { misspeltCase } from "./misspelt-case.js";
 import { byteIndex, definitionSkipped, earlyCall, longCharacter, missingArgument, sizeofElement } from "./notices.js";
+import { pointerIndex } from "./pointer-index.js";
 import { runningValue } from "./running-value.js";
 import { registerLost, registerUsed } from "./scratch.js";
 import { shortJumps } from "./short-jumps.js";
@@ -34,4 +39,9 @@ export const warnings: readonly Plugin[] = [
   sizeofElement,
   misspeltCase,
   longCharacter,
+  argumentCount,
+  missingHash,
+  handlerRegister,
+  pointerIndex,
+  pastResident,
 ];

@@ -1,6 +1,6 @@
 // One walk over a checked function, which all the checks share.
 import { BP, generalRegister, registerMask, someValue, SP } from "../../core/index.js";
-import type { Checked, Position, Register, StateMask } from "../../core/index.js";
+import type { Bits, Checked, LinkSymbol, Position, Register, StateMask } from "../../core/index.js";
 
 const STACK_REGISTERS = registerMask(generalRegister(BP, 4)) | registerMask(generalRegister(SP, 4));
 
@@ -11,6 +11,7 @@ export interface Survey {
   readonly named: Map<Position | undefined, StateMask>;
   /** The computations that have a step. */
   readonly computations: Checked.Expression[];
+  readonly calls: { readonly call: Checked.Call; readonly statement: Checked.Statement }[];
   /** The source names (E)BP or (E)SP, and so may reach its frame in ways that no check can follow. */
   handlesOwnFrame: boolean;
 }
@@ -54,6 +55,16 @@ export function registersIn(value: Checked.Value): Register[] {
   return "address" in value ? [value.address.base, value.address.index].filter((each) => each !== undefined) : [];
 }
 
+/** The function that a call names, unless it is expanded or goes through a variable. */
+export function calleeOf({ target }: Checked.Call): LinkSymbol | undefined {
+  return target.kind === "constant" && target.value === 0 ? target.symbol : undefined;
+}
+
+/** The bytes that an argument takes on the stack. */
+export function stackBytesOf({ value, register }: Checked.Argument, bits: Bits): number {
+  return register ? 0 : Math.max(value.type.size, bits / 8);
+}
+
 function add(survey: Survey, statement: Checked.Statement): void {
   const { position } = statement;
   let mask = 0;
@@ -66,6 +77,7 @@ function add(survey: Survey, statement: Checked.Statement): void {
     if (value.kind === "expression") {
       if (value.steps.length > 0) survey.computations.push(value);
     } else if (value.kind === "call") {
+      survey.calls.push({ call: value, statement });
       for (const { register } of value.arguments) name(register);
       if (value.target.kind === "expansion") for (const inner of value.target.body) add(survey, inner);
     } else if (value.kind !== "constant") registersIn(value).forEach(name);
@@ -79,7 +91,7 @@ const surveys = new WeakMap<Checked.CheckedFunction, Survey>();
 
 export function surveyOf(checked: Checked.CheckedFunction): Survey {
   if (!surveys.has(checked)) {
-    const survey = { statements: [], named: new Map(), computations: [], handlesOwnFrame: false };
+    const survey = { statements: [], named: new Map(), computations: [], calls: [], handlesOwnFrame: false };
     for (const statement of checked.body) add(survey, statement);
     surveys.set(checked, survey);
   }

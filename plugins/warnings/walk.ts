@@ -1,10 +1,23 @@
 // Ways through a function's instructions, shared by the checks.
-import { locate, type Effects, type Instruction, type InstructionSet } from "../../core/index.js";
-import type { Flow, LinkSymbol, Position, Procedure, Slot } from "../../core/index.js";
+import { locate, proceduresOf, type Effects, type Instruction, type InstructionSet } from "../../core/index.js";
+import type { Flow, LinkSymbol, Position, Procedure, Program, Slot } from "../../core/index.js";
 
 export function slotOf({ operands }: Instruction): Slot | undefined {
   for (const operand of operands) if (operand.kind === "memory") return operand.slot;
   return undefined;
+}
+
+/** The symbol that a jump or a call goes straight to. */
+export function targetOf({ operands: [target] }: Instruction): LinkSymbol | undefined {
+  return target?.kind === "immediate" ? target.symbol : undefined;
+}
+
+const indices = new WeakMap<Program, ReadonlyMap<LinkSymbol | undefined, Procedure>>();
+
+/** Holds only for the program as it was lowered. */
+export function procedureOf(program: Program, symbol: LinkSymbol | undefined): Procedure | undefined {
+  if (!indices.has(program)) indices.set(program, new Map(proceduresOf(program).map((each) => [each.symbol, each])));
+  return indices.get(program)!.get(symbol);
 }
 
 export interface Sweep<State> {
@@ -37,10 +50,8 @@ export function sweep<State>({ nodes, bits }: Procedure, instructions: Instructi
       state = rules.step(state, node, effects);
       ({ flow } = effects);
     }
-    const target = node.operands[0];
-    if ((flow === "jump" || flow === "branch") && target?.kind === "immediate" && target.symbol) {
-      arriving.set(target.symbol, merged(target.symbol)!);
-    }
+    const target = flow === "jump" || flow === "branch" ? targetOf(node) : undefined;
+    if (target) arriving.set(target, merged(target)!);
     if (flow === "jump" || flow === "return" || flow === "stop" || node.op === "return") state = undefined;
   }
 }

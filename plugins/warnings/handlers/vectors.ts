@@ -1,0 +1,38 @@
+// Finds the interrupts that a program points at its own functions.
+import type { Checked, LinkSymbol } from "../../../core/index.js";
+import type { Checker } from "../define.js";
+import { followValues, type Functions, type Known } from "./known-values.js";
+
+const VECTOR_BYTES = 4;
+const VECTORS = 256;
+/** Stands for the address of any function, which is known by its symbol. */
+const SOME_ADDRESS = 0x8000;
+
+/** Gathers every function of the program, the library's too. */
+export function allFunctions({ hooks, name }: Checker): Functions {
+  const functions = new Map<LinkSymbol, Checked.CheckedFunction>();
+  hooks.checked.tap(name, (checked) => void functions.set(checked.symbol, checked));
+  return functions;
+}
+
+export const isHandler = ({ frame }: Pick<Checked.CheckedFunction, "frame">): boolean => frame.exit === "iret";
+
+/** The interrupts of each function that is installed through DOS, through DPMI or by a store in the table of vectors. */
+export function vectorsOf(functions: Functions): Map<LinkSymbol, number[]> {
+  const vectors = new Map<LinkSymbol, number[]>();
+  const install = (vector: number | undefined, handler: Known | undefined): void => {
+    if (vector === undefined || !handler?.symbol || handler.value !== SOME_ADDRESS) return;
+    vectors.set(handler.symbol, [...(vectors.get(handler.symbol) ?? []), vector]);
+  };
+  followValues(functions, {
+    addressOf: (symbol) => (functions.has(symbol) ? SOME_ADDRESS : undefined),
+    onInterrupt(number, known) {
+      if (number === 0x21 && known("ah")?.value === 0x25) install(known("al")?.value, known("dx"));
+      if (number === 0x31 && known("ax")?.value === 0x205) install(known("bl")?.value, known("dx"));
+    },
+    onStore(address, stored) {
+      if (address % VECTOR_BYTES === 0 && address < VECTORS * VECTOR_BYTES) install(address / VECTOR_BYTES, stored);
+    },
+  });
+  return vectors;
+}
