@@ -4,11 +4,11 @@ import { immediate, memory, type Operand } from "../ir/operands.js";
 import { AX, BP, generalRegister, type Register, registerNamed, SP } from "../ir/registers.js";
 import type { Call, Statement, Value } from "../semantics/checked.js";
 import { memoryInPlace } from "./addresses.js";
-import { assignRegister } from "./assignments.js";
+import { assignRegister, keptBy } from "./assignments.js";
 import type { Code } from "./code.js";
 import { withEmptyFloatStack } from "./floats.js";
 import { load, unwrapped } from "./load.js";
-import { pushValue } from "./pushes.js";
+import { loadFloatBits, pushValue } from "./pushes.js";
 import {
   EVERY_REGISTER,
   heldSize,
@@ -83,7 +83,8 @@ function passArguments(code: Code, call: Call, keep: Keep, site: CallSite): Keep
     // As in the original, a later argument sees what the earlier ones left in the accumulator.
     const kept = keep | loaded | forCall | (later[at]! & ~only(AX));
     if (!register) return pushValue(code, value, kept, site);
-    assignRegister(code, register, value, kept);
+    if (value.type.float) loadFloatBits(code, register, value, kept | keptBy(register, value));
+    else assignRegister(code, register, value, kept);
     loaded |= setOf(register) === only(AX) ? holding(register) : setOf(register);
   });
   if (self)

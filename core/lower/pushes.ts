@@ -5,14 +5,14 @@ import { AX, generalRegister, type Register, SP } from "../ir/registers.js";
 import type { LinkValue } from "../ir/symbols.js";
 import type { Constant, Expression, Place, Value } from "../semantics/checked.js";
 import { bytesOf } from "../semantics/data-writer.js";
-import { cutTo, integerType, sameType, type ScalarType } from "../semantics/types.js";
+import { cutTo, DWORD, FLOAT, integerType, sameType, type ScalarType } from "../semantics/types.js";
 import { computation, constant } from "../semantics/values.js";
 import { memoryInPlace, partOf } from "./addresses.js";
 import type { Code } from "./code.js";
 import { pushFloat } from "./floats.js";
 import { load, simpleOperand, unwrapped, wideEnough } from "./load.js";
 import { loadQword, QWORD_HALVES } from "./qwords.js";
-import { type Keep, only, setOf } from "./register-use.js";
+import { type Keep, only, setOf, without } from "./register-use.js";
 
 /** The one operand of a float or qword computation, if it is a number or already of that type. */
 export function loneOfType(value: Expression): Value | undefined {
@@ -133,4 +133,14 @@ export function pushValue(code: Code, value: Expression, keep: Keep, site?: Call
   pushThrough(code, [accumulator], address ? keep | only(AX) : keep, site, () =>
     load(code, generalRegister(AX, type.size), value, keep),
   );
+}
+
+/** Puts the four bytes of a `float` in a register. */
+export function loadFloatBits(code: Code, to: Register, value: Expression, keep: Keep): void {
+  const lone = loneOfType(value);
+  if (lone?.kind === "place" || lone?.kind === "call") return load(code, to, { ...lone, type: DWORD }, keep);
+  if (lone?.kind === "constant")
+    return code.emit("mov", to, immediate(new DataView(bytesOf(FLOAT, lone).buffer).getUint32(0, true)));
+  pushValue(code, value, without(keep, setOf(to)));
+  code.pop(to);
 }

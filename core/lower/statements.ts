@@ -1,3 +1,4 @@
+import { immediate } from "../ir/operands.js";
 import { AX, generalRegister, type Register } from "../ir/registers.js";
 import type { Expression, Statement } from "../semantics/checked.js";
 import { lowerAssembly } from "./assembly.js";
@@ -6,7 +7,7 @@ import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
 import { branch } from "./conditions.js";
 import { load } from "./load.js";
-import { loneOfType, pushValue } from "./pushes.js";
+import { loadFloatBits, loneOfType, pushValue } from "./pushes.js";
 import { loadQword, QWORD_HALVES } from "./qwords.js";
 import { holding, type Keep } from "./register-use.js";
 import { copyStruct, fillStruct } from "./structs.js";
@@ -19,18 +20,23 @@ const ignoreResult = (): void => {};
 function loadResult(code: Code, value: Expression): void {
   const { size, float } = value.type;
   if (!float) return size === 8 ? loadQword(code, value, 0) : load(code, generalRegister(AX, size), value, 0);
+  if (size === 4) return loadFloatBits(code, QWORD_HALVES[0], value, 0);
   const lone = loneOfType(value);
   if (lone?.kind === "call") return withResult(code, lone, 0, ignoreResult);
   pushValue(code, value, 0);
-  for (const half of QWORD_HALVES.slice(0, size / 4)) code.pop(half);
+  for (const half of QWORD_HALVES) code.pop(half);
 }
 
-function leave(code: Code, { destructors, result }: Statement & { kind: "leave" }): void {
+function leave(code: Code, { destructors, result, bare }: Statement & { kind: "leave" }): void {
   const registers: readonly Register[] =
     result.size === 8 ? QWORD_HALVES : result.size ? [generalRegister(AX, result.size)] : [];
   const keep = registers.reduce((held, register) => held | holding(register), 0);
   for (const call of destructors) withResult(code, call, keep, ignoreResult);
-  code.emit("return");
+  if (!bare) return code.emit("return");
+  const { exit, popBytes } = bare;
+  const op = exit === "iret" && code.bits === 32 ? "iretd" : exit;
+  // Like a `$ret`, it ends whatever frame the program has built for itself.
+  code.emitWith({ written: true }, op, popBytes && exit !== "iret" ? [immediate(popBytes)] : []);
 }
 
 /** `keep` is empty except for a statement inside an operand's condition. */

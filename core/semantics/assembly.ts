@@ -8,7 +8,7 @@ import { checkRegister, checkStored, checkTarget } from "./operands.js";
 import { jumpTarget, markerSymbol, resolvePath, type Stored } from "./paths.js";
 import type { Scope } from "./scope.js";
 import { stringBytes } from "./strings.js";
-import { DWORD, FLOAT, integerType, LONG, scalarNamed, VOID } from "./types.js";
+import { DWORD, FLOAT, integerType, LONG, scalarNamed, VOID, WORD } from "./types.js";
 import { constant, place } from "./values.js";
 
 type AssemblyOperand = Constant | RegisterValue | Place;
@@ -70,6 +70,15 @@ function checkAssemblyOperand(scope: Scope, syntax: Syntax.Expression, isBranch:
     : constant(0, scope.word, position, jumpTarget(scope, found));
 }
 
+/** In 16-bit code a dword holds a segment and an offset, of which `near` takes only the offset. */
+function throughDword(branch: Statement & { kind: "assembly" }): Statement {
+  const [target, ...rest] = branch.operands;
+  if (target?.kind !== "place" || target.type.size !== 4 || branch.reach === "short") return branch;
+  return branch.reach === "near"
+    ? { ...branch, operands: [{ ...target, type: WORD }, ...rest], reach: undefined }
+    : { ...branch, reach: "far" };
+}
+
 /** One statement, or one for each operand of `push` or `pop`. */
 export function checkInstruction(scope: Scope, syntax: Syntax.Assembly): Statement[] {
   const { mnemonic, reach, position } = syntax;
@@ -90,7 +99,8 @@ export function checkInstruction(scope: Scope, syntax: Syntax.Assembly): Stateme
   // The original's `loop` counts CX in both modes.
   const op = mnemonic === "loop" && settings.bits === 32 ? "loopw" : mnemonic;
   const lists = op === "push" || op === "pop" ? operands.map((operand) => [operand]) : [operands];
-  return lists.map((list) => ({ kind: "assembly", op, operands: list, reach, position }));
+  const statements = lists.map((list) => ({ kind: "assembly", op, operands: list, reach, position }) as const);
+  return isBranch && settings.bits === 16 ? statements.map(throughDword) : statements;
 }
 
 export function checkData(scope: Scope, syntax: Syntax.DataList): Statement {

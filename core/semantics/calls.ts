@@ -171,20 +171,19 @@ function callUndeclared(
   return callOf(target, signature, list, position);
 }
 
-function callIndirect(scope: Scope, target: Value, syntax: Syntax.Call): Call {
+/** Only a pointer to a `far` function is called far. Of any other dword, 16-bit code calls the low word. */
+function callIndirect(scope: Scope, given: Value, syntax: Syntax.Call): Call {
   const { position, convention } = syntax;
-  const isFar = target.kind === "place" && target.type.size === 4 && scope.word.size === 2;
+  const { size, float, signature: own } = given.type;
   const isAddress =
-    target.kind === "constant" ||
-    target.kind === "place" ||
-    (target.kind === "register" && target.register.family === "general");
-  if (!isAddress || target.type.float || (target.type.size !== scope.word.size && !isFar)) {
+    given.kind === "constant" ||
+    given.kind === "place" ||
+    (given.kind === "register" && given.register.family === "general");
+  if (!isAddress || float || (size !== scope.word.size && !(given.kind === "place" && size === 4))) {
     fail("only a function, or a variable or register of the machine word's size, can be called", position);
   }
-  const declared = target.type.signature ?? {
-    ...openSignature(scope.unit, stackConvention(scope.unit)),
-    exit: isFar ? "retf" : "ret",
-  };
+  const target = own ? given : { ...given, type: scope.word };
+  const declared = own ?? openSignature(scope.unit, stackConvention(scope.unit));
   const signature = convention ? { ...declared, convention } : declared;
   return callOf(target, signature, checkArguments(scope, syntax.arguments, signature, true, position), position);
 }

@@ -164,7 +164,13 @@ export type Statement = { readonly position: Position } & (
   /** Data or padding. */
   | { readonly kind: "node"; readonly node: Node }
   /** The end of the function. The destructors run first, and the result survives them. */
-  | { readonly kind: "leave"; readonly destructors: readonly Call[]; readonly result: ScalarType }
+  | {
+      readonly kind: "leave";
+      readonly destructors: readonly Call[];
+      readonly result: ScalarType;
+      /** The instruction for a `return` in a frameless function, whose own end runs on into the next. */
+      readonly bare?: { readonly exit: Call["exit"]; readonly popBytes: number } | undefined;
+    }
 );
 
 export interface CheckedFunction {

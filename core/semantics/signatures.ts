@@ -7,7 +7,16 @@ import { FLAG_CODES } from "../syntax/tokens.js";
 import type * as Syntax from "../syntax/tree.js";
 import { tagNamed } from "./paths.js";
 import { Scope, type Unit } from "./scope.js";
-import { integerType, machineWord, type ParameterType, pointerTo, scalarNamed, type Signature } from "./types.js";
+import {
+  FLOAT,
+  integerType,
+  machineWord,
+  type ParameterType,
+  pointerTo,
+  scalarNamed,
+  type ScalarType,
+  type Signature,
+} from "./types.js";
 
 const FASTCALL_ORDER = [AX, BX, CX, DX, DI, SI];
 
@@ -40,13 +49,23 @@ export function openSignature(unit: Unit, convention: Convention): Signature {
   };
 }
 
+/** A type before a register can make the argument a `float`, which takes all 32 bits, or the accumulator signed. */
+function inRegister(register: Register, named: ScalarType | undefined): Omit<ParameterType, "name"> {
+  const { family, number, size } = register;
+  if (named === FLOAT && family === "general" && size > 1) return { type: FLOAT, register: generalRegister(number, 4) };
+  return {
+    type: integerType(size, family === "general" && number === AX && named?.size === size && named.signed),
+    register,
+  };
+}
+
 function parameterOf(unit: Unit, parameter: Syntax.Parameter, number: number, convention: Convention): ParameterType {
   const { bits } = unit.settings;
   const { name, register, stars, far, position } = parameter;
   if (register) {
     if (register.family !== "general" && register.family !== "segment")
       fail("a parameter can only be in a general or segment register", position);
-    return { type: integerType(register.size), name, register };
+    return { ...inRegister(register, stars || !parameter.type ? undefined : scalarNamed(parameter.type, bits)), name };
   }
   const type = pointerTo(scalarNamed(parameter.type ?? "unsigned", bits), stars, far, bits);
   if (!type.size) fail("a parameter cannot be void", position);
@@ -97,9 +116,11 @@ export function mismatch(prototype: Signature, definition: Signature): string | 
   if (prototype.form === "fixed" ? listed.length !== given.length : listed.length > given.length) {
     return `it has ${counted(given.length, "parameter")}, not ${listed.length}`;
   }
-  const differs = listed.findIndex(
-    ({ type, register }, at) =>
-      type.size !== given[at]!.type.size || type.float !== given[at]!.type.float || register !== given[at]!.register,
-  );
+  const differs = listed.findIndex(({ type, register }, at) => {
+    const other = given[at]!;
+    return (
+      register !== other.register || (!register && (type.size !== other.type.size || type.float !== other.type.float))
+    );
+  });
   return differs < 0 ? undefined : `its parameter ${differs + 1} has another type or register`;
 }

@@ -39,11 +39,13 @@ function checkGoto(scope: Scope, name: Syntax.Name): LinkSymbol {
 }
 
 function checkReturn(scope: Scope, { value, position }: Syntax.Statement & { kind: "return" }): void {
-  const { callee, exit } = scope.routine!;
+  const { callee, exit, frame, destructors } = scope.routine!;
   const { result } = callee.signature;
   if (value && !result.size) fail(`'${callee.symbol.name}' is void, so it cannot return a value`, value.position);
   if (value) scope.emit({ kind: "result", value: checkAs(scope, value, result), position });
-  scope.emit({ kind: "jump", target: exit, position });
+  if (frame?.exit !== "none") return scope.emit({ kind: "jump", target: exit, position });
+  const bare = { exit: callee.signature.exit, popBytes: frame.popBytes };
+  scope.emit({ kind: "leave", destructors, result, bare, position });
 }
 
 /** `delete object` runs its destructor, and `delete address` hands the address to the program's `__delete`. */

@@ -161,7 +161,7 @@ export interface Words {
 }
 
 export interface Parameter extends Located {
-  /** Its own type, or else the last one named. */
+  /** Its own type or, unless it is a register, the last one named. */
   readonly type: ScalarName | undefined;
   readonly stars: number;
   readonly far: boolean;

@@ -27,7 +27,7 @@ export const unreachable = defineWarning(
         const leaves =
           statement.kind === "assembly"
             ? LEAVES.test(statement.op)
-            : statement.kind === "jump" || statement.kind === "switch";
+            : statement.kind === "jump" || statement.kind === "switch" || statement.kind === "leave";
         if (leaves && state === "reached") state = "dead";
       }
     }),

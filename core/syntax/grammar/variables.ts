@@ -271,7 +271,7 @@ export abstract class VariableGrammar extends StatementGrammar {
     this.CONSUME(T.OpenParen);
     const next = (occurrence: number): void => {
       this.ACTION(() => this.keepMacroAsName());
-      const parameter = this.subrule(occurrence, this.parameter, { ARGS: [parameters.at(-1)?.type] });
+      const parameter = this.subrule(occurrence, this.parameter, { ARGS: [parameters.findLast(({ type }) => type)?.type] });
       if (parameter) parameters.push(parameter);
     };
     next(0);
@@ -298,7 +298,7 @@ export abstract class VariableGrammar extends StatementGrammar {
         fail(`'${type.name.text}' is not a type${didYouMean(type.name.text, LEADING_WORDS)}`, position);
       if (type && type.kind !== "scalar" && !stars) fail("a struct cannot be passed; pass its address", position);
       return {
-        type: type ? (type.kind === "scalar" ? type.name : "void") : lastType,
+        type: type ? (type.kind === "scalar" ? type.name : "void") : register ? undefined : lastType,
         stars,
         far,
         name,
