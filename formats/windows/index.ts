@@ -18,6 +18,7 @@ import { asStub, refusalStub } from "../support/mz.js";
 import { chooseEntry, renderStartup } from "../support/startup.js";
 import { checkArgumentBytes } from "./argument-check.js";
 import { exportTable } from "./exports.js";
+import { type Boundary, guardFunctions } from "./guards/index.js";
 import { Imports } from "./imports.js";
 import { PeLayout } from "./layout.js";
 import { supplyImports } from "./libraries.js";
@@ -94,6 +95,16 @@ function startup({ settings }: Compilation, { isDll }: Kind, all: readonly Start
   return renderStartup(isDll ? dllTemplate : exeTemplate, blocks, settings, { hasBlocks: blocks.length > 0 });
 }
 
+/** Windows calls a DLL's own `main` as it calls an export. The start-up code saves what it changes. */
+function boundaryOf({ kind, entry, exports }: Build): Boundary {
+  const callsMain = kind.isDll && !entry.position?.file.builtIn;
+  return {
+    entries: new Set(callsMain ? [...exports, entry] : exports),
+    hasCallbacks: true,
+    keepsRegisters: () => true,
+  };
+}
+
 /** The names of `_export` variables. A dynamic one would otherwise be dropped as unused. */
 function watchExportedVariables({ hooks }: Compilation): Syntax.Name[] {
   const exported: Syntax.Name[] = [];
@@ -157,6 +168,7 @@ export const windows: Plugin = {
       checkArgumentBytes(built.program, diagnostics);
       initialiseVariables(built.program);
     });
+    guardFunctions(compilation, "windows", () => built && boundaryOf(built));
     hooks.layout.tap({ name: "windows", stage: -100 }, () => {
       if (built) layout = arrange(built);
     });

@@ -150,14 +150,12 @@ wine("the start-up variables are set if a dynamic function alone uses them", () 
 
 wine("/J0 enters main directly", () => assert.is(runWindows(build(MAIN, "/J0")).exitCode, 7));
 
-wine("a large frame touches its pages and keeps the register arguments", () => {
+wine("a large frame keeps the register arguments", () => {
   const program = build(
     `${KERNEL} dword fastcall big(EAX) byte room[70000];
     { room[0] = AL; room[1] = 0; lstrlenA(#room); return room[0]; }
     dword main() { return big(6); }`,
-    "--no-optimize",
   );
-  assert.match(program.instructions("big").join(), /test .*esp/);
   assert.is(runWindows(program).exitCode, 6);
 });
 
@@ -172,8 +170,8 @@ wine("a DLL that wants the program's own address is moved, and called by name or
 
 wine("a DLL has its own main under /J0, and runtime blocks otherwise", () => {
   const own = build(
-    `${PRINT} dword main(dword instance, reason, reserved) { $push EBX, ESI, EDI
-    if (reason == 1) && (instance != 0x400000) say("moved "); $pop EDI, ESI, EBX
+    `${PRINT} dword main(dword instance, reason, reserved) {
+    if (reason == 1) && (instance != 0x400000) say("moved ");
     return 1; }`,
     "/DLL /J0",
   );

@@ -6,6 +6,7 @@ import { compileSnippet, ROOT, temporaryFolder, tryCompile, type SnippetOptions 
 
 const EXAMPLES = path.join(ROOT, "examples", "formats");
 export const OBJDUMP = "i686-w64-mingw32-objdump";
+export const GCC = "i686-w64-mingw32-gcc";
 
 export function example(name, settings: SnippetOptions = {}) {
   const files = Object.fromEntries(
