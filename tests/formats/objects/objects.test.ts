@@ -86,7 +86,7 @@ const coffObjects = () => ({
 
 binutils("binutils reads the names of a COFF object", () => {
   const { output } = tool("i686-w64-mingw32-nm", ["-g", "b.obj"], coffObjects());
-  assert.equal(output.match(/\w \w+$/gm), ["U _gcd", "U a_rather_long_name", "B seen", "T start", "T table"]);
+  assert.equal(output.match(/\w \w+$/gm), ["U _gcd", "U a_rather_long_name", "B seen", "T start", "D table"]);
 });
 
 (binutils === test ? withWine(test) : binutils)("binutils links COFF objects into a program that runs", () => {
