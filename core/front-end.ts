@@ -169,6 +169,7 @@ export class FrontEnd implements GlobalNames {
           convention: "stdcall",
           ...words,
           extern: true,
+          imported: true,
         };
         const { symbol } = declarePrototype(this.unit, header, { ...declarator, parameterList });
         const suffix = argumentBytes === undefined ? "" : `@${argumentBytes}`;

@@ -45,6 +45,8 @@ export type Notice = { readonly position: Position } & (
     }
   | { readonly kind: "sizeof-element" | "long-character" }
   | { readonly kind: "skipped-definition"; readonly name: string }
+  /** A faulty form that old programs have. `problem` says what it is and how it is read. */
+  | { readonly kind: "sloppy"; readonly problem: string }
 );
 
 /** The stages of a compilation, in the order they are reached. */

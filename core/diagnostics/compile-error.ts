@@ -11,6 +11,8 @@ export const ExitCode = {
   badOption: 6,
   noEntryPoint: 7,
   cannotWrite: 9,
+  /** `#print error` */
+  stoppedBySource: 10,
   sourceErrors: 13,
   badExtension: 14,
   badHost: 15,

@@ -35,6 +35,8 @@ export interface LinkSymbol {
   position?: Position | undefined;
   formula?: Formula | undefined;
   external?: External | undefined;
+  /** It is no address, but the number of bytes that the chunks of this section take. */
+  measures?: "code" | "data" | "post" | undefined;
   /** Declared outside any function and not `static`, so an object file makes it public. */
   global?: boolean;
   /** Declared `_export`. */

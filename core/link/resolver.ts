@@ -1,4 +1,5 @@
 import { fail } from "../diagnostics/compile-error.js";
+import type { Section } from "../ir/program.js";
 import { calculate, type Formula, type LinkSymbol, type LinkValue } from "../ir/symbols.js";
 import type { Position } from "../source/source-file.js";
 import type { Anchor, Segment } from "./image.js";
@@ -17,7 +18,7 @@ export class Resolver {
 
   constructor(
     private readonly places: ReadonlyMap<LinkSymbol, Place>,
-    segments: readonly SegmentLayout[],
+    private readonly segments: readonly SegmentLayout[],
   ) {
     for (const segment of segments) {
       this.segmentAnchors.set(segment, { kind: "segment", segment });
@@ -31,7 +32,7 @@ export class Resolver {
   }
 
   has(symbol: LinkSymbol | undefined): boolean {
-    if (!symbol) return true;
+    if (!symbol || symbol.measures) return true;
     const { formula } = symbol;
     return formula ? this.has(formula.left.symbol) && this.has(formula.right.symbol) : this.places.has(symbol);
   }
@@ -42,7 +43,7 @@ export class Resolver {
 
   /** Also checks that the symbol is defined, so it comes before `valueOf`. */
   anchorOf(symbol: LinkSymbol | undefined, use?: Position, depth = 0): Anchor {
-    if (!symbol) return NUMBER;
+    if (!symbol || symbol.measures) return NUMBER;
     if (symbol.formula) return this.formulaAnchor(symbol.formula, use ?? symbol.position, depth);
     const place = this.places.get(symbol);
     if (place) return this.segmentAnchors.get(place.segment)!;
@@ -53,12 +54,22 @@ export class Resolver {
   /** NaN after a division by zero, which is a fault only once the addresses are final. */
   valueOf({ symbol, value }: LinkValue): number {
     if (!symbol) return value;
+    if (symbol.measures) return value + this.sizeOf(symbol.measures);
     return value + (symbol.formula ? this.formulaValue(symbol.formula) : (this.places.get(symbol)?.address ?? 0));
   }
 
   finalValueOf(link: LinkValue, use?: Position): number {
     const value = this.valueOf(link);
     return Number.isNaN(value) ? fail("this arithmetic on addresses divides by zero", use) : value;
+  }
+
+  private sizeOf(section: Section): number {
+    return this.segments
+      .flatMap(({ chunks }) => chunks)
+      .reduce(
+        (sum, { chunk, size, padding }) => sum + (chunk.section === section ? size + (padding?.size ?? 0) : 0),
+        0,
+      );
   }
 
   private formulaValue(formula: Formula): number {

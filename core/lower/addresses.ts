@@ -13,6 +13,8 @@ interface Plan {
   readonly sum: Expression;
   readonly scale: number;
   readonly base: Register | undefined;
+  /** What `#pragma indexregs` offers for the second address of a statement. */
+  readonly second: number | undefined;
   readonly scratch: ScratchRequest & { readonly avoid: RegisterSet; readonly among: readonly number[] };
 }
 
@@ -67,8 +69,10 @@ function planOf(code: Code, address: Address): Plan {
     ...rest.map((term) => ["+", scaled(term)] as const),
   );
   const among = size === 4 ? [SI, DI, BX, CX] : slot || base ? [SI, DI] : [SI, DI, BX];
-  const scratch = { wanted: address.throughPointer ? BX : SI, size, avoid: readLate(sum) | setOf(base), among };
-  return { sum, scale, base, scratch };
+  const offered = address.indexRegisters?.filter((number) => size === 4 || among.includes(number)) ?? [];
+  const wanted = offered[0] ?? (address.throughPointer ? BX : SI);
+  const scratch = { wanted, size, avoid: readLate(sum) | setOf(base), among };
+  return { sum, scale, base, scratch, second: offered[1] };
 }
 
 function form(code: Code, address: Address, plan: Plan, register: Register, size: number, keep: Keep): Memory {
@@ -113,8 +117,12 @@ export function withMemory(
   if (direct) return use(direct, keep | setOf(direct.base) | setOf(direct.index));
   if (isFar(code, address)) return withFarMemory(code, address, size, keep, avoid, use);
   const plan = planOf(code, address);
-  const { scratch } = plan;
-  const request = { ...scratch, wanted: wanted ?? scratch.wanted, avoid: scratch.avoid | avoid };
+  const { scratch, second } = plan;
+  const request = {
+    ...scratch,
+    wanted: wanted === undefined ? scratch.wanted : (second ?? wanted),
+    avoid: scratch.avoid | avoid,
+  };
   code.scratch(request, keep, (register, rest) =>
     use(
       form(code, address, plan, register, size, rest | avoid | setOf(plan.base)),

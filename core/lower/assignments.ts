@@ -9,10 +9,10 @@ import { computation, constant, hasCall, numberOf, registerValue } from "../sema
 import { directMemory, partOf, placeAt, withMemory } from "./addresses.js";
 import { compute } from "./arithmetic.js";
 import type { Code } from "./code.js";
-import { duplicateFloat, loadFloat, storeFloat } from "./floats.js";
+import { assignFloatRegister, duplicateFloat, loadFloat, storeFloat } from "./floats.js";
 import { convert, isOrdinary, load, lowPart, simpleOperand, unwrapped, wideEnough } from "./load.js";
 import { loneOfType, wordsOf } from "./pushes.js";
-import { QWORD_HALVES, withQword } from "./qwords.js";
+import { assignPair, QWORD_HALVES, withQword } from "./qwords.js";
 import {
   addressRegisters,
   EVERY_REGISTER,
@@ -33,6 +33,7 @@ export function keptBy(register: Register, value: Value): RegisterSet {
 
 function assignSpecial(code: Code, register: Register, value: Expression, keep: Keep): void {
   const { family } = register;
+  if (family === "x87") return assignFloatRegister(code, register, value, keep);
   const size = Math.min(register.size, 4);
   const inner = unwrapped(value, size);
   const simple = simpleOperand(code, value, size);
@@ -217,6 +218,7 @@ function copiesOnEntry(code: Code, target: Place, value: Expression): boolean {
 
 export function assign(code: Code, { targets, value, onEntry }: Statement & { kind: "assign" }, keep: Keep): void {
   const first = targets[0]!;
+  if (first.kind === "register" && first.high) return assignPair(code, first.high, first.register, value, keep);
   if (targets.length === 1 && first.kind === "register") return assignRegister(code, first.register, value, keep);
   if (onEntry && copiesOnEntry(code, first as Place, value)) return;
   if (value.type.float) assignFloats(code, placesOf(targets), value, keep);

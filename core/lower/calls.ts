@@ -6,7 +6,7 @@ import type { Call, Statement, Value } from "../semantics/checked.js";
 import { memoryInPlace } from "./addresses.js";
 import { assignRegister, keptBy } from "./assignments.js";
 import type { Code } from "./code.js";
-import { withEmptyFloatStack } from "./floats.js";
+import { takeFloatResult, withEmptyFloatStack } from "./floats.js";
 import { load, unwrapped } from "./load.js";
 import { loadFloatBits, pushValue } from "./pushes.js";
 import {
@@ -83,7 +83,8 @@ function passArguments(code: Code, call: Call, keep: Keep, site: CallSite): Keep
     // As in the original, a later argument sees what the earlier ones left in the accumulator.
     const kept = keep | loaded | forCall | (later[at]! & ~only(AX));
     if (!register) return pushValue(code, value, kept, site);
-    if (value.type.float) loadFloatBits(code, register, value, kept | keptBy(register, value));
+    if (value.type.float && register.family !== "x87")
+      loadFloatBits(code, register, value, kept | keptBy(register, value));
     else assignRegister(code, register, value, kept);
     loaded |= setOf(register) === only(AX) ? holding(register) : setOf(register);
   });
@@ -110,6 +111,7 @@ function emitCall(code: Code, call: Call, keep: Keep): void {
     isFarPointer ? { ...operand, size: 0 } : operand,
   ]);
   if (callerPops && site.stackBytes) removeArguments(code, site, call.flag !== undefined);
+  if (call.onFloatStack) takeFloatResult(code);
 }
 
 /** Makes the call, and lets `take` move the result before the running values come back. */

@@ -149,8 +149,9 @@ export function loadFloat(code: Code, value: Value, type: ScalarType, keep: Keep
     case "place":
       return withMemory(code, value.address, value.type.size, keep, 0, (source) => emitFloat(code, "fld", source));
     case "register":
+      if (value.high) code.push(value.high);
       code.push(value.register);
-      return loadFromStack(code, "fld", 4);
+      return loadFromStack(code, "fld", value.high ? 8 : 4);
     case "call":
       return withResult(code, value, keep, () => {
         if (value.type.size === 8) code.push(generalRegister(DX, 4));
@@ -174,6 +175,23 @@ export function loadFloat(code: Code, value: Value, type: ScalarType, keep: Keep
 export function pushFloat(code: Code, value: Value, type: ScalarType, keep: Keep): void {
   loadFloat(code, value, type, keep);
   popToStack(code, "fstp", type.size);
+}
+
+/** Changes one x87 register, and leaves the others and the top of the stack as they are. */
+export function assignFloatRegister(code: Code, { number }: Register, value: Value, keep: Keep): void {
+  const below = registerNamed(`st${number + 1}`);
+  // A push lands in st(7), so that one is freed first and then turned back to its place.
+  if (!below) emitFloat(code, "ffree", registerNamed("st7")!);
+  loadFloat(code, value, DOUBLE, keep);
+  if (below) emitFloat(code, "fstp", below);
+  else emitFloat(code, "fincstp");
+}
+
+/** Pops a callee's result into EDX:EAX, where any other `double` result is. */
+export function takeFloatResult(code: Code): void {
+  popToStack(code, "fstp", 8);
+  code.pop(generalRegister(AX, 4));
+  code.pop(generalRegister(DX, 4));
 }
 
 /** Leaves the nearest integer as a temporary on the processor's stack. */

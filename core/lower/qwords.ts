@@ -6,6 +6,7 @@ import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI, wholeNumber
 import type { IntegerOperator } from "../ir/symbols.js";
 import type { Expression, Value } from "../semantics/checked.js";
 import { wholeOf } from "../semantics/folding.js";
+import { hasCall, someValue } from "../semantics/values.js";
 import { partOf, withMemory } from "./addresses.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
@@ -142,10 +143,39 @@ export function loadQword(code: Code, value: Value, outerKeep: Keep): void {
   } else loadWhole(code, value, keep);
 }
 
+function movePair(code: Code, to: readonly [Register, Register], from: readonly [Register, Register]): void {
+  if (to[0] === from[1] && to[1] === from[0]) return code.emit("xchg", ...to);
+  for (const half of to[0] === from[1] ? [1, 0] : [0, 1]) code.move(to[half]!, from[half]!);
+}
+
+/** A pair that a statement reads keeps its value, unless it is the accumulator EDX:EAX. */
+function pairsIn(value: Value): Keep {
+  let registers = 0;
+  someValue(value, (each) => {
+    if (each.kind === "register" && each.high && (each.high !== EDX || each.register !== EAX))
+      registers |= setOf(each.high) | setOf(each.register);
+    return false;
+  });
+  return registers;
+}
+
+/** As with one register, a computation into a pair other than the accumulator changes no other. */
+export function assignPair(code: Code, high: Register, low: Register, value: Value, keep: Keep): void {
+  const named = setOf(high) | setOf(low);
+  const kept = without(keep | pairsIn(value) | (named === PAIR || hasCall(value) ? 0 : PAIR | only(CX)), named);
+  code.sparing(EAX, kept, (rest) =>
+    code.sparing(EDX, rest, (free) => {
+      loadQword(code, value, free);
+      movePair(code, [low, high], QWORD_HALVES);
+    }),
+  );
+}
+
 function loadWhole(code: Code, value: Value, keep: Keep): void {
   if (value.kind === "expression") return computeQword(code, value, keep);
   if (value.kind === "call") return withResult(code, value, keep, () => {});
   if (value.kind === "choice") return choose(code, value, keep, (arm) => loadQword(code, arm, keep));
+  if (value.kind === "register" && value.high) return movePair(code, QWORD_HALVES, [value.register, value.high]);
   if (value.kind !== "place") fail("this cannot be an operand of a qword computation", value.position);
   withMemory(code, value.address, 8, keep, PAIR, (source) => {
     const usesPair = (setOf(source.base) | setOf(source.index)) & PAIR;
@@ -167,7 +197,7 @@ export function withQword(
 ): void {
   const isPart = destination && destination.size < 4 && wholeNumber(destination) === DX;
   if (isPart) fail("a qword computation cannot end in a part of EDX", value.position);
-  code.sparing(EAX, without(keep, setOf(destination)), (rest) =>
+  code.sparing(EAX, without(keep | pairsIn(value), setOf(destination)), (rest) =>
     code.sparing(EDX, rest, (free) => {
       loadQword(code, value, free);
       use(free);
@@ -177,7 +207,7 @@ export function withQword(
 
 /** Sets the flags as an unsigned `cmp` does. */
 export function compareQwords(code: Code, left: Value, right: Value, keep: Keep): void {
-  withQword(code, left, keep | (registersRead(right) & ~PAIR), undefined, (rest) =>
+  withQword(code, left, keep | (registersRead(right) & ~PAIR) | pairsIn(right), undefined, (rest) =>
     withSecond(code, right, rest, () => compareHalves(code, QWORD_HALVES, [ECX, EBX])),
   );
 }

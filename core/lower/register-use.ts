@@ -35,7 +35,7 @@ export function heldSize(keep: Keep, number: number): number {
 export function registersRead(value: Value): RegisterSet {
   let registers = 0;
   someValue(value, (part) => {
-    if (part.kind === "register") registers |= setOf(part.register);
+    if (part.kind === "register") registers |= setOf(part.register) | setOf(part.high);
     else if (part.kind === "place" || part.kind === "address")
       registers |= setOf(part.address.base) | setOf(part.address.index);
     return false;

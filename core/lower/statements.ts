@@ -6,6 +6,7 @@ import { assign } from "./assignments.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
 import { branch } from "./conditions.js";
+import { loadFloat } from "./floats.js";
 import { load } from "./load.js";
 import { loadFloatBits, loneOfType, pushValue } from "./pushes.js";
 import { loadQword, QWORD_HALVES } from "./qwords.js";
@@ -58,6 +59,7 @@ export function lowerStatement(code: Code, statement: Statement, keep: Keep): vo
     case "fill":
       return fillStruct(code, statement);
     case "result":
+      if (statement.onFloatStack) return loadFloat(code, statement.value, statement.value.type, 0);
       return loadResult(code, statement.value);
     case "label":
       return code.mark(statement.symbol, statement.loopHead);

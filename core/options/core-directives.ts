@@ -1,11 +1,13 @@
-import { fail } from "../diagnostics/compile-error.js";
+import { CompileError, ExitCode, fail } from "../diagnostics/compile-error.js";
 import type { Diagnostics } from "../diagnostics/diagnostics.js";
 import { readable } from "../source/encoding.js";
 import { locate, type Position } from "../source/source-file.js";
+import { Stopped } from "../syntax/limits.js";
 import { applyPragma } from "./arguments.js";
 import type { CoreSettings } from "./core-settings.js";
 import type { DirectiveReader } from "./directive.js";
 import type { Options } from "./options.js";
+import { declarePack } from "./pack.js";
 import { LANGUAGE_VERSION } from "./predefined.js";
 
 const LARGEST_BOUNDARY = 65536;
@@ -35,47 +37,25 @@ function declarePadding(options: Options, settings: CoreSettings): void {
   });
 }
 
-function readPacking(reader: DirectiveReader): number {
-  const boundary = reader.number();
-  if (boundary >= 1 && boundary <= 4096 && (boundary & (boundary - 1)) === 0) return boundary;
-  return fail(`#pragma pack takes a power of two up to 4096, not ${boundary}`, reader.position);
+function readMessage(reader: DirectiveReader): string {
+  return reader.atString() ? reader.string().replace(/[\r\n]+$/, "") : String(reader.number());
 }
 
-interface Pushed {
-  readonly packing: number;
-  readonly below: Pushed | undefined;
-}
-
-function declarePack(options: Options, { packing }: CoreSettings, diagnostics: Diagnostics): void {
-  const pushed = options.variable<Pushed | undefined>(undefined);
-  const unmatchedPop = diagnostics.declareWarning({
-    number: 14,
-    name: "pack-pop",
-    help: "#pragma pack(pop) has no matching push",
-  });
-  let outsideValue: number | undefined;
-  options.directive("pragma pack", (reader) => {
-    outsideValue ??= packing.value;
-    if (!reader.accept("(")) fail("expected '(' after #pragma pack", reader.position);
-    if (reader.accept(")")) return packing.set(outsideValue);
-    if (reader.accept("push")) {
-      pushed.set({ packing: packing.value, below: pushed.value });
-      if (reader.accept(",")) packing.set(readPacking(reader));
-    } else if (reader.accept("pop")) {
-      if (!pushed.value) diagnostics.warn(unmatchedPop, unmatchedPop.help, reader.position);
-      packing.set(pushed.value?.packing ?? packing.value);
-      pushed.set(pushed.value?.below);
-    } else {
-      packing.set(readPacking(reader));
-    }
-    if (!reader.accept(")")) fail("expected ')' to end #pragma pack", reader.position);
-  });
+/** Directives of other versions that have nothing to change here. */
+function declareIgnored(options: Options): void {
+  options.directive("assumeDSSS", (reader) => void reader.flag());
+  options.directive("beep", () => {});
+  options.directive("pause", () => {});
+  options.directive("pragma debug", (reader) => void reader.restOfLine());
 }
 
 function declareMessages(options: Options, diagnostics: Diagnostics): void {
   options.directive("print", (reader) => {
-    const text = reader.atString() ? readable(reader.string(), reader.position.file) : String(reader.number());
-    diagnostics.note(text.replace(/[\r\n]+$/, ""), reader.position);
+    const { position } = reader;
+    const isError = reader.atName() && reader.accept("error");
+    const text = isError && reader.atEnd() ? "#print error stops the compilation" : readMessage(reader);
+    if (isError) throw new Stopped(new CompileError(text, position, ExitCode.stoppedBySource));
+    diagnostics.note(readable(text, position.file), position);
   });
   options.directive("printhex", (reader) => {
     diagnostics.note(`0x${(reader.number() >>> 0).toString(16).toUpperCase()}`, reader.position);
@@ -99,7 +79,8 @@ function checkVersion(reader: DirectiveReader): void {
 /** Declares the core's directives that are not just another spelling of an option. */
 export function declareCoreDirectives(options: Options, settings: CoreSettings, diagnostics: Diagnostics): void {
   declarePadding(options, settings);
-  declarePack(options, settings, diagnostics);
+  declarePack(options, settings.packing, diagnostics);
+  declareIgnored(options);
   declareMessages(options, diagnostics);
   options.directive("compilerversion", checkVersion);
   const late = diagnostics.declareWarning({

@@ -1,5 +1,7 @@
+import { fail } from "../diagnostics/compile-error.js";
 import type { Format } from "../format.js";
 import type { Goal } from "../ir/program.js";
+import { AX, BP, registerNamed, SP } from "../ir/registers.js";
 import type { Options } from "./options.js";
 import type { Settings } from "./settings.js";
 import type { Option } from "./spec.js";
@@ -13,9 +15,9 @@ const PROCESSORS = [
   { title: "80286", directives: ["use80286"] },
   { title: "80386, the default and the least for 32-bit code", directives: ["use80386"] },
   { title: "80486", directives: ["use80486"] },
-  { title: "Pentium", directives: ["usePentium"] },
+  { title: "Pentium", directives: ["usePentium", "use80586"] },
   { title: "Pentium MMX", directives: ["useMMX"] },
-  { title: "Pentium Pro", directives: [] },
+  { title: "Pentium Pro", directives: ["use80786"] },
   { title: "Pentium II", directives: [] },
   { title: "Pentium III", directives: [] },
 ] as const;
@@ -57,7 +59,7 @@ function declareGoals(options: Options): { goal: Option<Goal>; expandInline: Opt
   });
   options.directive("codesize", () => choose("size"));
   options.directive("speed", () => choose("speed"));
-  options.directive("inline", (reader) => expandInline.set(reader.flag()));
+  options.directive("inline", (reader) => expandInline.set(reader.accept("AUTO") ? undefined : reader.flag()));
   return { goal, expandInline };
 }
 
@@ -98,6 +100,21 @@ function declareSwitch(options: Options, directive: string): Option<boolean> {
   return variable;
 }
 
+function declareIndexRegisters(options: Options): Option<readonly number[] | undefined> {
+  const chosen = options.variable<readonly number[] | undefined>(undefined, "function");
+  options.directive("pragma indexregs", (reader) => {
+    const words = reader.restOfLine().split(/[\s,;]+/);
+    const numbers = words.filter(Boolean).map((word) => {
+      const { family, size, number } = registerNamed(word.replace(/^\(e\)/i, "")) ?? {};
+      if (family === "general" && size! > 1 && number !== SP && number !== BP && number !== AX) return number!;
+      return fail(`#pragma indexregs takes (E)SI, (E)DI, (E)BX, (E)CX and (E)DX, not '${word}'`, reader.position);
+    });
+    if (!numbers.length || numbers.length > 4) fail("#pragma indexregs takes one to four registers", reader.position);
+    chosen.set([...new Set(numbers)]);
+  });
+  return chosen;
+}
+
 /** Declares the options that the core itself obeys. */
 export class CoreSettings implements Settings {
   /** `#pragma pack` sets it too. */
@@ -106,6 +123,7 @@ export class CoreSettings implements Settings {
   private readonly processor: Option<number>;
   private readonly goals: ReturnType<typeof declareGoals>;
   private readonly jump: Option<JumpToMain>;
+  private readonly indexes: Option<readonly number[] | undefined>;
   private readonly code32: Option<boolean>;
   private readonly dosString: Option<boolean>;
   private readonly aligner: Option<number>;
@@ -116,6 +134,7 @@ export class CoreSettings implements Settings {
     this.processor = declareProcessors(options);
     this.goals = declareGoals(options);
     this.jump = declareJumps(options);
+    this.indexes = declareIndexRegisters(options);
     this.code32 = declareSwitch(options, "code32");
     this.dosString = declareSwitch(options, "dosstring");
     this.aligner = options.declare({
@@ -212,6 +231,9 @@ export class CoreSettings implements Settings {
   }
   get constantIndexInBytes(): boolean {
     return this.flags.BA.value;
+  }
+  get indexRegisters(): readonly number[] | undefined {
+    return this.indexes.value;
   }
   get dollarStrings(): boolean {
     return this.dosString.value;

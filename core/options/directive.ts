@@ -15,9 +15,11 @@ export interface DirectiveReader {
   accept(text: string): boolean;
   /** Whether a string is next. */
   atString(): boolean;
+  /** Whether a name that is no macro is next. */
+  atName(): boolean;
   /** A constant expression. */
   number(): number;
-  /** `TRUE`, `FALSE` or a number. */
+  /** `TRUE`, `FALSE` or a number. With nothing more on the line it is true. */
   flag(): boolean;
   /** A string's bytes, one to a character, with escapes read and no terminator. */
   string(): string;

@@ -29,6 +29,8 @@ export interface Settings {
   readonly initialiseAll: boolean;
   /** /BA */
   readonly constantIndexInBytes: boolean;
+  /** The register numbers that `#pragma indexregs` lists, if it has been given. */
+  readonly indexRegisters?: readonly number[] | undefined;
   /** `#dosstring` */
   readonly dollarStrings: boolean;
   /** /S= and `#stack` */

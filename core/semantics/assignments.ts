@@ -5,12 +5,20 @@ import type * as Syntax from "../syntax/tree.js";
 import { bitFieldType, readBits } from "./bit-fields.js";
 import { checkCall } from "./calls.js";
 import type { Expression, Statement, Target, Value } from "./checked.js";
-import { checkAs, checkExpression, isArithmetic, refuseForFloats, refuseStringAsByte, refuseZeroDivisor } from "./expressions.js";
+import { offsetBy } from "./entities.js";
+import {
+  checkAs,
+  checkExpression,
+  isArithmetic,
+  refuseForFloats,
+  refuseStringAsByte,
+  refuseZeroDivisor,
+} from "./expressions.js";
 import { checkStored, checkTarget, scalarPlace } from "./operands.js";
 import { resolvePath, type Stored } from "./paths.js";
 import type { Scope } from "./scope.js";
-import { integerType, type ScalarType } from "./types.js";
-import { computation, constant, loneValue, numberOf } from "./values.js";
+import { DWORD, integerType, type ScalarType } from "./types.js";
+import { computation, constant, loneValue, numberOf, place, registerValue, sequence, written } from "./values.js";
 
 /** The expression that starts at the operand of step `at`. */
 export function restFrom({ steps }: Syntax.Expression, at: number, end = steps.length): Syntax.Expression {
@@ -24,6 +32,8 @@ export function isAssignment(operator: string | undefined): boolean {
 
 const isField = (target: Target): target is Target & { kind: "place" } =>
   target.kind === "place" && target.bits !== undefined;
+const standsAlone = (target: Target): boolean =>
+  target.kind === "register" && (target.high !== undefined || target.register.family === "x87");
 const typeOf = (target: Target): ScalarType => (isField(target) ? bitFieldType(target) : target.type);
 
 /** The value that a target holds. */
@@ -65,6 +75,8 @@ function checkAssignment(scope: Scope, syntax: Syntax.Expression): Statement {
   if (stored?.type.kind === "struct") return assignStruct(scope, stored, restFrom(syntax, 0), position);
   const operands = [first, ...steps.slice(0, count - 1).map((step) => step.operand)];
   const targets = stored ? [scalarPlace(stored, position)] : operands.map((operand) => checkTarget(scope, operand));
+  const lone = count > 1 ? targets.find(standsAlone) : undefined;
+  if (lone) fail("a pair or an x87 register needs an assignment of its own", lone.position);
   const [rest, type] = [restFrom(syntax, count - 1), sharedType(targets, position)];
   refuseStringAsByte(rest, type);
   return { kind: "assign", targets, value: checkAs(scope, rest, type), position };
@@ -79,7 +91,7 @@ function update(
 ): Statement {
   refuseForFloats(operator, target.type, position);
   refuseZeroDivisor(operator, loneValue(value), value.type);
-  const isSpecial = target.kind === "register" && target.register.family !== "general";
+  const isSpecial = target.kind === "register" && (target.register.family !== "general" || target.high);
   if (!isField(target) && !isSpecial) return { kind: "update", target, operator, value, position };
   return {
     kind: "assign",
@@ -98,16 +110,50 @@ export function checkUnaryStatement(
   const type = typeOf(target);
   if (operator === "!") refuseForFloats(operator, type, position);
   const isPlain =
-    target.kind === "register" ? target.register.family === "general" : !target.bits && !type.float && type.size < 8;
+    type.size < 8 && (target.kind === "register" ? target.register.family === "general" : !target.bits && !type.float);
   if (isPlain) return { kind: "unary", target, operator, position };
   const [step, by] = ({ "++": ["+", 1], "--": ["-", 1], "-": ["*", -1], "!": ["^", -1] } as const)[operator];
   return update(scope, target, step, computation(type, constant(by, type, position)), position);
 }
 
+function halvesOf(target: Target): Target[] {
+  const { position } = target;
+  if (target.kind === "register") return [target.register, target.high!].map((half) => registerValue(half, position));
+  return [0, 4].map((offset) => place(offsetBy(target.address, offset), DWORD, position));
+}
+
+/** Exchanges two x87 registers, or a pair with another or with a `qword`. */
+function swapWide(left: Target, right: Target, position: Position): Statement {
+  if (!left.type.float && !right.type.float) {
+    const [ours, theirs] = [halvesOf(left), halvesOf(right)];
+    const registers = [...ours, ...theirs].flatMap((half) => (half.kind === "register" ? half.register : []));
+    const isFixed = (side: Target): boolean =>
+      side.kind === "register" || !(side.address.terms.length || side.address.base || side.address.index);
+    if (new Set(registers).size < registers.length || !isFixed(left) || !isFixed(right))
+      fail("a pair can only be exchanged with two other registers or with a plain variable", position);
+    return sequence(
+      ours.map((half, at) => ({ kind: "swap", left: half, right: theirs[at]!, position })),
+      position,
+    );
+  }
+  if (left.kind !== "register" || right.kind !== "register" || left.high || right.high)
+    fail("an x87 register can only be exchanged with another", position);
+  const order = [left, right, left].filter(({ register }) => register.number > 0);
+  const exchanges = left.register === right.register ? [] : order.length < 3 ? order.slice(0, 1) : order;
+  return sequence(
+    exchanges.map((each) => written("fxch", [each], position)),
+    position,
+  );
+}
+
 function checkSwap(scope: Scope, { first, steps, position }: Syntax.Expression): Statement {
   if (steps.length > 1) fail("'><' exchanges two variables or registers", steps[1]!.position);
   const [left, right] = [checkTarget(scope, first), checkTarget(scope, steps[0]!.operand)];
-  const special = [left, right].find((side) => side.kind === "register" && !/general|segment/.test(side.register.family));
+  if (left.type.size === 8 && right.type.size === 8 && (standsAlone(left) || standsAlone(right)))
+    return swapWide(left, right, position);
+  const special = [left, right].find(
+    (side) => side.kind === "register" && !/general|segment/.test(side.register.family),
+  );
   if (special) fail("only general and segment registers can be exchanged", special.position);
   if (isField(left) || isField(right)) fail("a bit field cannot be exchanged", position);
   if (left.type.size !== right.type.size)

@@ -1,19 +1,20 @@
 import { fail } from "../diagnostics/compile-error.js";
 import { counted } from "../diagnostics/suggest.js";
+import { AX, wholeNumber } from "../ir/registers.js";
 import type { Position } from "../source/source-file.js";
 import type * as Syntax from "../syntax/tree.js";
 import { checkBuiltIn, isBuiltIn } from "./built-ins.js";
 import type { Address, Argument, Call, Expression, Value } from "./checked.js";
-import type { Callee } from "./entities.js";
+import { type Callee, offsetBy } from "./entities.js";
 import { expansionOf } from "./expansion.js";
 import { checkAs, checkExpression, simplified } from "./expressions.js";
 import { fitConstant } from "./folding.js";
-import { checkOperand, scalarPlace } from "./operands.js";
+import { checkOperand, checkStored, scalarPlace } from "./operands.js";
 import { codeSymbol, jumpTarget, resolvePath, tagNamed } from "./paths.js";
 import type { Scope } from "./scope.js";
 import { conventionByName, fastcallRegister, openSignature, stackConvention } from "./signatures.js";
 import { DOUBLE, FLOAT, integerType, type ScalarType, type Signature } from "./types.js";
-import { addressValue, computation, constant, converted, loneValue } from "./values.js";
+import { addressValue, computation, constant, converted, loneValue, place, someValue } from "./values.js";
 
 type Arguments = Syntax.Call["arguments"];
 
@@ -41,6 +42,31 @@ function looseArgument(scope: Scope, syntax: Syntax.Expression, declared: Scalar
     integerType(scope.word.size, declared.signed || (undeclaredType(scope, first).signed && !first.type.float));
   const value = checkExpression(scope, syntax, rule);
   return fitted(value, integerType(scope.word.size, value.type.signed));
+}
+
+/** A copy of a struct, as machine words from its last to its first. */
+function structArgument(scope: Scope, { first, steps, position }: Syntax.Expression, tag: string): Argument[] {
+  const stored = steps.length ? undefined : checkStored(scope, first);
+  if (!stored || stored.type !== scope.unit.globals.tags.get(tag)) fail(`this argument must be a '${tag}'`, position);
+  const { word } = scope;
+  const partAt = (offset: number, size: number): Value =>
+    place(offsetBy(stored.address, offset), integerType(size), position);
+  const isUnsettled = (value: Value): boolean =>
+    value.kind === "call" ||
+    (value.kind === "register" && wholeNumber(value.register) === AX) ||
+    (value.kind === "place" && (value.address.base?.number === AX || value.address.index?.number === AX));
+  if (someValue(partAt(0, 1), isUnsettled))
+    fail("the address of a struct that is passed whole cannot depend on a call or on (E)AX", position);
+  const words: Argument[] = [];
+  for (let offset = 0; offset < stored.type.size; offset += word.size) {
+    const size = Math.min(stored.type.size - offset, word.size);
+    const value =
+      size === 3
+        ? computation(word, partAt(offset + 2, 1), ["<<", constant(16, word, position)], ["|", partAt(offset, 2)])
+        : computation(word, partAt(offset, size));
+    words.push({ value, register: undefined });
+  }
+  return words.reverse();
 }
 
 function checkArgument(
@@ -92,13 +118,15 @@ function checkArguments(
     const counts = { given: given.length, expected: parameters.length };
     scope.unit.hooks.noticed.call({ kind: "missing-arguments", ...counts, inRegisters, position });
   }
-  const checked = given.flatMap((syntax, number) => {
-    if (syntax) return checkArgument(scope, syntax, number, signature, strict);
+  const checked = given.map((syntax, number) => {
+    const tag = parameters[number]?.tag;
+    if (syntax)
+      return tag ? structArgument(scope, syntax, tag) : checkArgument(scope, syntax, number, signature, strict);
     return convention === "fastcall" || parameters[number]?.register
       ? []
       : fail(`argument ${number + 1} is missing`, position);
   });
-  return convention === "cdecl" || convention === "stdcall" ? checked.reverse() : checked;
+  return (convention === "cdecl" || convention === "stdcall" ? checked.reverse() : checked).flat();
 }
 
 function callOf(
@@ -108,7 +136,7 @@ function callOf(
   position: Position,
   self?: Expression,
 ): Call {
-  const { result: type, exit, flag, convention } = signature;
+  const { result: type, exit, flag, convention, onFloatStack } = signature;
   return {
     kind: "call",
     target,
@@ -117,6 +145,7 @@ function callOf(
     callerPops: convention === "cdecl",
     exit,
     flag,
+    onFloatStack,
     type,
     position,
   };

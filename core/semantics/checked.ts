@@ -6,7 +6,7 @@ import type { Register } from "../ir/registers.js";
 import type { IntegerOperator, LinkSymbol, LinkValue } from "../ir/symbols.js";
 import type { Position } from "../source/source-file.js";
 import type { Relation } from "../syntax/tree.js";
-import type { ScalarType } from "./types.js";
+import type { ScalarType, Signature } from "./types.js";
 
 interface Typed {
   readonly type: ScalarType;
@@ -23,6 +23,8 @@ export interface Constant extends Typed, LinkValue {
 export interface RegisterValue extends Typed {
   readonly kind: "register";
   readonly register: Register;
+  /** Makes it the 8-byte pair `high:register`. */
+  readonly high?: Register | undefined;
 }
 
 /** A part of an address that takes code to work out: `value * scale`. */
@@ -41,6 +43,8 @@ export interface Address extends LinkValue {
   readonly terms: readonly Term[];
   /** Written `*pointer`, which is followed through (E)BX. A far pointer is the only term, and is a `dword`. */
   readonly throughPointer?: boolean | undefined;
+  /** The registers that `#pragma indexregs` offers for working out the terms, in place of (E)SI and (E)DI. */
+  readonly indexRegisters?: readonly number[] | undefined;
 }
 
 export interface BitRange {
@@ -75,6 +79,8 @@ export interface Call extends Typed {
   readonly exit: "ret" | "retf" | "iret";
   /** The condition code of the flag that the result is tested by. */
   readonly flag: string | undefined;
+  /** The callee leaves its `double` in st(0), from where it is moved to EDX:EAX. */
+  readonly onFloatStack?: Signature["onFloatStack"];
 }
 
 export interface Step {
@@ -144,8 +150,8 @@ export type Statement = { readonly position: Position } & (
   | { readonly kind: "call"; readonly call: Call }
   | { readonly kind: "copy"; readonly to: Address; readonly from: Address; readonly size: number }
   | { readonly kind: "fill"; readonly to: Address; readonly value: Expression; readonly size: number }
-  /** Puts a function's result in the accumulator. */
-  | { readonly kind: "result"; readonly value: Expression }
+  /** Puts a function's result in the accumulator, or pushes it on the x87 stack. */
+  | { readonly kind: "result"; readonly value: Expression; readonly onFloatStack?: boolean | undefined }
   | { readonly kind: "label"; readonly symbol: LinkSymbol; readonly loopHead?: boolean }
   | { readonly kind: "jump"; readonly target: LinkSymbol }
   | { readonly kind: "branch"; readonly condition: Condition; readonly when: boolean; readonly target: LinkSymbol }

@@ -105,12 +105,23 @@ function checkSimple(scope: Scope, syntax: Syntax.Expression): Condition {
   return { kind: "after", statement, condition: finish(computation(value.type, value)) };
 }
 
+/** The processor has jumps for just one comparison of two flags, which is that of a signed `cmp`. */
+function compareFlags(left: string, { steps, position }: Syntax.Expression): Condition {
+  const [{ operator, operand }] = steps as [Syntax.Step];
+  const names = [left, operand.kind === "flag" ? operand.name : ""];
+  const [sign, overflow] = [/^(?:MINUS|PLUS)FLAG$/, /OVERFLOW$/].map((form) => names.find((name) => form.test(name)));
+  if (!sign || !overflow || steps.length > 1 || (operator !== "==" && operator !== "!="))
+    fail("the only flags that can be compared are MINUSFLAG and OVERFLOW, with == or !=", position);
+  const inversions = [operator === "!=", sign === "PLUSFLAG", overflow === "NOTOVERFLOW"].filter(Boolean).length;
+  return { kind: "flag", code: inversions % 2 ? "l" : "ge" };
+}
+
 /** test = ["!"] (flag | $test | "(" condition ")" | simple) */
 function checkTest(scope: Scope, syntax: Syntax.Expression): Condition {
   const { first, steps } = syntax;
   if (first.kind === "unary" && first.operator === "!")
     return { kind: "not", condition: checkTest(scope, { ...syntax, first: first.operand }) };
-  if (steps.length) return checkSimple(scope, syntax);
+  if (steps.length) return first.kind === "flag" ? compareFlags(first.name, syntax) : checkSimple(scope, syntax);
   if (first.kind === "group") return checkCondition(scope, first.expression);
   if (first.kind === "flag") return { kind: "flag", code: FLAG_CODES.get(first.name)! };
   if (first.kind === "assembly")

@@ -2,13 +2,14 @@ import { fail } from "../diagnostics/compile-error.js";
 import { internalSymbol } from "../ir/nodes.js";
 import type { Position } from "../source/source-file.js";
 import { LIMITS, stop } from "../syntax/limits.js";
+import { checkBody } from "./bodies.js";
 import type { Statement } from "./checked.js";
 import type { Callee } from "./entities.js";
-import { checkBody, parsedBody } from "./functions.js";
+import { parsedBody } from "./functions.js";
 import { NotExpandable, Scope } from "./scope.js";
 
 function canExpand({ definition, signature, owner, mustBeCalled }: Callee): boolean {
-  if (definition?.body?.kind !== "deferred" || owner || mustBeCalled) return false;
+  if (definition?.body?.kind !== "deferred" || owner || mustBeCalled || signature.onFloatStack) return false;
   return signature.exit === "ret" && signature.parameters.every((parameter) => parameter.register);
 }
 
@@ -43,8 +44,7 @@ export function expansionOf(outer: Scope, callee: Callee, asked: boolean, positi
     const { parsedTokens } = totals.used;
     const body = parsedBody(unit, callee.definition!);
     expansions.tokens += totals.used.parsedTokens - parsedTokens;
-    checkBody(scope, body);
-    scope.emit({ kind: "label", symbol: exit, position });
+    checkBody(scope, body, position);
     return scope.statements;
   } catch (error) {
     if (!(error instanceof NotExpandable)) throw error;

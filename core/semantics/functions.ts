@@ -4,15 +4,14 @@ import { internalSymbol } from "../ir/nodes.js";
 import type { Slot } from "../ir/operands.js";
 import type { Frame } from "../ir/program.js";
 import type * as Syntax from "../syntax/tree.js";
-import { forEachStatement } from "../syntax/walk.js";
+import { checkBody } from "./bodies.js";
 import type { CheckedFunction } from "./checked.js";
 import type { Callee } from "./entities.js";
 import { type Forward, givesWay, placeOf } from "./globals.js";
 import { addLocal, variableIn } from "./locals.js";
 import { tagNamed } from "./paths.js";
 import { AlreadyReported, Scope, type Unit } from "./scope.js";
-import { conventionByName, mismatch, signatureOf } from "./signatures.js";
-import { checkStatement } from "./statements.js";
+import { conventionByName, mismatch, signatureOf, withBareTags } from "./signatures.js";
 import { machineWord, roundUp, type Signature } from "./types.js";
 
 export const isDynamic = ({ dynamic, inline }: Syntax.Words): boolean => Boolean(dynamic || inline);
@@ -87,7 +86,8 @@ function ownFunction({ globals }: Unit, name: Syntax.Name): Callee | undefined {
   return earlier?.kind === "function" && !givesWay(earlier) ? earlier : undefined;
 }
 
-export function declarePrototype(unit: Unit, words: Syntax.Words, declarator: Syntax.Declarator): Callee {
+export function declarePrototype(unit: Unit, words: Syntax.Words, written: Syntax.Declarator): Callee {
+  const declarator = withBareTags(unit, written);
   const name = declarator.name!;
   if (declarator.owner) fail("a method is declared inside its struct", name.position);
   const earlier = ownFunction(unit, name);
@@ -111,6 +111,34 @@ function methodOf(unit: Unit, { owner, name }: Syntax.Declarator): Callee {
   return fail(`'${type.name}' does not declare a method '${name!.text}'`, name!.position);
 }
 
+/** A definition's own signature, which has to serve the calls that were compiled against its prototype. */
+function definedSignature(
+  unit: Unit,
+  callee: Callee,
+  { words, declarator, position }: Syntax.FunctionDefinition,
+): Signature {
+  const { symbol, signature: prototype, owner, firstCall } = callee;
+  let signature = signatureOf(unit, words, declarator, prototype.convention, prototype.takesThis);
+  // Registers need no names, so a definition may leave out those that its prototype lists.
+  if (
+    signature.form === "open" &&
+    prototype.parameters.length &&
+    prototype.parameters.every(({ register }) => register)
+  )
+    signature = { ...signature, parameters: prototype.parameters, form: prototype.form };
+  const reason = mismatch(prototype, signature);
+  if (!reason) return signature;
+  const problem = `'${symbol.name}' does not match its prototype${placeOf(symbol.position)}: ${reason}`;
+  const { parameters, form } = signature;
+  if (owner && !firstCall && !mismatch({ ...prototype, parameters, form }, signature)) {
+    unit.hooks.noticed.call({ kind: "sloppy", problem: `${problem}; the definition counts`, position });
+    return signature;
+  }
+  if (!firstCall && !mismatch({ ...prototype, onFloatStack: signature.onFloatStack }, signature)) return signature;
+  unit.excused.add(symbol.name);
+  return fail(problem, position);
+}
+
 /** Records a definition, against its prototype if it has one. */
 export function defineFunction(unit: Unit, definition: Syntax.FunctionDefinition): Callee {
   const { words, declarator, position } = definition;
@@ -119,10 +147,7 @@ export function defineFunction(unit: Unit, definition: Syntax.FunctionDefinition
   if (callee) {
     const { symbol, signature: prototype } = callee;
     if (callee.definition) fail(`'${symbol.name}' is already defined${placeOf(symbol.position)}`, position);
-    const signature = signatureOf(unit, words, declarator, prototype.convention, prototype.takesThis);
-    const reason = mismatch(prototype, signature);
-    if (reason) unit.excused.add(symbol.name);
-    if (reason) fail(`'${symbol.name}' does not match its prototype${placeOf(symbol.position)}: ${reason}`, position);
+    const signature = definedSignature(unit, callee, definition);
     callee.strict = prototype.form === "fixed" || !isDynamic(words);
     callee.signature = { ...signature, flag: signature.flag ?? prototype.flag };
   } else callee = declareFunction(unit, words, declarator, !isDynamic(words) || position.file.library === true);
@@ -161,27 +186,6 @@ export function parsedBody(unit: Unit, definition: Syntax.FunctionDefinition): S
     .body as Syntax.Body;
 }
 
-function declareLabels(scope: Scope, statements: readonly Syntax.Statement[]): void {
-  forEachStatement(statements, (statement) => {
-    if (statement.kind !== "label") return;
-    const {
-      name: { text, position },
-      local,
-    } = statement;
-    if (!local) scope.needsOwnCall();
-    else if (scope.labels.has(text))
-      scope.unit.diagnostics.error(`the label '${text}' is already defined in this function`, position);
-    else scope.labels.set(text, { name: text, kind: "label", position });
-  });
-}
-
-/** Replays the options as the parser met them, and leaves them as they are at the end of the body. */
-export function checkBody(scope: Scope, { state, statements }: Syntax.Body): void {
-  scope.unit.options.state = state;
-  declareLabels(scope, statements);
-  for (const statement of statements) checkStatement(scope, statement);
-}
-
 export function checkFunction(unit: Unit, callee: Callee): CheckedFunction {
   const { settings, options } = unit;
   const { signature, symbol, definition } = callee;
@@ -194,13 +198,13 @@ export function checkFunction(unit: Unit, callee: Callee): CheckedFunction {
     const self = signature.takesThis ? frame.parameters.at(-1) : undefined;
     const routine = { callee, frame, expansion: undefined, exit: internalSymbol("return"), self, destructors: [] };
     const scope = new Scope(unit, routine);
-    for (const [number, { name, type }] of signature.parameters.filter(({ register }) => !register).entries()) {
-      if (name) scope.attempt(name.position, () => addLocal(scope, name, variableIn(frame.parameters[number]!, type)));
+    for (const [number, { name, type, tag }] of signature.parameters.filter(({ register }) => !register).entries()) {
+      const variable = variableIn(frame.parameters[number]!, tag ? unit.globals.tags.get(tag)! : type);
+      if (name) scope.attempt(name.position, () => addLocal(scope, name, variable));
     }
     if (self) scope.blocks[0]!.set("this", variableIn(self, scope.word));
-    checkBody(scope, body);
+    checkBody(scope, body, body.end);
     const { convention, result, flag } = signature;
-    scope.emit({ kind: "label", symbol: routine.exit, position: body.end });
     scope.emit({ kind: "leave", destructors: routine.destructors, result, position: body.end });
     const { cpu, goal } = settings;
     return {

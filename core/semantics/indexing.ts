@@ -5,8 +5,9 @@ import type * as Syntax from "../syntax/tree.js";
 import type { Address, Constant, Expression, Step, Value } from "./checked.js";
 import { fixedAddress, type Type } from "./entities.js";
 import { checkOperands, combine } from "./expressions.js";
+import { resolvePath } from "./paths.js";
 import type { Scope } from "./scope.js";
-import { cutTo } from "./types.js";
+import { BYTE, cutTo } from "./types.js";
 import { loneValue, numberOf, registerValue, computation } from "./values.js";
 
 interface Product {
@@ -129,7 +130,12 @@ function readIndex(scope: Scope, syntax: Syntax.Expression, withNames: boolean):
 }
 
 /** An offset that would wrap round is never meant. */
-function refuseUnreachable({ word }: Scope, { value, exact, position }: Constant, unit: number, size = word.size): void {
+function refuseUnreachable(
+  { word }: Scope,
+  { value, exact, position }: Constant,
+  unit: number,
+  size = word.size,
+): void {
   const whole = Number(exact ?? value);
   // Folding leaves a negative index unsigned.
   const bytes = (Math.abs(whole) < 2 ** 32 ? whole | 0 : whole) * unit;
@@ -139,6 +145,28 @@ function refuseUnreachable({ word }: Scope, { value, exact, position }: Constant
 
 /** The address of `array[index]`. The form of the index decides whether it counts bytes or elements. */
 export function indexed(scope: Scope, array: Address, element: Type, index: Syntax.Expression): Address {
+  const unscaled = withoutStar(scope, index);
+  if (!unscaled) return elementAddress(scope, array, element, index);
+  return elementAddress(scope, array, BYTE, unscaled);
+}
+
+/** In `array[*offset]` the star says that the index counts bytes, unless a pointer follows it. */
+function withoutStar(scope: Scope, index: Syntax.Expression): Syntax.Expression | undefined {
+  const { first } = index;
+  if (first.kind !== "unary" || first.operator !== "*") return undefined;
+  const { operand } = first;
+  const found = operand.kind === "path" ? resolvePath(scope, operand, true) : undefined;
+  const isNumber = found?.kind === "stored" && found.type.kind === "scalar" && !found.type.target;
+  return isNumber || operand.kind === "register" ? { ...index, first: operand } : undefined;
+}
+
+/** Notes the registers in which the program wants an address to be worked out. */
+export function withIndexRegisters({ unit: { settings } }: Scope, address: Address): Address {
+  const { indexRegisters } = settings;
+  return indexRegisters && !address.throughPointer ? { ...address, indexRegisters } : address;
+}
+
+function elementAddress(scope: Scope, array: Address, element: Type, index: Syntax.Expression): Address {
   const [expression, direct] = readIndex(scope, index, false);
   const number = numberOf(loneValue(expression));
   const countsBytes = element.kind === "scalar";

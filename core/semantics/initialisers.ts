@@ -96,9 +96,10 @@ function writeList(
       continue;
     }
     const { type, offset, count } = leaf;
-    const bytes = item && rawBytes(scope, item, type.size === 1);
+    const isWide = item !== undefined && stringOf(item)?.wide === true;
+    const bytes = item && rawBytes(scope, item, type.size === 1 || (isWide && type.size === 2 && count > 1));
     // A string may fill its array to the last byte, and then does without its terminator.
-    if (bytes && bytes.length - (item.kind === "file" ? 0 : 1) > count * type.size)
+    if (bytes && bytes.length - (item.kind === "file" ? 0 : isWide ? 2 : 1) > count * type.size)
       fail(`this has ${bytes.length} bytes, but its member only ${count * type.size}`, item.position);
     if (bytes) writer.bytes(offset, bytes.subarray(0, count * type.size));
     else if (item) writeValue(scope, writer, { ...leaf, count: 1 }, item);

@@ -8,6 +8,7 @@ import { fixedAddress, offsetBy, type Type, type Variable } from "./entities.js"
 import { checkAs, refuseStringAsByte } from "./expressions.js";
 import { declarePrototype } from "./functions.js";
 import { NotExpandable, type Scope } from "./scope.js";
+import { destructorsOf } from "./structs.js";
 import { roundUp } from "./types.js";
 import { place } from "./values.js";
 import { declareGlobals, defineVariable, namelessUnion, unionMembers } from "./variables.js";
@@ -66,12 +67,11 @@ function initialise(
 }
 
 function scheduleDestructor(scope: Scope, { type, address }: Variable, position: Syntax.Name["position"]): void {
-  const destructor = type.kind === "struct" ? type.members.get("~") : undefined;
-  if (destructor?.kind !== "method") return;
+  const destructors = type.kind === "struct" ? destructorsOf(type) : [];
+  if (!destructors.length) return;
   if (scope.blocks.length > 1) fail("an object with a destructor must be declared outside inner blocks", position);
-  scope.routine!.destructors.push(
-    callFunction(scope, destructor.callee, [], position, offsetBy(address, destructor.offset)),
-  );
+  for (const { callee, offset } of destructors)
+    scope.routine!.destructors.push(callFunction(scope, callee, [], position, offsetBy(address, offset)));
 }
 
 function declareLocal(scope: Scope, base: Type, words: Syntax.Words, declarator: Syntax.Declarator): void {

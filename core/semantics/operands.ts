@@ -1,5 +1,6 @@
 import { fail } from "../diagnostics/compile-error.js";
 import { internalSymbol } from "../ir/nodes.js";
+import type { Section } from "../ir/program.js";
 import { SP } from "../ir/registers.js";
 import type { Position } from "../source/source-file.js";
 import { pathOf } from "../syntax/literals.js";
@@ -11,11 +12,11 @@ import { checkCondition } from "./conditions.js";
 import { fixedAddress } from "./entities.js";
 import { checkExpression, simplified, type TypeRule } from "./expressions.js";
 import { constantTruth, negateConstant, wholeOf } from "./folding.js";
-import { memoryAddress } from "./indexing.js";
+import { memoryAddress, withIndexRegisters } from "./indexing.js";
 import { codeSymbol, markerSymbol, resolvePath, type Stored } from "./paths.js";
 import type { Scope } from "./scope.js";
 import { placeString, stringBytes } from "./strings.js";
-import { DOUBLE, DWORD, scalarNamed } from "./types.js";
+import { DOUBLE, DWORD, integerType, scalarNamed } from "./types.js";
 import { addressValue, computation, constant, converted, numberOf, place, registerValue } from "./values.js";
 
 export function lone(operand: Syntax.Operand): Syntax.Expression {
@@ -29,7 +30,7 @@ export function checkStored(scope: Scope, operand: Syntax.Operand): Stored | und
     return {
       kind: "stored",
       type,
-      address: memoryAddress(scope, operand.address, operand.segment, type.size),
+      address: withIndexRegisters(scope, memoryAddress(scope, operand.address, operand.segment, type.size)),
       size: () => type.size,
     };
   }
@@ -62,9 +63,7 @@ export function scalarPlace({ type, address, bits }: Stored, position: Position)
 /** What a statement changes. A type in front makes memory that wide. */
 export function checkTarget(scope: Scope, operand: Syntax.Operand): Target {
   if (operand.kind === "register") {
-    const { family, name } = operand.register;
-    if (name === "cs") fail("CS can only be changed by a far jump, call or return", operand.position);
-    if (family === "x87") fail("an x87 register can only be changed by an instruction", operand.position);
+    if (operand.register.name === "cs") fail("CS can only be changed by a far jump, call or return", operand.position);
     return checkOperand(scope, operand, scope.word) as Target;
   }
   if (operand.kind === "group" && !operand.expression.steps.length) return checkTarget(scope, operand.expression.first);
@@ -78,7 +77,9 @@ export function checkTarget(scope: Scope, operand: Syntax.Operand): Target {
   return scalarPlace(stored, operand.position);
 }
 
-export function checkRegister(scope: Scope, { register, position }: Syntax.Operand & { kind: "register" }): Target {
+export function checkRegister(scope: Scope, operand: Syntax.Operand & { kind: "register" }): Target {
+  const { register, high, position } = operand;
+  if (high) return { kind: "register", register, high, type: integerType(8), position };
   if (register.family === "general" && register.size > 1 && register.number === SP) scope.needsOwnCall();
   return registerValue(register, position);
 }
@@ -92,13 +93,34 @@ function addressOf(scope: Scope, operand: Syntax.Operand, position: Position): V
   return addressValue({ ...found.address, segment: undefined }, scope.word, position);
 }
 
+const SECTIONS = new Map<string, Section>([
+  ["__CODESIZE", "code"],
+  ["__DATASIZE", "data"],
+  ["__POSTSIZE", "post"],
+]);
+
+/** `sizeof(__CODESIZE)` and its kin measure the whole program. */
+function sizeOfPart(scope: Scope, name: Syntax.Name): Value {
+  const { text, position } = name;
+  if (text === "__STACKSIZE") return constant(scope.unit.settings.stackSize, scope.word, position);
+  const measures = SECTIONS.get(text) ?? scope.undeclared(name);
+  const left = { value: 0, symbol: { ...internalSymbol(text), measures } };
+  const formula = { operator: "+", left, right: { value: 0 } } as const;
+  return constant(0, scope.word, position, { name: `sizeof(${text})`, kind: "constant", formula });
+}
+
 function sizeOf(scope: Scope, operand: Syntax.Operand, position: Position): Value {
   const bytes = (size: number): Value => constant(size, scope.word, position);
   if (operand.kind === "string") return bytes(stringBytes(scope.unit, operand).length);
-  if (operand.kind === "register") return bytes(operand.register.size);
+  if (operand.kind === "register") return bytes(operand.high ? 8 : operand.register.size);
   const found = operand.kind === "path" ? resolvePath(scope, operand, true) : checkStored(scope, operand);
-  if (found?.kind === "unknown") scope.undeclared(found.name);
-  if (found?.kind === "stored" && operand.kind === "path" && operand.parts.at(-1)!.index && found.size() > found.type.size)
+  if (found?.kind === "unknown") return sizeOfPart(scope, found.name);
+  if (
+    found?.kind === "stored" &&
+    operand.kind === "path" &&
+    operand.parts.at(-1)!.index &&
+    found.size() > found.type.size
+  )
     scope.unit.hooks.noticed.call({ kind: "sizeof-element", position });
   if (found?.kind === "stored") return bytes(found.bits?.width ?? found.size());
   if (found?.kind !== "function" || !found.callee.definition) fail("this has no size", operand.position);
@@ -195,7 +217,8 @@ function checkKind(scope: Scope, operand: Syntax.Operand, rule: TypeRule): Value
         0,
         word,
         position,
-        scope.here?.() ?? fail("'$' is an address only in an instruction or an initialiser", position),
+        scope.here?.() ??
+          fail("'$' is an address only in an instruction, an initialiser, an assignment or a call", position),
       );
     case "postfix":
       return fail(`'${operand.operator}' is a statement or a condition, not a value`, position);

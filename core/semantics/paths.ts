@@ -16,7 +16,7 @@ import {
   type Variable,
 } from "./entities.js";
 import { checkAs } from "./expressions.js";
-import { indexed, overlayBase } from "./indexing.js";
+import { indexed, overlayBase, withIndexRegisters } from "./indexing.js";
 import type { Scope } from "./scope.js";
 import { computation, constant, place } from "./values.js";
 
@@ -42,7 +42,10 @@ export function tagNamed(scope: Scope, name: Syntax.Name): StructType {
   const { globals, excused } = scope.unit;
   const type = globals.tags.get(name.text);
   if (type || excused.has(name.text)) return type ?? scope.undeclared(name);
-  return fail(`'${name.text}' is not a type${didYouMean(name.text, [...globals.tags.keys(), ...LEADING_WORDS])}`, name.position);
+  return fail(
+    `'${name.text}' is not a type${didYouMean(name.text, [...globals.tags.keys(), ...LEADING_WORDS])}`,
+    name.position,
+  );
 }
 
 function storedIn({ type, address, size, isArray }: Variable): Stored {
@@ -56,7 +59,7 @@ function structAt(type: StructType, address: Address, abstract?: boolean): Store
 }
 
 /** The object that the present method works on. */
-function self(scope: Scope, at: Syntax.Name): Stored {
+export function self(scope: Scope, at: Syntax.Name): Stored {
   const { callee, self: slot } = scope.routine!;
   if (!slot) return structAt(callee.owner!, fixedAddress({}), true);
   const value = computation(scope.word, place(fixedAddress({ slot }), scope.word, at.position));
@@ -140,7 +143,8 @@ function firstPart(scope: Scope, path: Syntax.Path, prefersTag: boolean): Design
   const owner = path.global ? undefined : scope.routine?.callee.owner;
   if (part.qualifier) {
     const isBase = owner && baseNamed(owner, part.qualifier.text);
-    return memberOf(scope,
+    return memberOf(
+      scope,
       isBase ? self(scope, part) : structAt(tagNamed(scope, part.qualifier), fixedAddress({}), true),
       part,
     );
@@ -206,6 +210,8 @@ export function resolvePath(scope: Scope, path: Syntax.Path, forSize = false): D
     found = tableEntry(scope, found, part.index) ?? elementOf(scope, found, part);
   }
   if (forSize) return found;
+  if (found.kind === "stored" && scope.unit.settings.indexRegisters)
+    found = { ...found, address: withIndexRegisters(scope, found.address) };
   const symbol = (found.kind === "stored" ? found.address : found.kind === "function" ? found.self : undefined)?.symbol;
   if (symbol) scope.unit.image.use(symbol);
   return path.segment && found.kind === "stored"

@@ -6,7 +6,7 @@ import type { Callee, Field, Member, StructType, Type } from "./entities.js";
 import { checkNumber } from "./expressions.js";
 import { tagNamed } from "./paths.js";
 import type { Scope } from "./scope.js";
-import { signatureOf, stackConvention } from "./signatures.js";
+import { signatureOf, stackConvention, withBareTags } from "./signatures.js";
 import { roundUp } from "./types.js";
 import { defineVariable } from "./variables.js";
 
@@ -124,7 +124,7 @@ class Layout {
   private method(words: Syntax.Words, declarator: Syntax.Declarator): Callee {
     const { unit } = this.scope;
     const { text, position } = declarator.name!;
-    const signature = signatureOf(unit, words, declarator, stackConvention(unit), !words.static);
+    const signature = signatureOf(unit, words, withBareTags(unit, declarator), stackConvention(unit), !words.static);
     const callee: Callee = {
       kind: "function",
       symbol: { name: `${this.type.name}::${text}`, kind: "function", position },
@@ -135,6 +135,17 @@ class Layout {
     unit.globals.prototypes.push(callee);
     return callee;
   }
+}
+
+/** What ends an object, with the offset of the part that each works on: its own destructor, or else its bases'. */
+export function destructorsOf(type: StructType, start = 0): { callee: Callee; offset: number }[] {
+  const member = type.members.get("~");
+  if (member?.kind !== "method") return [];
+  return member.callee.owner === type ? [{ callee: member.callee, offset: start }] : destructorsOfBases(type, start);
+}
+
+export function destructorsOfBases({ bases }: StructType, start = 0): ReturnType<typeof destructorsOf> {
+  return bases.flatMap(({ type, offset }) => destructorsOf(type as StructType, start + offset));
 }
 
 export function defineStruct(scope: Scope, syntax: Syntax.Aggregate): StructType {

@@ -19,6 +19,8 @@ export interface ParameterType {
   readonly type: ScalarType;
   readonly name: Name | undefined;
   readonly register: Register | undefined;
+  /** The tag of a struct that is passed whole. `type` then has its name and size. */
+  readonly tag?: string | undefined;
 }
 
 export interface Signature {
@@ -31,6 +33,11 @@ export interface Signature {
   readonly form: ParameterList["form"];
   /** A library's calls are checked as in C, and a `float` that no parameter describes is passed as a `double`. */
   readonly library?: boolean | undefined;
+  /**
+   * Why a `double` result is in st(0), and not in EDX:EAX. One that is `declared` as `st` stays there if it is not
+   * used. A `foreign` function is imported or exported.
+   */
+  readonly onFloatStack?: "declared" | "foreign" | undefined;
   /** A method that is not static. */
   readonly takesThis: boolean;
 }

@@ -2,15 +2,31 @@
 import type { Register } from "../ir/registers.js";
 import type { IntegerOperator, LinkSymbol } from "../ir/symbols.js";
 import type { Position } from "../source/source-file.js";
-import type { Address, Condition, Constant, Expression, Place, RegisterValue, Value } from "./checked.js";
-import { DOUBLE, integerType, sameType, type ScalarType } from "./types.js";
+import type {
+  Address,
+  Argument,
+  Condition,
+  Constant,
+  Expression,
+  Place,
+  RegisterValue,
+  Statement,
+  Target,
+  Value,
+} from "./checked.js";
+import { DOUBLE, integerType, sameType, type ScalarType, VOID } from "./types.js";
 
 export function constant(value: number, type: ScalarType, position: Position, symbol?: LinkSymbol): Constant {
   return { kind: "constant", value, symbol, type, position };
 }
 
 export function registerValue(register: Register, position: Position): RegisterValue {
-  return { kind: "register", register, type: register.family === "x87" ? DOUBLE : integerType(Math.min(register.size, 8)), position };
+  return {
+    kind: "register",
+    register,
+    type: register.family === "x87" ? DOUBLE : integerType(Math.min(register.size, 8)),
+    position,
+  };
 }
 
 export function place(address: Address, type: ScalarType, position: Position): Place {
@@ -40,6 +56,18 @@ export function converted(value: Value, type: ScalarType): Expression {
 /** The operand of an expression that has only one. */
 export function loneValue(expression: Expression): Value | undefined {
   return expression.steps.length ? undefined : expression.first;
+}
+
+/** An instruction that is kept as if the program had written it. */
+export function written(op: string, operands: readonly (Constant | Target)[], position: Position): Statement {
+  return { kind: "assembly", op, operands, reach: undefined, position };
+}
+
+/** Several statements as one, which first loads the register arguments given. */
+export function sequence(body: readonly Statement[], position: Position, list: readonly Argument[] = []): Statement {
+  const target = { kind: "expansion", body } as const;
+  const shape = { self: undefined, callerPops: false, exit: "ret", flag: undefined, type: VOID } as const;
+  return { kind: "call", call: { kind: "call", target, arguments: list, ...shape, position }, position };
 }
 
 export function numberOf(value: Value | undefined): number | undefined {

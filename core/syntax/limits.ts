@@ -22,6 +22,8 @@ export const LIMITS = {
   stringBytes: 16 << 20,
   /** Bytes of all initialised data. */
   dataBytes: 64 << 20,
+  /** Bytes in a struct that is passed whole, each word of which takes an instruction. */
+  structArgumentBytes: 4096,
   /** Bytes in an uninitialised variable. */
   variableBytes: 0x7fffffff,
 } as const;

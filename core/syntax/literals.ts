@@ -27,12 +27,12 @@ export function unescape(text: string, newline = "\r\n"): string {
 
 /** Each pattern captures the digits, and its prefix makes them a JavaScript literal. */
 const INTEGER_FORMS: readonly (readonly [RegExp, string])[] = [
-  [/^(\d+)[luf]*$/i, ""],
-  [/^0x([\da-f]+)[lu]*$/i, "0x"],
-  [/^([\da-f]+)h[lu]*$/i, "0x"],
-  [/^0b([01]+)[luf]*$/i, "0b"],
-  [/^([01]+)b[luf]*$/i, "0b"],
-  [/^0o([0-7]+)[luf]*$/i, "0o"],
+  [/^(\d+)(?:[luf]*|u?i64)$/i, ""],
+  [/^0x([\da-f]+)(?:[lu]*|u?i64)$/i, "0x"],
+  [/^([\da-f]+)h(?:[lu]*|u?i64)$/i, "0x"],
+  [/^0b([01]+)(?:[luf]*|u?i64)$/i, "0b"],
+  [/^([01]+)b(?:[luf]*|u?i64)$/i, "0b"],
+  [/^0o([0-7]+)(?:[luf]*|u?i64)$/i, "0o"],
 ];
 const FLOAT_FORM = /^(\d+\.\d*(?:e[+-]?\d+)?)[lf]*$/i;
 const LONGEST_NUMBER = 400;

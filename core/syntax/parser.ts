@@ -18,10 +18,11 @@ export class Parser {
   private readonly grammar = (sharedGrammar ??= new Grammar());
   private readonly macros: Macros;
   private readonly files: FileTokens;
+  private readonly freedWords = new Set<string>();
 
   constructor(private readonly environment: Environment) {
     this.macros = new Macros(environment.options, environment.totals);
-    this.files = new FileTokens(environment.totals);
+    this.files = new FileTokens(environment);
   }
 
   macroNames(): Iterable<string> {
@@ -41,6 +42,7 @@ export class Parser {
     const { environment, macros } = this;
     const stream = new TokenStream(
       new Preprocessor(new RawTokens(tokens, start), macros, this.files, environment, (line) => this.evaluate(line)),
+      this.freedWords,
     );
     const session: Session = {
       stream,
@@ -50,6 +52,7 @@ export class Parser {
       owner: undefined,
       inAssembly: false,
       depth: 0,
+      openChoices: 0,
       declared: [],
       first: undefined,
       inForHeader: false,

@@ -1,3 +1,4 @@
+import type { TokenType } from "chevrotain";
 import { isCompileError } from "../diagnostics/compile-error.js";
 import { registerNamed } from "../ir/registers.js";
 import { onOneLine } from "./lexer.js";
@@ -27,7 +28,11 @@ export class TokenStream {
   private readonly ahead: Token[] = [];
   private next = 0;
 
-  constructor(private readonly preprocessor: Preprocessor) {}
+  constructor(
+    private readonly preprocessor: Preprocessor,
+    /** The reserved words that the program has declared as names. */
+    readonly freedWords: Set<string>,
+  ) {}
 
   /** Counts from 1. It never looks past a directive, whose arguments have not been read yet. */
   peek(distance: number): Token {
@@ -75,13 +80,18 @@ export class TokenStream {
   readNameAsRegister(): void {
     const token = this.peek(1);
     const family = token.tokenType === T.Identifier ? registerNamed(token.image)?.family : undefined;
-    if (family && family !== "x87") this.ahead[this.next] = tokenAt(token, T.Register, token.image);
+    if (family && family !== "x87") this.readAs(T.Register, token.image);
   }
 
   /** Lets a reserved word such as `int` or `loop` serve as a name. */
   readWordAsName(): void {
     const token = this.peek(1);
-    if (isWord(token)) this.ahead[this.next] = tokenAt(token, T.Identifier, token.image);
+    if (token.tokenType !== T.Identifier && isWord(token)) this.readAs(T.Identifier, token.image);
+  }
+
+  /** Puts another token in the place of the next. */
+  readAs(type: TokenType, image: string): void {
+    this.ahead[this.next] = tokenAt(this.peek(1), type, image);
   }
 
   /** Drops a line that starts with `#` and is no directive, and gives what stands for its name. */
@@ -127,7 +137,10 @@ export class TokenStream {
     if (token.image.length > LIMITS.nameLength && token.tokenType === T.Identifier)
       stop(`a name can have at most ${LIMITS.nameLength} characters`, token);
     try {
-      if (token.tokenType === T.Identifier && before?.tokenType !== T.Dot && macros.macroFor(token)) this.expand(token);
+      if (token.tokenType === T.Identifier && before?.tokenType !== T.Dot && macros.macroFor(token))
+        this.expand(token, before);
+      else if (this.freedWords.size && this.isFreedName(token, before))
+        this.ahead.push(tokenAt(token, T.Identifier, token.image));
       else if (!isDirectiveMark(token) || !this.readDirective(token, before)) this.ahead.push(token);
       if (token.tokenType === T.End) this.preprocessor.finish();
     } catch (error) {
@@ -136,14 +149,36 @@ export class TokenStream {
     }
   }
 
-  private expand(name: Token): void {
+  /** A word that is followed by another, or that starts a phrase of its own, keeps its reserved meaning. */
+  private isFreedName(token: Token, before: Token | undefined): boolean {
+    const { raw, environment } = this.preprocessor;
+    const { image, tokenType } = token;
+    if (!this.freedWords.has(image) || token.file.builtIn) return false;
+    if (before?.tokenType === T.Dot) return true;
+    if (!this.isHidden(image) && !environment.kindOf(image)) return false;
+    const next = raw.peek();
+    if (!next || !onOneLine(token, next)) return tokenType !== T.Aggregate;
+    if (tokenType === T.Default) return next.tokenType !== T.Colon;
+    return !isWord(next) && next.tokenType !== T.Number && next.tokenType !== T.OpenBrace;
+  }
+
+  /** A macro with an empty list of parameters needs no brackets, except where its name may mean something else. */
+  private mayOmitBrackets(name: Token, before: Token | undefined): boolean {
+    const type = before?.tokenType;
+    if (type === T.TypeWord || type === T.Hash || type === T.Goto) return false;
+    return !this.preprocessor.environment.kindOf(name.image);
+  }
+
+  private expand(name: Token, before: Token | undefined): void {
     const { macros, raw } = this.preprocessor;
     let tokens = [tokenAt(name, T.Number, "0")];
     try {
-      tokens = macros.expand([name], this.isHidden, raw);
+      const { parameters } = macros.macroFor(name)!;
+      const isBare = !parameters || raw.peek()?.tokenType !== T.OpenParen;
+      const isKept = parameters && isBare && !this.mayOmitBrackets(name, before);
+      tokens = isKept ? [name] : macros.expand([name], this.isHidden, raw);
       const [first] = tokens;
-      if (first?.macro && first !== name && !macros.macroFor(name)?.parameters)
-        first.expansion = { name, length: tokens.length };
+      if (first?.macro && first !== name && isBare) first.expansion = { name, length: tokens.length };
     } finally {
       // After an error the macro reads as a number, which spares a second message in most places.
       for (const token of tokens) this.ahead.push(token);
@@ -163,6 +198,8 @@ export class TokenStream {
     raw.take();
     if (changesText) this.preprocessor.runTextDirective(word);
     else this.ahead.push(tokenAt(word, T.Directive, word.image));
+    const { inserted } = this.preprocessor;
+    if (inserted.length) this.ahead.push(...inserted.splice(0));
     return true;
   }
 }

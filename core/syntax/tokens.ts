@@ -28,7 +28,7 @@ function matchComment(text: string, offset: number): [string] | null {
 }
 
 const STRING_STOP = /["\\]/g;
-const STRING_SUFFIX = /[zn$w](?!\w)/y;
+const STRING_SUFFIX = /(?:[ow][zn$]?|[zn$][ow]?)(?!\w)/y;
 
 function matchString(text: string, offset: number, earlier: IToken[]): [string] | null {
   // A folder's name may end in a backslash.
@@ -37,7 +37,7 @@ function matchString(text: string, offset: number, earlier: IToken[]): [string] 
   for (let stop = STRING_STOP.exec(text); stop; stop = STRING_STOP.exec(text)) {
     if (stop[0] === '"') {
       STRING_SUFFIX.lastIndex = stop.index + 1;
-      return [text.slice(offset, stop.index + (STRING_SUFFIX.test(text) ? 2 : 1))];
+      return [text.slice(offset, STRING_SUFFIX.test(text) ? STRING_SUFFIX.lastIndex : stop.index + 1)];
     }
     if (hasEscapes) STRING_STOP.lastIndex++;
   }

@@ -44,8 +44,10 @@ export interface StringLiteral extends Located {
   readonly kind: "string";
   /** Adjacent strings, each as written between its quotes. */
   readonly pieces: readonly string[];
-  /** `z`, `n`, `$`, `w` or nothing. */
+  /** Any of `z`, `n` and `$` for the terminator, and `o` or `w` for the code page. */
   readonly suffix: string;
+  /** Written `L"..."`. */
+  readonly wide?: boolean;
 }
 
 export interface PathPart extends Name {
@@ -88,8 +90,9 @@ export type Operand =
   /** The `$test` of a condition. */
   | Assembly
   | (Located &
+      /** With `high` it is the pair `high:register`. */
       (
-        | { readonly kind: "register"; readonly register: Register }
+        | { readonly kind: "register"; readonly register: Register; readonly high?: Register }
         | {
             readonly kind: "memory";
             readonly segment: Register;
@@ -154,15 +157,23 @@ export interface Words {
   interrupt?: boolean;
   exported?: boolean;
   extern?: boolean;
+  /** Declared in the list of a DLL's functions. */
+  imported?: boolean;
   convention?: Convention;
   /** The flag that a function's result is tested by. */
   flag?: string;
+  /** The type was written `st`: a `double` that is returned on the x87 stack. */
+  onFloatStack?: boolean;
   type?: TypeSpecifier;
 }
 
 export interface Parameter extends Located {
   /** Its own type or, unless it is a register, the last one named. */
   readonly type: ScalarName | undefined;
+  /** The struct that it is, or points to; `type` is then `void`. */
+  readonly tag?: Name | undefined;
+  /** Whether the type stands before this very parameter. */
+  readonly ownsType?: boolean;
   readonly stars: number;
   readonly far: boolean;
   readonly name: Name | undefined;
@@ -187,6 +198,8 @@ export interface Declarator extends Located {
   /** Makes it a function or, with `pointsToFunction`, a pointer to one. */
   parameterList?: ParameterList;
   pointsToFunction?: boolean;
+  /** The registers after `uses`, which a definition saves. */
+  uses?: readonly Register[] | "allregs";
   /** In an import list: the `@8` and the `.429` after the name. */
   argumentBytes?: number;
   ordinal?: number;
@@ -267,9 +280,10 @@ export type Statement =
         /** `default` has no values, and a range has two. */
         | { readonly kind: "case"; readonly values: readonly Expression[] }
         | { readonly kind: "break" | "continue"; readonly levels: Expression | undefined }
-        | { readonly kind: "goto"; readonly name: Name }
+        | { readonly kind: "goto"; readonly name: Name; readonly arguments?: Call["arguments"] | undefined }
         | { readonly kind: "return"; readonly value: Expression | undefined }
-        | { readonly kind: "delete"; readonly value: Expression }
+        /** `tag` says what lies at the address. */
+        | { readonly kind: "delete"; readonly value: Expression; readonly tag?: Name | undefined }
       ));
 
 export type Declaration =

@@ -1,6 +1,6 @@
 import template from "#generated/templates/runtime/clear-post.js";
 import type { Plugin } from "../../core/index.js";
-import { addBlock, BLOCK_FLAG, renderBlock } from "./block.js";
+import { addBlock, BLOCK_FLAG, renderBlock, targetOf } from "./block.js";
 
 const name = "clear-post";
 
@@ -14,5 +14,8 @@ export const clearPost: Plugin = {
       option: compilation.options.declare({ ...BLOCK_FLAG, name: "CPA", long: name, help }),
       render: (target) => renderBlock(name, 100, template, target),
     });
+    compilation.hooks.supply.tap(name, (wanted) =>
+      wanted === "CLEARPOSTAREA" ? template({ ...targetOf(compilation.settings), procedure: true }) : undefined,
+    );
   },
 };

@@ -8,7 +8,15 @@ import { handlerRegister } from "./handlers/handler-register.js";
 import { pastResident } from "./handlers/past-resident.js";
 import { missingHash } from "./missing-hash.js";
 import { misspeltCase } from "./misspelt-case.js";
-import { byteIndex, definitionSkipped, earlyCall, longCharacter, missingArgument, sizeofElement } from "./notices.js";
+import {
+  byteIndex,
+  definitionSkipped,
+  earlyCall,
+  longCharacter,
+  missingArgument,
+  sizeofElement,
+  sloppy,
+} from "./notices.js";
 import { pointerIndex } from "./pointer-index.js";
 import { runningValue } from "./running-value.js";
 import { registerLost, registerUsed } from "./scratch.js";
@@ -44,4 +52,5 @@ export const warnings: readonly Plugin[] = [
   handlerRegister,
   pointerIndex,
   pastResident,
+  sloppy,
 ];

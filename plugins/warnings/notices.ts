@@ -63,3 +63,19 @@ export const longCharacter = defineWarning(
       if (kind === "long-character") warn('only the last four characters count; a string is written "so"', position);
     }),
 );
+
+// A hint, so that old sources still build under --fatal-warnings.
+export const sloppy = defineWarning(
+  {
+    number: 50,
+    name: "sloppy",
+    help: "a faulty form is accepted because old programs have it",
+    shown: "always",
+    hint: true,
+    frequent: true,
+  },
+  ({ hooks, name, warn }) =>
+    hooks.noticed.tap(name, (notice) => {
+      if (notice.kind === "sloppy") warn(notice.problem, notice.position);
+    }),
+);

@@ -60,7 +60,7 @@ outside("struct S { void m(); } s; int S::§m() {} void main() { s.m(); }", "'S:
 inside("whlie (a)§ { a--; }", "expected ';' before '{'; did you mean 'while' for 'whlie'?");
 inside("§retrun a;", "'retrun' is not a type; did you mean 'return'?");
 inside("§ax = 1;", "'ax' is not declared; did you mean 'AX'?");
-inside("int §new;", "'new' is a reserved word");
+inside("int §loop;", "'loop' is a reserved word");
 outside("§viod g() {} void main() { g(); }", "'viod' is not a type; did you mean 'void'?");
 outside("void g(§bool on) {} void main() { g(1); }", "'bool' is not a type");
 outside("§const int K = 1; void main() { a = K; }", "C-- has no 'const'");
@@ -87,7 +87,7 @@ inside("p[§40000].m = 1;", "an offset of 80000 bytes");
 inside("t[§0x100000000] = 1;", "an offset of 4294967296 bytes does not fit in a 32-bit address", "/MEOS");
 inside("DSBYTE[§0x100000000] = 1;", "an offset of 4294967296 bytes", "/MEOS");
 inside("§CS = AX;", "CS can only be changed by a far jump");
-inside("§ST(1) = x;", "an x87 register can only be changed by an instruction");
+inside("x = §ST(1) = x;", "a pair or an x87 register needs an assignment of its own");
 inside("§MM1 = q;", "MM1 can only be an operand of an instruction");
 inside("a = b + §XMM1;", "XMM1 can only be an operand of an instruction");
 inside("§CR0 >< EAX;", "only general and segment registers can be exchanged");

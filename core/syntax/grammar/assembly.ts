@@ -2,6 +2,7 @@ import { fail } from "../../diagnostics/compile-error.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { registerNamed } from "../../ir/registers.js";
 import { locate } from "../../source/source-file.js";
+import { LATER_WORDS } from "../reserved-words.js";
 import { isWord, T, type Token } from "../tokens.js";
 import type {
   Assembly,
@@ -22,6 +23,7 @@ const DATA_SIZES = new Map([
   ["dw", 2],
   ["dd", 4],
 ]);
+const SIZES_IN_CAPITALS = new Set(["WORD", "DWORD", "LONG"]);
 const REACHES = new Set(["short", "near", "far"]);
 
 /** Only an immediate takes operators, so `$inc ax  -BX;` is two statements. */
@@ -34,6 +36,15 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
   protected isMnemonic(token: Token): boolean {
     const word = (token.expansion?.name ?? token).image.toLowerCase();
     return DATA_SIZES.has(word) || this.session.environment.instructions.has(word);
+  }
+
+  /** Early versions had no `CONTINUE` or `BREAK`, so their programs have such labels. */
+  protected readKeywordAsLabel(): void {
+    const word = this.LA(1);
+    if (word.tokenType !== T.Leave && !LATER_WORDS.has(word.image)) return;
+    if (word.tokenType === T.Identifier || word.tokenType === T.FloatRegister) return;
+    this.tolerate(`'${word.image}' is a reserved word; here it is taken as a label`, word);
+    this.session.stream.readWordAsName();
   }
 
   protected atLabel(): boolean {
@@ -55,16 +66,25 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
     return this.ACTION(() => this.session.stream.runDirective(token));
   });
 
-  /** assembly = "$" instruction | "asm" (instruction | "{" { label | ["$"] instruction | directive | ";" } "}") */
+  /** assembly = "$" (instruction | label) | "asm" (instruction | "{" { label | ["$"] instruction | directive | ";" } "}") */
   protected readonly assembly = this.RULE("assembly", (): Statement => {
     const position = this.OR([{ ALT: () => this.token(0, T.Dollar) }, { ALT: () => this.token(0, T.Asm) }]);
+    this.ACTION(() => this.readMnemonicAsName());
     const block = this.OPTION((): Statement => {
       const statements: Statement[] = [];
       this.CONSUME(T.OpenBrace);
       this.untilClosingBrace(() => this.SUBRULE(this.assemblyLine), statements);
       return { kind: "block", statements, position };
     });
-    return block && !this.RECORDING_PHASE ? block : this.SUBRULE(this.instruction);
+    if (block && !this.RECORDING_PHASE) return block;
+    return this.OR1<Statement>({
+      IGNORE_AMBIGUITIES: true,
+      ERR_MSG: "an instruction",
+      DEF: [
+        { GATE: () => this.withinAssembly(() => this.atLabel()), ALT: () => this.SUBRULE(this.label) },
+        { ALT: () => this.SUBRULE(this.instruction) },
+      ],
+    });
   });
 
   /** Reads items up to and including a `}`, going on after any that has a syntax error. */
@@ -81,7 +101,7 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
   }
 
   private readonly assemblyLine = this.RULE("assemblyLine", (): Statement | undefined => {
-    this.ACTION(() => this.readMnemonicAsName());
+    this.ACTION(() => (this.at(T.Colon, 2) ? this.readLabelInAssembly() : this.readMnemonicAsName()));
     return this.OR<Statement | undefined>({
       IGNORE_AMBIGUITIES: true,
       ERR_MSG: "an instruction or a label",
@@ -95,6 +115,11 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
     });
   });
 
+  private readLabelInAssembly(): void {
+    this.readKeywordAsLabel();
+    this.readMnemonicAsName();
+  }
+
   /** A mnemonic wins over a macro or a reserved word of the same spelling. */
   protected readMnemonicAsName(): void {
     if (!this.isMnemonic(this.LA(1))) return;
@@ -102,7 +127,7 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
     this.session.stream.readWordAsName();
   }
 
-  private withinAssembly<Result>(parse: () => Result): Result {
+  protected withinAssembly<Result>(parse: () => Result): Result {
     if (this.RECORDING_PHASE) return parse();
     const { session } = this;
     const before = session.inAssembly;
@@ -146,9 +171,10 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
     if (!instructions.has(mnemonic))
       fail(`'${token.image}' is not an instruction${didYouMean(mnemonic, instructions.mnemonics())}`, token);
     if (registerNamed(mnemonic) && this.at(T.Colon)) stream.take();
-    return instructions.isBranch(mnemonic) && REACHES.has(this.LA(1).image.toLowerCase())
-      ? (stream.take().image.toLowerCase() as Assembly["reach"])
-      : undefined;
+    if (!instructions.isBranch(mnemonic)) return undefined;
+    const reach = REACHES.has(this.LA(1).image.toLowerCase()) ? stream.take().image.toLowerCase() : undefined;
+    if (!this.at(T.TypeWord)) this.readKeywordAsLabel();
+    return reach as Assembly["reach"];
   }
 
   /** Line ends do not end an instruction, so where operands are optional the next tokens decide. */
@@ -183,7 +209,8 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
   });
 
   /** assemblyOperand = operand { arithmetic operand } */
-  private readonly assemblyOperand = this.RULE("assemblyOperand", (): Expression => {
+  protected readonly assemblyOperand = this.RULE("assemblyOperand", (): Expression => {
+    this.ACTION(() => this.readSizeInCapitals());
     const first = this.SUBRULE(this.operand);
     this.ACTION(() => this.refuseAssemblerWord());
     const steps: Step[] = [];
@@ -200,6 +227,14 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
         : this.finished(first, steps),
     );
   });
+
+  /** `$push DWORD 1` */
+  private readSizeInCapitals(): void {
+    const { stream, environment } = this.session;
+    const { image } = this.LA(1);
+    if (SIZES_IN_CAPITALS.has(image) && !environment.kindOf(image) && !stream.isHidden(image))
+      stream.readAs(T.TypeWord, image.toLowerCase());
+  }
 
   private refuseAssemblerWord(): void {
     const { stream, environment } = this.session;

@@ -6,9 +6,11 @@ import {
   type TokenType,
 } from "chevrotain";
 import { isCompileError } from "../../diagnostics/compile-error.js";
+import type { Position } from "../../source/source-file.js";
 import type { Environment } from "../environment.js";
 import { LIMITS, stop } from "../limits.js";
 import type { Macros } from "../preprocessor/macros.js";
+import { LATER_WORDS } from "../reserved-words.js";
 import type { TokenStream } from "../token-stream.js";
 import { T, type Token } from "../tokens.js";
 import type { Deferred, Name } from "../tree.js";
@@ -26,6 +28,8 @@ export interface Session {
   owner: string | undefined;
   inAssembly: boolean;
   depth: number;
+  /** How many `?` wait for their `:`, which then joins no pair of registers. */
+  openChoices: number;
   /** The names that the present declaration has declared so far. */
   declared: string[];
   /** The token that starts the present statement or declaration. */
@@ -37,6 +41,8 @@ export interface Session {
   /** Keeps tokens to be parsed later, in a session of their own. */
   defer<Parsed>(tokens: readonly Token[], parse: () => Parsed): Deferred<Parsed>;
 }
+
+const AFTER_DECLARED_NAME = new Set([T.Equals, T.Semicolon, T.Comma, T.OpenBracket, T.OpenParen, T.CloseParen]);
 
 /** The sentences of the messages are built in `unexpected`, which throws, so nothing is returned to Chevrotain. */
 function messageProvider(unexpected: (wanted: string) => never): IParserErrorMessageProvider {
@@ -103,6 +109,25 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     return this.at(type) ? this.session.stream.take() : undefined;
   }
 
+  protected tolerate(problem: string, position: Position): void {
+    this.session.environment.hooks.noticed.call({ kind: "sloppy", problem, position });
+  }
+
+  /** Where a name is declared, takes a word that early versions did not reserve as that name. */
+  protected freeReservedWord(): void {
+    if (!this.atFreeWord()) return;
+    const { stream } = this.session;
+    const word = this.LA(1);
+    this.tolerate(`'${word.image}' is a reserved word; here it is taken as a name`, word);
+    stream.freedWords.add(word.image);
+    stream.readWordAsName();
+  }
+
+  protected atFreeWord(): boolean {
+    if (this.RECORDING_PHASE || this.at(T.Identifier)) return false;
+    return LATER_WORDS.has(this.LA(1).image) && AFTER_DECLARED_NAME.has(this.LA(2).tokenType);
+  }
+
   protected unexpected(wanted: string): never {
     return refuseNextToken(wanted, this.session);
   }
@@ -136,6 +161,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
       if (stream.taken !== session.failedAt || stream.taken > taken) environment.diagnostics.report(error);
       session.failedAt = stream.taken;
       session.inAssembly = false;
+      session.openChoices = 0;
       if (stream.previous?.tokenType !== T.Directive || stream.taken === taken)
         this.skipRest(openBraces, stream.taken === taken);
       environment.excuse(session.declared);

@@ -1,7 +1,7 @@
 import type { IOrAlt } from "chevrotain";
 import { fail } from "../../diagnostics/compile-error.js";
 import type { Convention } from "../../ir/program.js";
-import { type Register, registerNamed } from "../../ir/registers.js";
+import { type Register, registerNamed, SP } from "../../ir/registers.js";
 import { readNumber, readStrings, unescape } from "../literals.js";
 import { MEMORY_TYPES, T, type Token } from "../tokens.js";
 import type {
@@ -32,17 +32,24 @@ const SPELLINGS = new Map<string, ScalarName>([
   ["unsigned byte", "byte"],
   ["unsigned word", "word"],
   ["unsigned dword", "dword"],
+  ["long long", "qword"],
+  ["signed long long", "qword"],
+  ["unsigned long long", "qword"],
 ]);
 
 const BINARY = [T.Arithmetic, T.Minus, T.Star, T.Relation, T.Logical, T.Equals, T.Update];
 const AFTER_BARE_NAME = new Set([...BINARY, T.Comma, T.CloseParen, T.CloseBracket, T.Semicolon]);
 
-function scalarNamed(words: readonly Token[]): ScalarName {
-  if (words.length === 1) return SPELLINGS.get(words[0]!.image) ?? (words[0]!.image as ScalarName);
-  const spelling = words
+function spellingOf(words: readonly Token[]): string {
+  return words
     .map((word) => word.image)
     .join(" ")
     .replace(/(short|long) int$/, "$1");
+}
+
+function scalarNamed(words: readonly Token[]): ScalarName {
+  if (words.length === 1) return SPELLINGS.get(words[0]!.image) ?? (words[0]!.image as ScalarName);
+  const spelling = spellingOf(words);
   return (
     SPELLINGS.get(spelling) ??
     (spelling.includes(" ") ? fail(`'${spelling}' is not a type`, words[0]) : (spelling as ScalarName))
@@ -60,7 +67,10 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   /** scalarType = TypeWord { TypeWord } */
   protected readonly scalarType = this.RULE("scalarType", (): ScalarName => {
     const words = [this.token(0, T.TypeWord)];
-    this.MANY(() => words.push(this.token(1, T.TypeWord)));
+    this.MANY({
+      GATE: () => !this.atFreeWord() || SPELLINGS.has(spellingOf([...words, this.LA(1)])),
+      DEF: () => words.push(this.token(1, T.TypeWord)),
+    });
     return this.ACTION(() => scalarNamed(words));
   });
 
@@ -69,12 +79,21 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     return this.ACTION(() => this.numberFrom(token));
   });
 
-  /** strings = String { String } */
+  /** strings = String { ["L"] String } */
   protected readonly strings = this.RULE("strings", (): StringLiteral => {
     const tokens = [this.token(0, T.String)];
-    this.MANY(() => tokens.push(this.token(1, T.String)));
-    return this.ACTION(() => readStrings(tokens));
+    let wide = this.ACTION(() => this.acceptWideMark());
+    this.MANY(() => {
+      tokens.push(this.token(1, T.String));
+      this.ACTION(() => (wide = this.acceptWideMark() || wide));
+    });
+    return this.ACTION(() => (wide ? { ...readStrings(tokens), wide } : readStrings(tokens)));
   });
+
+  /** The `L` of a wide string is an ordinary name anywhere else. */
+  private acceptWideMark(): boolean {
+    return this.LA(1).image === "L" && this.at(T.String, 2) && Boolean(this.session.stream.take());
+  }
 
   /** expression = operand { operator operand } */
   readonly expression = this.RULE("expression", (): Expression => {
@@ -88,8 +107,11 @@ export abstract class ExpressionGrammar extends BaseGrammar {
         const token = this.OR(
           (this.operators ??= [...BINARY, T.Question, T.Colon].map((type) => ({ ALT: () => this.token(0, type) }))),
         );
-        if (token.image === "?") openQuestions++;
-        else if (token.image === ":") openQuestions--;
+        if (token.image === "?" || token.image === ":") {
+          const change = token.image === "?" ? 1 : -1;
+          openQuestions += change;
+          this.session.openChoices += change;
+        }
         const operator = (token.image === "<>" ? "!=" : token.image) as Operator;
         steps.push({ operator, operand: this.SUBRULE1(this.operand), position: token });
       },
@@ -135,8 +157,9 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   /** Most operands are a number or a lone name, which need not go down through five rules. */
   private bareOperand(): Operand | undefined {
     if (this.at(T.Number)) return this.numberFrom(this.session.stream.take());
-    if (!this.at(T.Identifier) || this.session.inAssembly || !AFTER_BARE_NAME.has(this.LA(2).tokenType))
-      return undefined;
+    if (!this.at(T.Identifier)) return undefined;
+    if (this.acceptWideMark()) return { ...this.strings(), wide: true };
+    if (this.session.inAssembly || !AFTER_BARE_NAME.has(this.LA(2).tokenType)) return undefined;
     const position = this.session.stream.take();
     const part = { text: position.image, position, qualifier: undefined, index: undefined };
     return { kind: "path", global: false, parts: [part], position };
@@ -181,14 +204,19 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     });
     if (cast && !this.RECORDING_PHASE) return cast;
     const expression = this.SUBRULE(this.expression);
-    if (!this.mayStayOpen(expression)) this.CONSUME1(T.CloseParen);
+    if (!this.mayStayOpen(expression, position)) this.CONSUME1(T.CloseParen);
     return { kind: "group", expression, position };
   });
 
-  /** The original lets the outer pair of `((a) && (b))` go unclosed, and real programs have it so. */
-  protected mayStayOpen({ first, steps }: Expression): boolean {
-    if (this.RECORDING_PHASE || this.at(T.CloseParen) || first.kind !== "group" || !steps.length) return false;
-    return steps.every(({ operator, operand }) => (operator === "&&" || operator === "||") && operand.kind === "group");
+  /** The original lets the outer pair of `((a) && (b))` or `((a))` go unclosed, and real programs have it so. */
+  protected mayStayOpen({ first, steps }: Expression, opener: Token, isCondition = false): boolean {
+    if (this.RECORDING_PHASE || this.at(T.CloseParen) || first.kind !== "group") return false;
+    const isChain = steps.every(
+      ({ operator, operand }) => (operator === "&&" || operator === "||") && operand.kind === "group",
+    );
+    if (!isChain || (!steps.length && !isCondition)) return false;
+    this.tolerate("this '(' has no ')'; it is taken to end with the condition", opener);
+    return true;
   }
 
   private atCast(): boolean {
@@ -314,7 +342,7 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     return this.ACTION(() => registerNamed(name) ?? fail(`there is no register ${name}`, this.LA(0)));
   });
 
-  /** registerOperand = register ["." path | ":" primary] */
+  /** registerOperand = register ["." path | ":" primary | ":" register] */
   private readonly registerOperand = this.RULE("registerOperand", (): Operand => {
     const position = this.LA(1);
     const register = this.SUBRULE(this.register);
@@ -326,12 +354,29 @@ export abstract class ExpressionGrammar extends BaseGrammar {
       DEF: () => (this.CONSUME(T.Colon), this.nested(() => this.SUBRULE(this.primary))),
     });
     return this.ACTION(() => {
+      const low = overlay ? undefined : this.acceptLowHalf(register);
+      if (low) return { kind: "register", register: low, high: register, position };
       if (!overridden) return overlay ?? { kind: "register", register, position };
       return overridden.kind === "path" && !overridden.segment
         ? { ...overridden, segment: register }
         : fail("a variable must follow a segment", overridden.position);
     });
   });
+
+  /** Takes the `:ECX` of `EBX:ECX`. */
+  private acceptLowHalf(high: Register): Register | undefined {
+    const { stream, inAssembly, openChoices } = this.session;
+    if (!this.at(T.Colon) || !this.at(T.Register, 2) || inAssembly || openChoices) return undefined;
+    const low = registerNamed(this.LA(2).image)!;
+    if (
+      low === high ||
+      [low, high].some(({ family, size, number }) => family !== "general" || size !== 4 || number === SP)
+    )
+      fail("a pair is two different 32-bit registers other than ESP, as in EBX:ECX", this.LA(1));
+    stream.take();
+    stream.take();
+    return low;
+  }
 
   /** path = ["::"] part { "." part } */
   private readonly path = this.RULE("path", (): Path => {

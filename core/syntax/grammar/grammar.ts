@@ -191,7 +191,9 @@ export class Grammar extends VariableGrammar {
   /** Tools that write a table as a header often leave out its semicolon, and the original accepts that. */
   private endsIncludedTable(): boolean {
     const last = this.LA(0);
-    return last.tokenType === T.CloseBrace && !this.at(T.Semicolon) && last.file !== this.LA(1).file;
+    if (last.tokenType !== T.CloseBrace || this.at(T.Semicolon) || last.file === this.LA(1).file) return false;
+    this.tolerate("this declaration has no ';'; it is taken to end with its file", last);
+    return true;
   }
 
   private bodyOf(words: Words, declarator: Declarator): Body | Deferred<Body> {

@@ -54,6 +54,7 @@ export abstract class StatementGrammar extends AssemblyGrammar {
       this.session.first = this.LA(1);
       this.session.environment.totals.add("statements", 1, this.session.first);
       if (this.atBareInstruction()) this.readMnemonicAsName();
+      else if (this.at(T.Leave) && this.at(T.Colon, 2)) this.readKeywordAsLabel();
     });
     return this.OR(
       (this.statements ??= {
@@ -99,6 +100,8 @@ export abstract class StatementGrammar extends AssemblyGrammar {
         const isPreamble = (): boolean => ["label", "directive", "case"].includes(statements.at(-1)!.kind);
         this.MANY({ GATE: isPreamble, DEF: () => statements.push(this.SUBRULE1(this.statement)) });
         const [first] = statements as [Statement];
+        // An instruction needs no `;`, but one that has it may still be followed by `else` or `while`.
+        if (statements.at(-1)!.kind === "assembly") this.accept(0, T.Semicolon);
         return statements.length === 1 && first.kind !== "variables"
           ? first
           : { kind: "block", statements, position: first.position };
@@ -135,7 +138,8 @@ export abstract class StatementGrammar extends AssemblyGrammar {
       steps.push({ operator: position.image as "&&" | "||", operand: this.SUBRULE1(this.test), position });
     });
     // The original takes the closing half of the optional outer pair without its opening half.
-    this.accept(0, T.CloseParen);
+    const spare = this.accept(0, T.CloseParen);
+    this.ACTION(() => spare && this.tolerate("this ')' has no '(' before it, and is ignored", spare));
     return this.ACTION(() => this.finished(first, steps));
   });
 
@@ -144,7 +148,7 @@ export abstract class StatementGrammar extends AssemblyGrammar {
     const not = this.accept(0, T.Not);
     const position = this.token(0, T.OpenParen);
     const expression = this.SUBRULE(this.expression);
-    if (!this.mayStayOpen(expression)) this.CONSUME(T.CloseParen);
+    if (!this.mayStayOpen(expression, position, true)) this.CONSUME(T.CloseParen);
     const operand: Operand = { kind: "group", expression, position };
     return not ? { kind: "unary", operator: "!", operand, position: not } : operand;
   });
@@ -194,7 +198,7 @@ export abstract class StatementGrammar extends AssemblyGrammar {
     return { kind: "do", condition, body, position };
   });
 
-  /** forStatement = "for" "(" (declaration | list ";") [expression] ";" list [";"] ")" statement */
+  /** forStatement = "for" "(" (declaration | list ";") [expression] ";" list { ";" list } ")" statement */
   private readonly forStatement = this.RULE("forStatement", (): Statement =>
     this.inScope(() => {
       const position = this.token(0, T.For);
@@ -212,7 +216,15 @@ export abstract class StatementGrammar extends AssemblyGrammar {
       const condition = this.OPTION1(() => this.SUBRULE(this.expression));
       this.CONSUME1(T.Semicolon);
       const next = this.SUBRULE1(this.statementList);
-      this.accept(0, T.Semicolon);
+      this.MANY(() => {
+        const semicolon = this.token(2, T.Semicolon);
+        const more = this.SUBRULE2(this.statementList);
+        this.ACTION(() => {
+          if (more.length)
+            this.tolerate("the steps of a for are joined by ',', and this ';' is taken as one", semicolon);
+          next.push(...more);
+        });
+      });
       this.CONSUME(T.CloseParen);
       this.ACTION(() => (this.session.inForHeader = false));
       return { kind: "for", start, condition, next, body: this.SUBRULE(this.governed), position };
@@ -276,7 +288,7 @@ export abstract class StatementGrammar extends AssemblyGrammar {
     return { kind: "case", values, position };
   });
 
-  /** terminated = (("break" | "continue") [number] | "goto" name | "return" [expression] | "delete" expression) ";" */
+  /** terminated = (("break" | "continue") [number] | jump | "return" [expression] | "delete" expression [tag]) ";" */
   private readonly terminated = this.RULE("terminated", (): Statement => {
     const position = this.LA(1);
     const statement = this.OR<Statement>([
@@ -289,13 +301,55 @@ export abstract class StatementGrammar extends AssemblyGrammar {
       {
         ALT: () => (
           this.CONSUME(T.Return),
+          this.ACTION(() => this.skipEmptyBrackets()),
           { kind: "return", value: this.OPTION1(() => this.SUBRULE(this.expression)), position }
         ),
       },
-      { ALT: () => (this.CONSUME(T.Goto), { kind: "goto", name: nameOf(this.token(0, T.Identifier)), position }) },
-      { ALT: () => (this.CONSUME(T.Delete), { kind: "delete", value: this.SUBRULE1(this.expression), position }) },
+      { ALT: () => this.SUBRULE(this.jump) },
+      {
+        ALT: () => {
+          this.CONSUME(T.Delete);
+          const value = this.SUBRULE1(this.expression);
+          return { kind: "delete", value, tag: this.OPTION2(() => nameOf(this.token(0, T.Identifier))), position };
+        },
+      },
     ]);
     this.CONSUME(T.Semicolon);
     return statement;
+  });
+
+  private skipEmptyBrackets(): void {
+    if (!this.at(T.OpenParen) || !this.at(T.CloseParen, 2)) return;
+    this.session.stream.take();
+    this.session.stream.take();
+  }
+
+  /** jump = "goto" (name [arguments] | "$" { operator operand }) */
+  private readonly jump = this.RULE("jump", (): Statement => {
+    const position = this.token(0, T.Goto);
+    this.ACTION(() => this.readKeywordAsLabel());
+    return this.OR<Statement>({
+      IGNORE_AMBIGUITIES: true,
+      ERR_MSG: "a name",
+      DEF: [
+        {
+          ALT: () => {
+            const name = nameOf(this.token(0, T.Identifier));
+            return { kind: "goto", name, arguments: this.OPTION(() => this.SUBRULE(this.argumentList)), position };
+          },
+        },
+        {
+          GATE: () => this.at(T.Dollar),
+          // The distance counts the jump's own bytes, so its size is not the compiler's to choose.
+          ALT: () => ({
+            kind: "assembly",
+            mnemonic: "jmp",
+            reach: position.image === "GOTO" ? "short" : "near",
+            operands: [this.withinAssembly(() => this.SUBRULE(this.assemblyOperand))],
+            position,
+          }),
+        },
+      ],
+    });
   });
 }

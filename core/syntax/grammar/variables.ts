@@ -3,7 +3,7 @@ import { didYouMean } from "../../diagnostics/suggest.js";
 import type { Convention } from "../../ir/program.js";
 import { LIMITS, stop } from "../limits.js";
 import { LEADING_WORDS } from "../reserved-words.js";
-import { T, type Token } from "../tokens.js";
+import { isWord, T, type Token } from "../tokens.js";
 import type {
   Declarator,
   Deferred,
@@ -14,7 +14,6 @@ import type {
   Name,
   Parameter,
   ParameterList,
-  ScalarName,
   TypeSpecifier,
   Variables,
   Words,
@@ -38,15 +37,18 @@ function endOfInitialiser(): (token: Token, following: Token | undefined) => boo
 }
 
 function refuseInitialiser({ parameterList, pointsToFunction, bits }: Declarator, words: Words, equals: Token): void {
-  const what = parameterList && !pointsToFunction ? "a function" : bits ? "a bit field" : words.extern && "an extern variable";
+  const what =
+    parameterList && !pointsToFunction ? "a function" : bits ? "a bit field" : words.extern && "an extern variable";
   if (what) fail(`${what} has no initialiser`, equals);
 }
+
+const UNTYPED: TypeSpecifier = { kind: "scalar", name: "unsigned" };
 
 /** Declarations of variables, members, parameters and prototypes. */
 export abstract class VariableGrammar extends StatementGrammar {
   /** words = { Modifier | Convention | Flag | type }, with one type at most */
-  protected readonly words = this.RULE("words", (dynamic: boolean): Words => {
-    const words: Words = { dynamic };
+  protected readonly words = this.RULE("words", (dynamic: boolean, type?: TypeSpecifier): Words => {
+    const words: Words = type ? { dynamic, type } : { dynamic };
     const modify = (word: string): void =>
       void Object.assign(words, { [word === "_export" ? "exported" : word]: true });
     const setConvention = (token: Token): void => {
@@ -54,19 +56,40 @@ export abstract class VariableGrammar extends StatementGrammar {
       words.convention = token.image as Convention;
     };
     this.MANY({
-      GATE: () =>
-        this.at(T.Identifier)
-          ? !words.type && this.atTag()
-          : !words.type || !(this.at(T.TypeWord) || this.at(T.Aggregate)),
+      GATE: () => {
+        if (this.at(T.Identifier)) return !words.type && this.atTag();
+        if (this.at(T.FloatRegister)) return !words.type && this.atFloatResult();
+        return !words.type || !(this.at(T.TypeWord) || this.at(T.Aggregate) || this.atFreeWord());
+      },
       DEF: () =>
         this.OR([
           { ALT: () => void (words.type = this.SUBRULE(this.typeSpecifier)) },
           { ALT: () => modify(this.CONSUME(T.Modifier).image) },
           { ALT: () => setConvention(this.token(0, T.Convention)) },
           { ALT: () => void (words.flag = this.CONSUME(T.Flag).image) },
+          { ALT: () => this.SUBRULE(this.floatResult, { ARGS: [words] }) },
         ]),
     });
     return words;
+  });
+
+  /** As a parameter, `st` is followed by no word. */
+  private atFloatResult(): boolean {
+    return isWord(this.LA(this.at(T.OpenParen, 2) ? 5 : 2));
+  }
+
+  private readonly floatResult = this.RULE("floatResult", (words: Words): void => {
+    const position = this.token(0, T.FloatRegister);
+    const number = this.OPTION(() => {
+      this.CONSUME(T.OpenParen);
+      const { value } = this.SUBRULE(this.number);
+      this.CONSUME(T.CloseParen);
+      return value;
+    });
+    this.ACTION(() => {
+      if (number) fail("a result can only be in st(0)", position);
+      Object.assign(words, { type: { kind: "scalar", name: "double" }, onFloatStack: true });
+    });
   });
 
   private readonly typeSpecifier = this.RULE("typeSpecifier", (): TypeSpecifier =>
@@ -106,7 +129,8 @@ export abstract class VariableGrammar extends StatementGrammar {
 
   /** After a struct's last brace, whether what follows cannot be one of its variables. */
   private atNextDeclaration(): boolean {
-    if (!this.at(T.Identifier)) return this.at(T.TypeWord) || this.at(T.Aggregate) || this.at(T.Enum) || this.at(T.Colon);
+    if (!this.at(T.Identifier))
+      return this.at(T.TypeWord) || this.at(T.Aggregate) || this.at(T.Enum) || this.at(T.Colon);
     return this.at(T.Identifier, 2) || this.at(T.OpenParen, 2);
   }
 
@@ -117,6 +141,8 @@ export abstract class VariableGrammar extends StatementGrammar {
       DEF: [
         { ALT: () => this.SUBRULE(this.directive) },
         { ALT: () => void this.CONSUME(T.Semicolon) },
+        // Only the mark on its definition makes a method dynamic.
+        { GATE: () => !this.at(T.Number, 2), ALT: () => void this.CONSUME(T.Colon) },
         { ALT: () => this.SUBRULE(this.variables, { ARGS: ["member"] }) },
       ],
     }),
@@ -181,7 +207,12 @@ export abstract class VariableGrammar extends StatementGrammar {
   /** declarator = ":" bits | { "*" } ("(" "*" name ")" parameters | name suffixes) ["=" initialiser] */
   private readonly declarator = this.RULE("declarator", (words: Words, context: Context): Declarator => {
     const declarator: Declarator = { position: this.LA(1), stars: this.SUBRULE(this.stars) };
-    this.ACTION(() => (context === "global" ? this.session.stream.unexpandLibraryMacro() : this.keepMacroAsName()));
+    this.ACTION(() => {
+      if (declarator.stars) this.readWordsAfterStars(words);
+      if (context !== "global" || this.atBareMacro()) this.keepMacroAsName();
+      else this.session.stream.unexpandLibraryMacro();
+      this.freeReservedWord();
+    });
     this.OR({
       ERR_MSG: "a name",
       DEF: [
@@ -202,6 +233,22 @@ export abstract class VariableGrammar extends StatementGrammar {
     });
     return declarator;
   });
+
+  /** `char * cdecl name()` */
+  private readWordsAfterStars(words: Words): void {
+    if (!this.at(T.Convention) && !this.at(T.Modifier) && !this.at(T.Flag)) return;
+    if (this.atFreeWord()) return;
+    const { convention } = words;
+    const position = this.LA(1);
+    Object.assign(words, this.words(words.dynamic ?? false, words.type ?? UNTYPED));
+    if (convention && convention !== words.convention) fail(`this is already ${convention}`, position);
+  }
+
+  /** A macro that was defined with empty brackets leaves its name free for a global. */
+  private atBareMacro(): boolean {
+    const name = this.LA(1).expansion?.name;
+    return name !== undefined && this.session.macros.macroFor(name)?.parameters !== undefined;
+  }
 
   private noteDeclared({ name }: Declarator, context: Context): void {
     if (name && context === "local") this.session.scopes.at(-1)!.add(name.text);
@@ -227,6 +274,7 @@ export abstract class VariableGrammar extends StatementGrammar {
       });
     const [bytes, ordinal] = [suffix(0, T.At), suffix(1, T.Dot)];
     const parameterList = this.OPTION1(() => this.SUBRULE(this.parameterList));
+    this.ACTION(() => parameterList && this.readUses(declarator));
     const count = this.OPTION2(() => {
       this.CONSUME(T.OpenBracket);
       const given = this.OPTION3(() => this.SUBRULE(this.expression));
@@ -239,7 +287,8 @@ export abstract class VariableGrammar extends StatementGrammar {
     });
     this.ACTION(() => {
       if (this.at(T.OpenBracket)) fail("an array has only one dimension", this.LA(1));
-      if (count && (parameterList || bits)) fail(`${bits ? "a bit field" : "a function"} cannot be an array`, first.position);
+      if (count && (parameterList || bits))
+        fail(`${bits ? "a bit field" : "a function"} cannot be an array`, first.position);
       if (bits && (parameterList || declarator.stars)) fail("a bit field must have an integer type", first.position);
       // The lexer takes the `8.429` of `Name@8.429` for one number.
       const [whole, fraction] = bytes?.float ? (bytes.position as Token).image.split(".").map(Number) : [bytes?.value];
@@ -254,6 +303,24 @@ export abstract class VariableGrammar extends StatementGrammar {
       });
     });
   });
+
+  /** uses = list | "(" list ")"; list = "uses" ("allregs" | register { [","] register }) */
+  private readUses(declarator: Declarator): void {
+    const { stream, environment } = this.session;
+    const bracketed = this.at(T.OpenParen);
+    if (this.LA(bracketed ? 2 : 1).image !== "uses" || environment.kindOf("uses") === "tag") return;
+    if (bracketed) stream.take();
+    stream.take();
+    const atRegister = (distance: number): boolean =>
+      this.at(T.Register, distance) || this.at(T.UniversalRegister, distance);
+    if (this.LA(1).image === "allregs") declarator.uses = (stream.take(), "allregs");
+    else {
+      const registers = [atRegister(1) ? this.register() : this.unexpected("a register or 'allregs'")];
+      while (atRegister(1) || (this.at(T.Comma) && atRegister(2) && stream.take())) registers.push(this.register());
+      declarator.uses = registers;
+    }
+    if (bracketed && !this.accept(0, T.CloseParen)) this.unexpected("')'");
+  }
 
   private readonly functionPointer = this.RULE("functionPointer", (declarator: Declarator): void => {
     this.CONSUME(T.OpenParen);
@@ -271,7 +338,7 @@ export abstract class VariableGrammar extends StatementGrammar {
     this.CONSUME(T.OpenParen);
     const next = (occurrence: number): void => {
       this.ACTION(() => this.keepMacroAsName());
-      const parameter = this.subrule(occurrence, this.parameter, { ARGS: [parameters.findLast(({ type }) => type)?.type] });
+      const parameter = this.subrule(occurrence, this.parameter, { ARGS: [parameters.findLast(({ type }) => type)] });
       if (parameter) parameters.push(parameter);
     };
     next(0);
@@ -280,25 +347,32 @@ export abstract class VariableGrammar extends StatementGrammar {
     );
     const variadic = this.accept(0, T.Ellipsis);
     this.CONSUME(T.CloseParen);
-    const listed = parameters.filter(({ type, stars, name, register }) => type !== "void" || stars || name || register);
+    const listed = parameters.filter(
+      ({ type, tag, stars, name, register }) => type !== "void" || tag || stars || name || register,
+    );
     return { parameters: listed, form: variadic ? "variadic" : parameters.length ? "fixed" : "open" };
   });
 
   /** parameter = [type | tag] ["far"] { "*" } [name | register], which may be nothing at all */
-  private readonly parameter = this.RULE("parameter", (lastType: ScalarName | undefined): Parameter | undefined => {
+  private readonly parameter = this.RULE("parameter", (last: Parameter | undefined): Parameter | undefined => {
     const position = this.LA(1);
     const { type, far = false } = this.SUBRULE(this.words, { ARGS: [false] });
     const stars = this.SUBRULE(this.stars);
-    this.ACTION(() => this.keepMacroAsName());
+    this.ACTION(() => {
+      this.keepMacroAsName();
+      if ((type || last) && !this.at(T.FloatRegister)) this.freeReservedWord();
+    });
     const register = this.OPTION(() => this.SUBRULE(this.register));
     const name = this.OPTION1({ GATE: () => !register, DEF: () => nameOf(this.token(0, T.Identifier)) });
     return this.ACTION(() => {
       if (!type && !stars && !register && !name) return undefined;
       if (type?.kind === "tag" && !stars && this.session.environment.kindOf(type.name.text) !== "tag")
         fail(`'${type.name.text}' is not a type${didYouMean(type.name.text, LEADING_WORDS)}`, position);
-      if (type && type.kind !== "scalar" && !stars) fail("a struct cannot be passed; pass its address", position);
+      if (type?.kind === "aggregate" && !stars) fail("declare this struct above, and name its tag here", position);
       return {
-        type: type ? (type.kind === "scalar" ? type.name : "void") : register ? undefined : lastType,
+        type: type ? (type.kind === "scalar" ? type.name : "void") : register ? undefined : last?.type,
+        tag: type ? (type.kind === "tag" ? type.name : undefined) : register ? undefined : last?.tag,
+        ownsType: type !== undefined,
         stars,
         far,
         name,

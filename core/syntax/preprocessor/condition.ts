@@ -1,6 +1,8 @@
 import { fail } from "../../diagnostics/compile-error.js";
 import { LIMITS } from "../limits.js";
 import { isWord, T, type Token } from "../tokens.js";
+import { isOperator } from "./define.js";
+import { numberToken } from "./macros.js";
 import type { Preprocessor } from "./preprocessor.js";
 
 function compare(relation: string, left: number, right: number): boolean {
@@ -12,7 +14,8 @@ function compare(relation: string, left: number, right: number): boolean {
  * The condition of `#if`, `#ifdef`, `#ifndef` or `#elif`:
  *
  *     condition = test { ("&&" | "||") test }
- *     test      = "!" test | "(" condition ")" | "defined" test | (name | number) [relation constant]
+ *     test      = "!" test | "(" condition ")" | "defined" test | value [relation value]
+ *     value     = ["-"] (name | number) { operator ["-"] (name | number) }
  */
 export class DirectiveCondition {
   /** How many of the line's tokens it has read. */
@@ -54,22 +57,36 @@ export class DirectiveCondition {
       const value = this.read();
       return this.take().tokenType === T.CloseParen ? value : fail("expected ')'", this.line[this.length - 1]);
     }
-    if (!isWord(token) && token.tokenType !== T.Number)
-      fail(`expected a name or a number, not '${token.image}'`, token);
     const next = this.line[this.length];
-    if (next?.tokenType === T.Arithmetic || next?.tokenType === T.Minus || next?.tokenType === T.Star) {
-      fail(`#${this.directive.image} has no arithmetic; give the value a name with #define`, next);
+    const isAlone = next?.tokenType !== T.Relation && !(next && isOperator(next));
+    if (isAlone && isWord(token)) return this.holds(token);
+    const left = this.valueStartingWith(token);
+    if (this.line[this.length]?.tokenType !== T.Relation) return Boolean(left);
+    const [relation, right] = [this.take().image, this.valueStartingWith(this.take())];
+    return left !== undefined && right !== undefined && compare(relation, left, right);
+  }
+
+  /** Undefined if a name in it has no value. */
+  private valueStartingWith(first: Token): number | undefined {
+    const tokens: Token[] = [];
+    let isDefined = true;
+    for (let token = first; ; token = this.take()) {
+      for (; token.tokenType === T.Minus; token = this.take()) tokens.push(token);
+      if (!isWord(token) && token.tokenType !== T.Number)
+        fail(`expected a name or a number, not '${token.image}'`, token);
+      const value = this.valueOf(token);
+      isDefined &&= value !== undefined;
+      const next = this.line[this.length];
+      const goesOn = next !== undefined && isOperator(next);
+      if (!goesOn && !tokens.length) return value;
+      tokens.push(numberToken(token, { value: value ?? 0 }));
+      if (!goesOn) return isDefined ? this.preprocessor.evaluate(tokens).value : undefined;
+      tokens.push(this.take());
     }
-    if (next?.tokenType !== T.Relation) return this.holds(token);
-    const [relation, left] = [this.take().image, this.valueOf(token)];
-    const sign = this.line[this.length]?.tokenType === T.Minus && this.take() ? -1 : 1;
-    const right = this.valueOf(this.take());
-    return left !== undefined && right !== undefined && compare(relation, left, sign * right);
   }
 
   private holds(token: Token): boolean {
     const { environment, macros } = this.preprocessor;
-    if (token.tokenType === T.Number) return this.valueOf(token) !== 0;
     if (token.image === "codesize") return environment.settings.goal === "size";
     if (token.image === "speed") return environment.settings.goal === "speed";
     return Boolean(macros.lookUp(token) ?? environment.kindOf(token.image));

@@ -3,7 +3,7 @@ import { isWord, T, type Token, tokenAt } from "../tokens.js";
 import { type Macro, numberToken } from "./macros.js";
 import type { Preprocessor } from "./preprocessor.js";
 
-const isOperator = ({ tokenType }: Token): boolean =>
+export const isOperator = ({ tokenType }: Token): boolean =>
   tokenType === T.Arithmetic || tokenType === T.Minus || tokenType === T.Star;
 const isSign = ({ tokenType }: Token): boolean => tokenType === T.Minus || tokenType === T.Not || tokenType === T.Tilde;
 
@@ -83,6 +83,37 @@ function readParameters(name: Token, line: readonly Token[]): Macro {
   return { definition: name, parameters: inside.filter(isWord).map((token) => token.image), body: line.slice(end) };
 }
 
+const IN_ADDRESSES = new Set([T.Number, T.Hash, T.Dot, T.Sizeof, T.OpenParen, T.CloseParen]);
+
+/** A `$` that starts no instruction. */
+function isHere(token: Token, at: number, line: readonly Token[]): boolean {
+  const next = line[at + 1];
+  return (
+    token.tokenType === T.Dollar &&
+    (!next || isOperator(next) || next.tokenType === T.CloseParen || next.tokenType === T.Semicolon)
+  );
+}
+
+/** Not, for example, an instruction that has `$` as its operand. */
+function isAddressArithmetic(line: readonly Token[], preprocessor: Preprocessor): boolean {
+  return line.every((token, at) => {
+    const type = meaningOf(token, preprocessor).tokenType;
+    if (type === T.Identifier) return at > 0 && !isWord(line[at - 1]!);
+    if (type === T.Semicolon) return at === line.length - 1;
+    return isHere(token, at, line) || isOperator(token) || IN_ADDRESSES.has(type);
+  });
+}
+
+/** `$` is the address at which the definition stands, so a label is put there and the macro takes its address. */
+function pinnedBody(line: readonly Token[], preprocessor: Preprocessor): Token[] {
+  const [first] = line as [Token];
+  const label = tokenAt(first, T.Identifier, preprocessor.macros.newLabel());
+  preprocessor.inserted.push(label, tokenAt(first, T.Colon, ":"));
+  const value = line.at(-1)!.tokenType === T.Semicolon ? line.slice(0, -1) : line;
+  const body = value.flatMap((token, at) => (isHere(token, at, value) ? [tokenAt(token, T.Hash, "#"), label] : token));
+  return [tokenAt(first, T.OpenParen, "("), ...body, tokenAt(first, T.CloseParen, ")")];
+}
+
 function readMacro(name: Token, line: readonly Token[], preprocessor: Preprocessor): { macro: Macro; length: number } {
   const first = line[0];
   if (first?.tokenType === T.OpenParen && first.startOffset === name.startOffset + name.image.length) {
@@ -90,6 +121,8 @@ function readMacro(name: Token, line: readonly Token[], preprocessor: Preprocess
   }
   const aliased = line.length === 1 && first!.tokenType === T.Identifier && preprocessor.macros.macroFor(first!);
   if (aliased) return { macro: { ...aliased, definition: name }, length: 1 };
+  if (line.some(isHere) && isAddressArithmetic(line, preprocessor))
+    return { macro: { definition: name, body: pinnedBody(line, preprocessor) }, length: line.length };
   const { body, length } = readValue(line, preprocessor);
   return { macro: { definition: name, body }, length };
 }

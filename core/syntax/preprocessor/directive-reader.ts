@@ -48,6 +48,11 @@ export class LineReader implements DirectiveReader {
     return this.stringsIn(this.preprocessor.raw.peekOnLine()).length > 0;
   }
 
+  atName(): boolean {
+    const token = this.preprocessor.raw.peekOnLine();
+    return token?.tokenType === T.Identifier && !this.preprocessor.macros.macroFor(token);
+  }
+
   number(): number {
     const line = this.preprocessor.peekLine();
     const isMacro = line[0] && this.preprocessor.macros.macroFor(line[0]);
@@ -57,7 +62,7 @@ export class LineReader implements DirectiveReader {
   }
 
   flag(): boolean {
-    return this.number() !== 0;
+    return this.atEnd() || this.preprocessor.raw.peek()!.tokenType === T.Semicolon || this.number() !== 0;
   }
 
   string(): string {

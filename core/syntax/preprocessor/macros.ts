@@ -44,6 +44,7 @@ export class Macros {
   private readonly defined = new Map<string, Macro>();
   /** What libraries define, which stays in force for them whatever the program does. */
   private readonly library = new Map<string, Macro>();
+  private labels = 0;
 
   constructor(
     private readonly options: Options,
@@ -55,6 +56,11 @@ export class Macros {
     const isLibrary = macro.definition?.file.library;
     if (isLibrary) this.library.set(name, macro);
     if (!isTaken && !(isLibrary && this.defined.has(name))) this.defined.set(name, macro);
+  }
+
+  /** A name that no program can spell. */
+  newLabel(): string {
+    return `$here${++this.labels}`;
   }
 
   undefine(name: string): void {
@@ -103,11 +109,12 @@ export class Macros {
     for (let token = pending.pop(); token; token = pending.pop()) {
       const isName = token.tokenType === T.Identifier && expanded.at(-1)?.tokenType !== T.Dot;
       const macro = isName && !isHidden(token.image) ? this.macroFor(token) : undefined;
-      if (!macro || (macro.parameters && (pending.at(-1) ?? rest?.peek())?.tokenType !== T.OpenParen)) {
+      const hasArguments = macro?.parameters && (pending.at(-1) ?? rest?.peek())?.tokenType === T.OpenParen;
+      if (!macro || (macro.parameters?.length && !hasArguments)) {
         expanded.push(token);
         continue;
       }
-      const given = macro.parameters ? readArguments(token, () => pending.pop() ?? rest?.take()) : [];
+      const given = hasArguments ? readArguments(token, () => pending.pop() ?? rest?.take()) : [];
       const before = pending.length;
       substitute(token, macro, given, pending, before + budget);
       const cost = pending.length - before + 1;

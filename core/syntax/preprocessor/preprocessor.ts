@@ -27,6 +27,8 @@ interface Conditional {
 
 /** Runs the directives of one stretch of source: a file with its includes, or a deferred body. */
 export class Preprocessor {
+  /** What the last text directive left for the grammar to read in its place. */
+  readonly inserted: Token[] = [];
   private readonly conditionals: Conditional[] = [];
 
   constructor(
