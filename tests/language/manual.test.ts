@@ -206,7 +206,7 @@ prints(
 prints(
   "a register parameter has the sign or the bits of its type",
   `int a = -6; float f = 1.5;
-  void fastcall take(int AX, float ESI) { BX = AX; -BX; show(BX & 7); showhex(ESI); }
+  void fastcall take(int (E)AX, float ESI) { BX = AX; -BX; show(BX & 7); showhex(ESI); }
   void main() { take(a / 3, 1.5); take(1, f * 2); take(2, 2); }`,
   "2 3FC00000 7 40400000 6 40000000",
   { options: "/3" },
