@@ -37,7 +37,7 @@ export function shiftOp(operator: IntegerOperator, { signed }: ScalarType): stri
 
 /** Runs `use` with a shift count in CL. */
 export function withCount(code: Code, count: Value, keep: Keep, use: (keep: Keep) => void): void {
-  if (simpleOperand(code, count, 1) === CL) return use(keep | only(CX));
+  if (simpleOperand(code, count, 1) === CL) return use(keep | holding(CL));
   code.scratch({ wanted: CX, size: 2 }, keep, (_, rest) => {
     loadAfresh(code, CL, count, rest);
     use(rest | holding(CL));

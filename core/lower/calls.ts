@@ -24,14 +24,21 @@ import { lowerStatement } from "./statements.js";
 
 const CS = registerNamed("cs")!;
 
-function targetOperand(code: Code, target: Exclude<Call["target"], { kind: "expansion" }>, loaded: Keep): Operand {
+/** `loaded` holds arguments. What `keep` names is only read later, and gives way if nothing else can. */
+function targetOperand(
+  code: Code,
+  target: Exclude<Call["target"], { kind: "expansion" }>,
+  loaded: Keep,
+  keep: Keep,
+): Operand {
   if (target.kind === "constant") return immediate(target.value, target.symbol);
   if (target.kind === "register") return target.register;
-  const operand = memoryInPlace(code, target.address, target.type.size, loaded);
+  const takesAccumulator = !(loaded & only(AX)) && target.type.size === code.word;
+  const operand = memoryInPlace(code, target.address, target.type.size, takesAccumulator ? loaded | keep : loaded);
   if (operand) return operand;
-  if (loaded & only(AX) || target.type.size !== code.word)
+  if (!takesAccumulator)
     fail("no register is free for the address of this function; copy it to a variable first", target.position);
-  load(code, generalRegister(AX, code.word), target, loaded);
+  load(code, generalRegister(AX, code.word), target, loaded | keep);
   return generalRegister(AX, code.word);
 }
 
@@ -103,7 +110,7 @@ function emitCall(code: Code, call: Call, keep: Keep): void {
   const site: CallSite = { stackBytes: 0, callerPops };
   const loaded = passArguments(code, call, keep, site);
   if (target.kind === "expansion") return expand(code, target.body);
-  const operand = targetOperand(code, target, loaded);
+  const operand = targetOperand(code, target, loaded, keep);
   const isFarPointer = operand.kind === "memory" && operand.size > code.word;
   if (exit === "iret") code.emit(code.bits === 32 ? "pushfd" : "pushf");
   if (exit !== "ret" && !isFarPointer) code.emit("push", CS);
@@ -117,7 +124,7 @@ function emitCall(code: Code, call: Call, keep: Keep): void {
 /** Makes the call, and lets `take` move the result before the running values come back. */
 export function withResult(code: Code, call: Call, keep: Keep, take: () => void): void {
   const saved: Register[] = [];
-  for (let number = 0; keep > EVERY_REGISTER && number < 8; number++) {
+  for (let number = 0; keep & ~EVERY_REGISTER && number < 8; number++) {
     const size = heldSize(keep, number);
     if (size) saved.push(generalRegister(number, Math.max(size, code.word)));
   }

@@ -6,7 +6,7 @@ import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI, SP, wholeNu
 import type { LinkSymbol } from "../ir/symbols.js";
 import type { Unit } from "../semantics/scope.js";
 import type { Position } from "../source/source-file.js";
-import { heldSize, type Keep, only, type RegisterSet, without } from "./register-use.js";
+import { heldSize, isKept, type Keep, only, type RegisterSet, upperHalf, without } from "./register-use.js";
 
 export interface ScratchRequest {
   /** The register that the contract lets this statement change. Any other is saved and restored. */
@@ -14,10 +14,12 @@ export interface ScratchRequest {
   readonly size: number;
   /** Registers that would not do even if they were saved. */
   readonly avoid?: RegisterSet;
+  /** Registers to take only if no other will do, since `use` must then go a longer way. */
+  readonly late?: RegisterSet;
   readonly among?: readonly number[];
 }
 
-const BYTE_CAPABLE = [CX, DX, AX, BX];
+export const BYTE_CAPABLE = [CX, DX, AX, BX];
 const ANY = [CX, DX, SI, DI, AX, BX];
 
 /** The instructions of one procedure so far, and the temporaries that are on the stacks. */
@@ -112,15 +114,18 @@ export class Code {
 
   /** Lends `use` a register, and tells it what is left to keep. */
   scratch(request: ScratchRequest, keep: Keep, use: (register: Register, keep: Keep) => void): void {
-    const { wanted, size, avoid = 0, among = size === 1 ? BYTE_CAPABLE : ANY } = request;
-    const number = avoid & only(wanted) ? among.find((each) => !(avoid & only(each))) : wanted;
+    const { wanted, size, avoid = 0, late = 0, among = size === 1 ? BYTE_CAPABLE : ANY } = request;
+    const outside = (set: RegisterSet): number | undefined =>
+      set & only(wanted) ? among.find((each) => !(set & only(each))) : wanted;
+    const number = outside(avoid | late) ?? outside(avoid);
     if (number === undefined) fail("this needs more registers than it leaves free; split it into steps", this.position);
     const register = generalRegister(number, size);
-    const isSaved = number !== wanted || keep & only(number);
+    const isSaved = number !== wanted || isKept(keep, register);
     // A call in `use` would change more than `size` bytes of a running value.
     const saved = generalRegister(number, Math.max(size, this.word, heldSize(keep, number)));
     if (isSaved) this.push(saved);
-    use(register, without(keep, only(number)));
+    const rest = without(keep, only(number));
+    use(register, !isSaved ? rest : saved.size === 4 ? rest & ~upperHalf(number) : rest | upperHalf(number));
     if (isSaved) this.pop(saved);
     else if (number !== AX) this.emit("forget", this.whole(register));
   }
@@ -128,7 +133,7 @@ export class Code {
   /** Keeps a register across `body` if it has to be kept. Otherwise what `body` leaves there stays. */
   sparing(register: Register, keep: Keep, body: (keep: Keep) => void): void {
     const number = wholeNumber(register);
-    if (keep & only(number)) this.scratch({ wanted: number, size: register.size }, keep, (_, rest) => body(rest));
+    if (isKept(keep, register)) this.scratch({ wanted: number, size: register.size }, keep, (_, rest) => body(rest));
     else body(keep);
   }
 

@@ -1,21 +1,20 @@
-import { fail } from "../diagnostics/compile-error.js";
 import { internalSymbol } from "../ir/nodes.js";
-import { AX, CX, generalRegister, type Register } from "../ir/registers.js";
+import { AX, CX, type Register } from "../ir/registers.js";
 import type { LinkSymbol } from "../ir/symbols.js";
-import type { Call, Condition, Expression, Statement, Target, Value } from "../semantics/checked.js";
-import { computation, converted, hasCall, registerValue } from "../semantics/values.js";
+import type { Condition, Expression, Value } from "../semantics/checked.js";
+import { hasCall } from "../semantics/values.js";
 import type { Relation } from "../syntax/tree.js";
 import { withMemory } from "./addresses.js";
 import { numberIn, operandScratch } from "./arithmetic.js";
-import { withResult } from "./calls.js";
+import { runKeepingFlags, withChanged } from "./changing-tests.js";
 import type { Code } from "./code.js";
 import { compareFloats } from "./floats.js";
-import { load, simpleOperand, wideEnough, withOperand } from "./load.js";
+import { simpleOperand, wideEnough, withOperand } from "./load.js";
 import { compareQwords } from "./qwords.js";
 import { addressRegisters, holding, type Keep, only, registersRead, setOf } from "./register-use.js";
-import { lowerStatement } from "./statements.js";
+import { withComputed, withRightSide } from "./right-side.js";
 
-type Comparison = Condition & { kind: "compare" };
+export type Comparison = Condition & { kind: "compare" };
 
 // prettier-ignore
 export const CODES: Readonly<Record<Relation, readonly [unsigned: string, signed: string]>> = {
@@ -58,14 +57,11 @@ function holds(relation: Relation, left: number, right: number): boolean {
 function compareVariable(code: Code, { left, right }: Comparison, keep: Keep): void {
   const { size } = left.type;
   const address = wideEnough(left, size)!;
-  const needed = addressRegisters(address);
-  const request = { size, wanted: AX, avoid: hasCall(right) ? 0 : needed, noMemory: true };
-  withOperand(code, right, request, keep | request.avoid, (source, rest) => {
-    const register = source.kind === "register" ? source : undefined;
-    withMemory(code, address, size, rest | setOf(register), setOf(register), (variable) =>
-      code.emit("cmp", variable, source),
-    );
-  });
+  const addressed = addressRegisters(address);
+  const spared = addressed & only(AX) && !hasCall(right) ? only(CX) : 0;
+  withRightSide(code, right, { addressed }, keep | spared, (source, rest) =>
+    withMemory(code, address, size, rest, setOf(source), (variable) => code.emit("cmp", variable, source)),
+  );
 }
 
 function compareRegister(code: Code, register: Register, right: Value, keep: Keep): void {
@@ -82,12 +78,11 @@ function compareIntegers(code: Code, comparison: Comparison, keep: Keep): void {
   if (simple?.kind === "register") return compareRegister(code, simple, right, keep);
   if (wideEnough(left, size) && !hasCall(left)) return compareVariable(code, comparison, keep);
   const needed = registersRead(right);
-  const avoid = hasCall(left) ? 0 : needed & only(AX) ? needed | registersRead(left) : 0;
-  code.scratch({ wanted: AX, size, avoid }, keep, (running, rest) => {
-    load(code, running, left, rest | needed);
+  const finish = (running: Register, rest: Keep): void => {
     const request = { size, wanted: operandScratch(running, right), avoid: setOf(running) };
     withOperand(code, right, request, rest | holding(running), (source) => code.emit("cmp", running, source));
-  });
+  };
+  withComputed(code, left, { addressed: needed }, needed & only(AX) && !hasCall(left) ? keep | only(CX) : keep, finish);
 }
 
 /** Sets the flags and gives the condition code to test, or gives the outcome if it is known. */
@@ -109,6 +104,20 @@ function compare(code: Code, comparison: Comparison, keep: Keep): string | boole
   return CODES[swaps ? MIRRORED[relation] : relation][type.signed ? 1 : 0];
 }
 
+/** Like `compare`, for any single test. */
+function settle(code: Code, test: Condition, keep: Keep): string | boolean {
+  if (test.kind === "compare") return compare(code, test, keep);
+  if (test.kind === "flag") return test.code;
+  const { statement, condition } = test as Condition & { kind: "after" };
+  if (condition.kind !== "compare") {
+    runKeepingFlags(code, statement, keep);
+    return settle(code, condition, keep);
+  }
+  let outcome!: string | boolean;
+  withChanged(code, statement, condition, keep, (comparison, rest) => (outcome = compare(code, comparison, rest)));
+  return outcome;
+}
+
 function branchOnChain(
   code: Code,
   { tests, operators }: Condition & { kind: "chain" },
@@ -125,37 +134,11 @@ function branchOnChain(
   if (operators.includes(when ? "&&" : "||")) code.mark(past);
 }
 
-/** `x = f()` where f returns a flag, which an index or a conversion would change. */
-function assignKeepingFlags(code: Code, statement: Statement & { kind: "assign" }, keep: Keep): void {
-  const { targets, value, position } = statement;
-  const call = value.first as Call;
-  const isInteger = ({ type }: Value): boolean => !type.float && type.size < 8;
-  const isPlain = (target: Target): boolean =>
-    isInteger(target) && (target.kind === "register" || !target.address.terms.length);
-  if (isInteger(call) && targets.every(isPlain)) return lowerStatement(code, statement, keep);
-  if (call.type.size > 4) fail(`storing a ${call.type.name} would change the flag that is tested`, position);
-  const result = { ...registerValue(generalRegister(AX, call.type.size), position), type: call.type };
-  const suffix = code.bits === 32 ? "d" : "";
-  withResult(code, call, keep, () => {
-    code.emit(`pushf${suffix}`);
-    code.depth += code.word;
-    lowerStatement(code, { ...statement, value: converted(computation(call.type, result), value.type) }, keep);
-    code.depth -= code.word;
-    code.emit(`popf${suffix}`);
-  });
-}
-
 /** Jumps if the condition comes out as `when`. */
 export function branch(code: Code, condition: Condition, when: boolean, target: LinkSymbol, keep: Keep): void {
   if (condition.kind === "not") return branch(code, condition.condition, !when, target, keep);
   if (condition.kind === "chain") return branchOnChain(code, condition, when, target, keep);
-  if (condition.kind === "after") {
-    const { statement } = condition;
-    if (statement.kind === "assign" && condition.condition.kind === "flag") assignKeepingFlags(code, statement, keep);
-    else lowerStatement(code, statement, keep);
-    return branch(code, condition.condition, when, target, keep);
-  }
-  const outcome = condition.kind === "flag" ? condition.code : compare(code, condition, keep);
+  const outcome = settle(code, condition, keep);
   if (typeof outcome === "string") code.jump(`j${when ? outcome : OPPOSITES.get(outcome)}`, target);
   else if (outcome === when) code.jump("jmp", target);
 }

@@ -8,9 +8,10 @@ import { compute } from "./arithmetic.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
 import { choose } from "./conditions.js";
+import { loadField } from "./fields.js";
 import { loadRounded } from "./floats.js";
 import { withQword } from "./qwords.js";
-import { EVERY_REGISTER, type Keep, only, readLate, type RegisterSet, setOf, without } from "./register-use.js";
+import { EVERY_REGISTER, isKept, type Keep, only, readLate, type RegisterSet, setOf, without } from "./register-use.js";
 
 /** The low `size` bytes of a register, if they have a name. */
 export function lowPart(register: Register, size: number): Register | undefined {
@@ -94,11 +95,12 @@ function resized(
     produce(register, rest);
     convert(code, to, register, value.type.signed);
   };
-  const isAccumulator = to.number === AX;
-  const own = isAccumulator ? generalRegister(AX, size) : size < to.size ? lowPart(to, size) : undefined;
+  const wider = to.number === AX && !isKept(keep, generalRegister(AX, size)) ? generalRegister(AX, size) : undefined;
+  const own = wider ?? lowPart(to, size);
   if (own) return finish(own, keep);
   const among = size === 1 || to.size === 1 ? [AX, CX, DX, BX] : undefined;
-  code.scratch({ wanted: AX, size, avoid: setOf(to) | readLate(value), among }, keep, finish);
+  // The rest of the register that `to` is a part of stays.
+  code.scratch({ wanted: AX, size, avoid: setOf(to) | readLate(value), among }, keep | setOf(to), finish);
 }
 
 function loadRegister(
@@ -114,7 +116,7 @@ function loadRegister(
     if (code.depth && setOf(register) === only(SP)) code.emit("add", to, immediate(code.depth));
     return;
   }
-  resized(code, to, value, Math.min(register.size, 4), keep | only(AX), (general) =>
+  resized(code, to, value, Math.min(register.size, 4), without(keep | only(AX), setOf(to)), (general) =>
     code.emitChecked(undefined, "mov", [general, register]),
   );
 }
@@ -132,7 +134,7 @@ export function load(code: Code, to: Register, given: Value, outerKeep: Keep, si
   const keep = without(outerKeep, setOf(to));
   const { type } = value;
   if (value.kind === "constant") return code.emit("mov", to, immediateOf(value, to.size));
-  if (type.float) return loadRounded(code, to, value, keep);
+  if (type.float) return loadRounded(code, to, value, to.size < 4 && setOf(to) !== only(AX) ? keep | setOf(to) : keep);
   switch (value.kind) {
     case "register":
       return loadRegister(code, to, value, signed, keep);
@@ -154,9 +156,12 @@ export function load(code: Code, to: Register, given: Value, outerKeep: Keep, si
     case "choice":
       return choose(code, value, keep, (arm) => load(code, to, arm, keep));
     case "expression":
+      if (value.field) return loadField(code, to, value.field, keep);
       if (type.size < 8)
         return resized(code, to, value, type.size, keep, (register, rest) => compute(code, register, value, rest));
-      return withQword(code, value, keep, to, () => convert(code, to, generalRegister(AX, 4), false));
+      return resized(code, to, value, 4, keep, (register, rest) =>
+        withQword(code, value, rest, () => code.move(register, generalRegister(AX, 4)), register),
+      );
   }
 }
 
@@ -181,7 +186,6 @@ export interface OperandRequest {
   readonly wanted: number;
   /** The registers that the instruction needs beside this operand. */
   readonly avoid: RegisterSet;
-  readonly noMemory?: boolean;
 }
 
 export function withLoaded(
@@ -192,8 +196,8 @@ export function withLoaded(
   use: (register: Register, keep: Keep) => void,
 ): void {
   const { wanted, size, avoid } = request;
-  code.scratch({ wanted, size, avoid: avoid | readLate(value) }, keep, (register, rest) => {
-    load(code, register, value, rest | avoid);
+  code.scratch({ wanted, size, avoid, late: readLate(value) }, keep, (register, rest) => {
+    loadAfresh(code, register, value, rest | avoid);
     use(register, rest);
   });
 }
@@ -207,9 +211,13 @@ export function withOperand(
 ): void {
   const simple = simpleOperand(code, value, request.size);
   if (simple) return use(simple, keep);
-  const address = request.noMemory ? undefined : wideEnough(value, request.size);
+  const address = wideEnough(value, request.size);
   if (address) return withMemory(code, address, request.size, keep, request.avoid, use);
-  // The contract has no scratch for the low byte of SI or DI.
-  const isRegister = unwrapped(value, request.size).kind === "register" && request.size === 1;
-  withLoaded(code, value, request, isRegister ? keep | only(request.wanted) : keep, use);
+  withLoaded(code, value, request, isLoneRegister(value, request.size) ? keep | only(request.wanted) : keep, use);
+}
+
+/** The contract has no scratch for a register that is wide enough, even if the instruction cannot take it. */
+export function isLoneRegister(value: Value, size: number): boolean {
+  const inner = unwrapped(value, size);
+  return inner.kind === "register" && !inner.type.float && inner.register.size >= size;
 }

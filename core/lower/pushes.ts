@@ -1,7 +1,7 @@
 // Pushes a value, as an argument or as a temporary.
 import { type CallSite, internalSymbol } from "../ir/nodes.js";
 import { immediate, type Memory, memory, type Operand } from "../ir/operands.js";
-import { AX, generalRegister, type Register, SP } from "../ir/registers.js";
+import { AX, DX, generalRegister, type Register, SP } from "../ir/registers.js";
 import type { LinkValue } from "../ir/symbols.js";
 import type { Constant, Expression, Place, Value } from "../semantics/checked.js";
 import { bytesOf } from "../semantics/data-writer.js";
@@ -12,7 +12,7 @@ import type { Code } from "./code.js";
 import { pushFloat } from "./floats.js";
 import { load, simpleOperand, unwrapped, wideEnough } from "./load.js";
 import { loadQword, QWORD_HALVES } from "./qwords.js";
-import { type Keep, only, setOf, without } from "./register-use.js";
+import { heldSize, isKept, type Keep, only, setOf, upperHalf, without } from "./register-use.js";
 
 /** The one operand of a float or qword computation, if it is a number or already of that type. */
 export function loneOfType(value: Expression): Value | undefined {
@@ -53,14 +53,14 @@ function pushThrough(
   registers: readonly Register[],
   keep: Keep,
   site: CallSite | undefined,
-  fill: () => void,
+  fill: (keep: Keep) => void,
 ): void {
-  if (!registers.some((register) => keep & setOf(register))) {
-    fill();
+  if (!registers.some((register) => isKept(keep, register))) {
+    fill(keep);
     return registers.forEach((register) => pushOperand(code, register, register.size, site));
   }
   registers.forEach((register) => code.push(register));
-  fill();
+  fill(registers[0]!.size === 4 ? keep & ~(upperHalf(AX) | (registers[1] ? upperHalf(DX) : 0)) : keep | upperHalf(AX));
   code.onTop(0, (top) =>
     registers
       .toReversed()
@@ -109,7 +109,7 @@ function pushWide(code: Code, value: Expression, keep: Keep, site: CallSite | un
   } else if (type.float) {
     pushFloat(code, value, type, keep);
     adopt(code, type.size, site);
-  } else pushThrough(code, QWORD_HALVES.toReversed(), keep, site, () => loadQword(code, value, keep));
+  } else pushThrough(code, QWORD_HALVES.toReversed(), keep, site, (rest) => loadQword(code, value, rest));
 }
 
 export function pushValue(code: Code, value: Expression, keep: Keep, site?: CallSite): void {
@@ -130,9 +130,15 @@ export function pushValue(code: Code, value: Expression, keep: Keep, site?: Call
   if (simple) return pushOperand(code, simple, size, site);
   const address = wideEnough(inner, size);
   if (address && pushVariable(code, { address }, size, size, keep, site)) return;
-  pushThrough(code, [accumulator], address ? keep | only(AX) : keep, site, () =>
-    load(code, generalRegister(AX, type.size), value, keep),
-  );
+  const fill = (rest: Keep): void => load(code, generalRegister(AX, type.size), value, rest);
+  if (heldSize(keep, AX) <= size) return pushThrough(code, [accumulator], address ? keep | only(AX) : keep, site, fill);
+  // A call in the value would change more of EAX than the word that trades places.
+  code.push(accumulator);
+  code.sparing(accumulator, keep, (rest) => {
+    fill(rest);
+    code.onTop(size, (top) => code.emit("mov", partOf(top, 4, size), accumulator));
+  });
+  adopt(code, size, site);
 }
 
 /** Puts the four bytes of a `float` in a register. */

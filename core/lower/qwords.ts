@@ -2,24 +2,25 @@
 import { fail } from "../diagnostics/compile-error.js";
 import { internalSymbol } from "../ir/nodes.js";
 import { immediate, type Operand } from "../ir/operands.js";
-import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI, wholeNumber } from "../ir/registers.js";
+import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI } from "../ir/registers.js";
 import type { IntegerOperator } from "../ir/symbols.js";
 import type { Expression, Value } from "../semantics/checked.js";
 import { wholeOf } from "../semantics/folding.js";
-import { hasCall, someValue } from "../semantics/values.js";
-import { partOf, withMemory } from "./addresses.js";
+import { computation, hasCall, someValue } from "../semantics/values.js";
+import { partOf, registersOf, withMemory } from "./addresses.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
 import { choose } from "./conditions.js";
 import { pushRounded } from "./floats.js";
 import { load } from "./load.js";
+import { pushValue } from "./pushes.js";
 import { type Keep, only, readAfterEach, registersRead, setOf, without } from "./register-use.js";
 
 const [EAX, ECX, EDX, EBX, EBP, ESI, EDI] = [AX, CX, DX, BX, BP, SI, DI].map((number) =>
   generalRegister(number, 4),
 ) as [Register, Register, Register, Register, Register, Register, Register];
 const CL = generalRegister(CX, 1);
-const PAIR = only(AX) | only(DX);
+export const PAIR = only(AX) | only(DX);
 const BY_HALVES: Partial<Record<IntegerOperator, readonly [string, string]>> = {
   "+": ["add", "adc"],
   "-": ["sub", "sbb"],
@@ -95,22 +96,27 @@ function operate(code: Code, operator: IntegerOperator): void {
   code.emit("add", EDX, EBX);
 }
 
+/** Lends `use` EBX and ECX. */
+function withSecondHalves(code: Code, keep: Keep, use: (keep: Keep) => void): void {
+  code.scratch({ wanted: BX, size: 4 }, keep | only(BX), (_, rest) =>
+    code.scratch({ wanted: CX, size: 4 }, rest, (__, free) => use(free)),
+  );
+}
+
 /** Runs `use` with a second value in EBX:ECX. */
 function withSecond(code: Code, value: Value, keep: Keep, use: () => void): void {
   if (registersRead(value) & only(DX))
     fail("EDX holds half of a qword computation, so it can only be its first operand", value.position);
-  code.scratch({ wanted: BX, size: 4 }, keep | only(BX), (_, rest) =>
-    code.scratch({ wanted: CX, size: 4 }, rest, (__, free) => {
-      code.push(EDX);
-      code.push(EAX);
-      loadQword(code, value, free);
-      code.emit("mov", ECX, EAX);
-      code.emit("mov", EBX, EDX);
-      code.pop(EAX);
-      code.pop(EDX);
-      use();
-    }),
-  );
+  withSecondHalves(code, keep, (free) => {
+    code.push(EDX);
+    code.push(EAX);
+    loadQword(code, value, free);
+    code.emit("mov", ECX, EAX);
+    code.emit("mov", EBX, EDX);
+    code.pop(EAX);
+    code.pop(EDX);
+    use();
+  });
 }
 
 function computeQword(code: Code, { first, steps }: Expression, keep: Keep): void {
@@ -178,7 +184,7 @@ function loadWhole(code: Code, value: Value, keep: Keep): void {
   if (value.kind === "register" && value.high) return movePair(code, QWORD_HALVES, [value.register, value.high]);
   if (value.kind !== "place") fail("this cannot be an operand of a qword computation", value.position);
   withMemory(code, value.address, 8, keep, PAIR, (source) => {
-    const usesPair = (setOf(source.base) | setOf(source.index)) & PAIR;
+    const usesPair = registersOf(source) & PAIR;
     if (usesPair) code.emit("push", partOf(source, 0, 4));
     else code.emit("mov", EAX, partOf(source, 0, 4));
     code.depth += usesPair ? 4 : 0;
@@ -192,11 +198,9 @@ export function withQword(
   code: Code,
   value: Value,
   keep: Keep,
-  destination: Register | undefined,
   use: (keep: Keep) => void,
+  destination?: Register,
 ): void {
-  const isPart = destination && destination.size < 4 && wholeNumber(destination) === DX;
-  if (isPart) fail("a qword computation cannot end in a part of EDX", value.position);
   code.sparing(EAX, without(keep | pairsIn(value), setOf(destination)), (rest) =>
     code.sparing(EDX, rest, (free) => {
       loadQword(code, value, free);
@@ -207,8 +211,22 @@ export function withQword(
 
 /** Sets the flags as an unsigned `cmp` does. */
 export function compareQwords(code: Code, left: Value, right: Value, keep: Keep): void {
-  withQword(code, left, keep | (registersRead(right) & ~PAIR) | pairsIn(right), undefined, (rest) =>
-    withSecond(code, right, rest, () => compareHalves(code, QWORD_HALVES, [ECX, EBX])),
+  const read = registersRead(right);
+  if (!(read & PAIR) || hasCall(left))
+    return withQword(code, left, keep | (read & ~PAIR) | pairsIn(right), (rest) =>
+      withSecond(code, right, rest, () => compareHalves(code, QWORD_HALVES, [ECX, EBX])),
+    );
+  // The right side needs EDX or EAX as they are, so it waits on the stack.
+  withSecondHalves(code, keep | pairsIn(left) | pairsIn(right), (free) =>
+    code.sparing(EAX, free, (rest) =>
+      code.sparing(EDX, rest, (kept) => {
+        pushValue(code, computation(left.type, right), kept | registersRead(left));
+        loadQword(code, left, kept);
+        code.pop(ECX);
+        code.pop(EBX);
+        compareHalves(code, QWORD_HALVES, [ECX, EBX]);
+      }),
+    ),
   );
 }
 

@@ -1,6 +1,7 @@
 // Which general registers a value reads, and which ones lowering must leave alone.
+import type { Immediate } from "../ir/operands.js";
 import { type Register, wholeNumber } from "../ir/registers.js";
-import type { Address, Value } from "../semantics/checked.js";
+import type { Address, Target, Value } from "../semantics/checked.js";
 import { someValue } from "../semantics/values.js";
 
 /** Bit n stands for general register n, at any width. */
@@ -8,19 +9,30 @@ export type RegisterSet = number;
 
 /**
  * What must survive a piece of code. The low byte is the set of registers that may not serve as scratch. The next two
- * are the sets that hold a running value, which must survive calls as well, as words and as dwords.
+ * are the sets that hold a running value, which must survive calls as well, as words and as dwords. The top byte
+ * is for 16-bit code: the set of those whose upper half must stay, because only the low word has been saved.
  */
 export type Keep = number;
 
 export const EVERY_REGISTER: RegisterSet = 0xff;
 export const only = (number: number): RegisterSet => 1 << number;
 
-export function setOf(register: Register | undefined): RegisterSet {
-  return register?.family === "general" ? only(wholeNumber(register)) : 0;
+export function setOf(operand: Register | Immediate | undefined): RegisterSet {
+  return operand?.kind === "register" && operand.family === "general" ? only(wholeNumber(operand)) : 0;
 }
 
 export function holding(register: Register): Keep {
   return setOf(register) * (register.size === 4 ? 0x10001 : 0x101);
+}
+
+export function upperHalf(number: number): Keep {
+  return 0x1000000 << number;
+}
+
+/** Whether writing to the register would change something that must survive. */
+export function isKept(keep: Keep, register: Register): boolean {
+  const number = wholeNumber(register);
+  return (keep & (only(number) | (register.size === 4 ? upperHalf(number) : 0))) !== 0;
 }
 
 export function without(keep: Keep, registers: RegisterSet): Keep {
@@ -41,6 +53,16 @@ export function registersRead(value: Value): RegisterSet {
     return false;
   });
   return registers;
+}
+
+/** What the addresses of some targets read. */
+export function addressedBy(targets: readonly Target[]): RegisterSet {
+  return targets.reduce((set, target) => set | (target.kind === "place" ? registersRead(target) : 0), 0);
+}
+
+/** The targets that are registers. */
+export function namedBy(targets: readonly Target[]): RegisterSet {
+  return targets.reduce((set, target) => set | (target.kind === "register" ? registersRead(target) : 0), 0);
 }
 
 export function addressRegisters({ base, index, terms }: Address): RegisterSet {

@@ -12,8 +12,9 @@ import { loadFloatBits, loneOfType, pushValue } from "./pushes.js";
 import { loadQword, QWORD_HALVES } from "./qwords.js";
 import { holding, type Keep } from "./register-use.js";
 import { copyStruct, fillStruct } from "./structs.js";
+import { swap } from "./swaps.js";
 import { dispatch } from "./switches.js";
-import { applyUnary, swap, update } from "./updates.js";
+import { applyUnary, update } from "./updates.js";
 
 const ignoreResult = (): void => {};
 

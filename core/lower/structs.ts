@@ -5,8 +5,9 @@ import type { Address, Statement, Value } from "../semantics/checked.js";
 import { integerType } from "../semantics/types.js";
 import { addressValue } from "../semantics/values.js";
 import type { Code } from "./code.js";
-import { immediateOf, load, loadAfresh, unwrapped, withLoaded } from "./load.js";
+import { immediateOf, loadAfresh, unwrapped, withLoaded } from "./load.js";
 import { addressRegisters, holding, only } from "./register-use.js";
+import { withComputed } from "./right-side.js";
 
 const SUFFIXES: Readonly<Record<number, string>> = { 1: "b", 2: "w", 4: "d" };
 const [DS, ES, SS] = [registerNamed("ds")!, registerNamed("es")!, registerNamed("ss")!];
@@ -71,19 +72,18 @@ export function fillStruct(code: Code, { to, value, size }: Statement & { kind: 
   const unit = isNumber ? Math.max(value.type.size, code.word) : value.type.size;
   const pattern = generalRegister(AX, unit);
   const di = generalRegister(DI, code.word);
-  if (isNumber || addressRegisters(to) & only(AX)) {
-    loadAfresh(code, di, pointerTo(code, to), isNumber ? 0 : only(AX));
+  if (isNumber) {
+    loadAfresh(code, di, pointerTo(code, to), 0);
     const copies = (256 ** unit - 1) / (256 ** value.type.size - 1);
-    if (isNumber)
-      code.emit(
-        "mov",
-        pattern,
-        immediate(((immediateOf(known, value.type.size).value >>> 0) % 256 ** value.type.size) * copies),
-      );
-    else load(code, pattern, value, holding(di));
+    const bits = (immediateOf(known, value.type.size).value >>> 0) % 256 ** value.type.size;
+    code.emit("mov", pattern, immediate(bits * copies));
   } else {
-    load(code, pattern, value, addressRegisters(to));
-    loadAfresh(code, di, pointerTo(code, to), holding(pattern));
+    const addressed = addressRegisters(to);
+    const avoid = only(DI) | only(AX);
+    withComputed(code, value, { addressed, avoid }, 0, (source, keep) => {
+      loadAfresh(code, di, pointerTo(code, to), keep);
+      code.move(pattern, source);
+    });
   }
   reaching(code, [[ES, to]], () => {
     repeat(code, "stos", unit, Math.floor(size / unit));

@@ -83,7 +83,6 @@ function checkAssignment(scope: Scope, syntax: Syntax.Expression): Statement {
 }
 
 function update(
-  scope: Scope,
   target: Target,
   operator: IntegerOperator,
   value: Expression,
@@ -92,17 +91,16 @@ function update(
   refuseForFloats(operator, target.type, position);
   refuseZeroDivisor(operator, loneValue(value), value.type);
   const isSpecial = target.kind === "register" && (target.register.family !== "general" || target.high);
-  if (!isField(target) && !isSpecial) return { kind: "update", target, operator, value, position };
+  if (!isSpecial) return { kind: "update", target, operator, value, position };
   return {
     kind: "assign",
     targets: [target],
-    value: computation(value.type, valueOf(scope, target), [operator, value]),
+    value: computation(value.type, target, [operator, value]),
     position,
   };
 }
 
 export function checkUnaryStatement(
-  scope: Scope,
   target: Target,
   operator: "++" | "--" | "-" | "!",
   position: Position,
@@ -113,7 +111,7 @@ export function checkUnaryStatement(
     type.size < 8 && (target.kind === "register" ? target.register.family === "general" : !target.bits && !type.float);
   if (isPlain) return { kind: "unary", target, operator, position };
   const [step, by] = ({ "++": ["+", 1], "--": ["-", 1], "-": ["*", -1], "!": ["^", -1] } as const)[operator];
-  return update(scope, target, step, computation(type, constant(by, type, position)), position);
+  return update(target, step, computation(type, constant(by, type, position)), position);
 }
 
 function halvesOf(target: Target): Target[] {
@@ -170,7 +168,6 @@ export function checkEffect(scope: Scope, syntax: Syntax.Expression): Statement 
   if (isAssignment(operator)) {
     const target = checkTarget(scope, first);
     return update(
-      scope,
       target,
       operator!.slice(0, -1) as IntegerOperator,
       checkAs(scope, restFrom(syntax, 0), typeOf(target)),
@@ -183,7 +180,6 @@ export function checkEffect(scope: Scope, syntax: Syntax.Expression): Statement 
     (first.kind === "postfix" || (first.kind === "unary" && first.operator !== "*" && first.operator !== "#"))
   ) {
     return checkUnaryStatement(
-      scope,
       checkTarget(scope, first.operand),
       first.operator === "~" ? "!" : (first.operator as "-"),
       position,

@@ -56,7 +56,7 @@ export interface BitRange {
 export interface Place extends Typed {
   readonly kind: "place";
   readonly address: Address;
-  /** Only the target of an assignment has this; a bit field that is read becomes shifts and masks. */
+  /** Only the target of a statement has this; a bit field that is read becomes shifts and masks. */
   readonly bits?: BitRange | undefined;
 }
 
@@ -96,6 +96,8 @@ export interface Expression extends Typed {
   readonly kind: "expression";
   readonly first: Value;
   readonly steps: readonly Step[];
+  /** Set if these are the shifts and masks that read a bit field, whose address is to be worked out only once. */
+  readonly field?: Place | undefined;
 }
 
 export type Value =

@@ -9,7 +9,7 @@ import { checkExpression, refuseStringAsByte, simplified } from "./expressions.j
 import { fitConstant } from "./folding.js";
 import type { Scope } from "./scope.js";
 import { BYTE, FLOAT, integerType, type ScalarType } from "./types.js";
-import { computation, constant, converted, hasCall, loneValue } from "./values.js";
+import { computation, constant, converted, loneValue } from "./values.js";
 
 const RELATIONS = new Set<string>(["==", "!=", "<", "<=", ">", ">="]);
 
@@ -73,7 +73,6 @@ function changedBy(statement: Statement, position: Position): Value & { kind: "r
   const target =
     statement.kind === "assign" ? statement.targets[0] : "target" in statement ? statement.target : undefined;
   if (!target || !("type" in target)) fail("a struct cannot be tested", position);
-  if (hasCall(target)) fail("the variable that a condition changes cannot have a call in its index", position);
   return target;
 }
 
@@ -96,11 +95,8 @@ function checkSimple(scope: Scope, syntax: Syntax.Expression): Condition {
   const statement = checkEffect(scope, inner);
   const target = changedBy(statement, position);
   const call = statement.kind === "assign" && at < 0 ? loneValue(statement.value) : undefined;
-  if (call?.kind === "call" && call.flag) {
-    if (target.kind === "place" && target.bits)
-      fail("storing a bit field would change the flag that is tested", position);
+  if (call?.kind === "call" && call.flag)
     return { kind: "after", statement, condition: { kind: "flag", code: call.flag } };
-  }
   const value = valueOf(scope, target);
   return { kind: "after", statement, condition: finish(computation(value.type, value)) };
 }

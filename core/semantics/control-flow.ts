@@ -80,7 +80,7 @@ export function checkCountdown(scope: Scope, { kind, counter, body, position }: 
   const top = mark(scope, internalSymbol("loop"), position, true);
   checkBreakable(scope, body, { exit, next });
   mark(scope, next, position);
-  const statement = checkUnaryStatement(scope, target, "--", position);
+  const statement = checkUnaryStatement(target, "--", position);
   const condition: Condition = {
     kind: "after",
     statement,

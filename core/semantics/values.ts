@@ -94,7 +94,8 @@ function conditionHas(condition: Condition, test: (value: Value) => boolean): bo
     case "after": {
       const { statement } = condition;
       const value = "value" in statement ? statement.value : "call" in statement ? statement.call : undefined;
-      return (value !== undefined && someValue(value, test)) || conditionHas(condition.condition, test);
+      const parts = [...(value ? [value] : []), ...(statement.kind === "assign" ? statement.targets : [])];
+      return parts.some((part) => someValue(part, test)) || conditionHas(condition.condition, test);
     }
     default:
       return condition.kind === "not" && conditionHas(condition.condition, test);
