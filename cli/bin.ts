@@ -4,7 +4,10 @@ import { bundle } from "./load-bundle.js";
 
 // A compile is short and has no hot spot, so V8's own optimiser pays only if it works quickly, and on the busiest code.
 // This comes after the bundle has loaded, because saved bytecode suits only the flags that it was made under.
-setFlagsFromString("--no-turbo-inlining --interrupt-budget=400000");
+// V8 complains of a flag that it does not know, so each goes only to the Nodes that are known to have it.
+const major = Number.parseInt(process.versions.node);
+if (major <= 24) setFlagsFromString("--no-turbo-inlining");
+if (major === 20) setFlagsFromString("--interrupt-budget=400000");
 
 // Code that runs from saved bytecode cannot import modules itself.
 const world = bundle.processWorld((url) => import(url));

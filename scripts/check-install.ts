@@ -5,9 +5,9 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { env, NPM } from "./inner-npm.js";
 
 const ROOT = path.join(import.meta.dirname, "..");
-const NPM = process.env.npm_execpath ?? assert.fail("run this as `npm run check-install`");
 const NPX = path.join(path.dirname(NPM), "npx-cli.js");
 const TSC = path.join(ROOT, "node_modules", "typescript", "bin", "tsc");
 
@@ -15,11 +15,6 @@ const HELLO = '#include <stdio.h>\nvoid main() { printf("Hello, %d!\\n", 42); }\
 const TYPED = `import { compile, type CompileResult } from "cmmc";
 export const result: CompileResult = compile({ source: "hello.c--" });
 if (result.files[0]?.path !== "hello.com") throw new Error("no hello.com");\n`;
-
-// What `npm run` tells its scripts would point the inner npm at this checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/i.test(name)),
-);
 
 function node(cwd: string, ...args: string[]): string {
   return execFileSync(process.execPath, args, { cwd, env, encoding: "latin1", stdio: ["ignore", "pipe", "inherit"] });
