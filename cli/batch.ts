@@ -10,12 +10,12 @@ import { Driver, type DriverSettings } from "./driver.js";
 import { reasonOf, withSlashes, type Disk, type Stamps } from "./file-host.js";
 import { helpText } from "./help.js";
 import { formatDiagnostic } from "./messages.js";
-import { defaultOptions, isUseOf, type Job, type Plan } from "./plan.js";
+import { defaultOptions, inOrder, isUseOf, type Job, type Plan } from "./plan.js";
 import { withPluginLine } from "./plugin-trace.js";
 import { failureOf, type Report, type Reporter } from "./reporter.js";
 import { runInTerminal } from "./run/terminal.js";
-import type { World } from "./world.js";
-import { writeFiles } from "./write-files.js";
+import { isWindows, type World } from "./world.js";
+import { isDiscardedOnWindows, writeFiles } from "./write-files.js";
 
 export interface Session {
   readonly world: World;
@@ -92,7 +92,7 @@ export class Batch {
       const driver = new Driver(this.plan.plugins);
       const compiler = new Compiler(host, [driver, ...this.plan.plugins]);
       const { options, sources } = compiler.compilation;
-      const uses = compiler.isReady ? [...defaultOptions(host, options, world), ...job.options] : [];
+      const uses = compiler.isReady ? inOrder([...defaultOptions(host, options, world), ...job.options], options) : [];
       if (line.programArguments.length > 0 && compiler.isReady && !uses.some(isUseOf("run", options))) {
         failOption("the words after -- are the arguments of a program, so they need --run");
       }
@@ -136,9 +136,15 @@ export class Batch {
       fail(`cannot write '${program.path}': it has just been built from '${earlier}'`, undefined, ExitCode.cannotWrite);
     }
     const files = [...report.files, ...this.dependencyFiles(program.path, settings, inputs, way)];
-    writeFiles(files, folder, [...inputs, ...this.planInputs.keys()]);
+    this.save(files, inputs);
     this.writers.set(target, report.source!);
     return { ...report, files };
+  }
+
+  private save(files: readonly OutputFile[], inputs: readonly string[]): void {
+    const { world } = this.session;
+    const kept = isWindows(world) ? files.filter((file) => !isDiscardedOnWindows(file)) : files;
+    writeFiles(kept, world.folder, [...inputs, ...this.planInputs.keys()]);
   }
 
   private dependencyFiles(
@@ -152,14 +158,14 @@ export class Batch {
     const folder = fs.realpathSync.native(this.session.world.folder);
     const names = inputs.map((input) => withSlashes(path.relative(folder, input)));
     const name = dependencyFile.value ? join(way || ".", dependencyFile.value) : withExtension(target, ".d");
-    return [this.gather(name, makeRule(target, names))];
+    return [this.gather(name, makeRule(target, names, isWindows(this.session.world)))];
   }
 
   private divertWarnings({ warningFile, diagnostics }: CompileResult, inputs: readonly string[]): Diagnostic[] {
     if (warningFile === undefined) return [];
     const warnings = diagnostics.filter(({ severity }) => severity === "warning");
     const file = this.gather(withSlashes(warningFile), warnings.map((warning) => formatDiagnostic(warning)).join(""));
-    writeFiles([file], this.session.world.folder, [...inputs, ...this.planInputs.keys()]);
+    this.save([file], inputs);
     return warnings;
   }
 

@@ -5,6 +5,7 @@ import { ExitCode, fail, type Host, type Options, type OptionUse } from "../core
 import { isOptionUse, parseArguments } from "../core/options/arguments.js";
 import { checkShape, failOption } from "../core/options/values.js";
 import { withExtension } from "../core/source/paths.js";
+import { foldersOf } from "../core/source/search.js";
 import type { CommandLine, Passage } from "./command-line.js";
 import { inside } from "./config/check.js";
 import { readConfig, type Config } from "./config/config.js";
@@ -13,6 +14,7 @@ import { Driver } from "./driver.js";
 import { statOf, withSlashes, type Disk, type Stamps } from "./file-host.js";
 import { findText, openText, optionsOf } from "./option-files.js";
 import { listPlugins, type PluginList } from "./plugin-list.js";
+import { expandWildcards } from "./wildcards.js";
 import type { World } from "./world.js";
 
 export interface Job {
@@ -20,8 +22,8 @@ export interface Job {
   readonly source: string | undefined;
   /** Absolute. */
   readonly folder: string;
-  /** Those that follow the folder's own default files. */
-  readonly options: readonly OptionUse[];
+  /** Those that follow the folder's own default files, by rank. */
+  readonly options: readonly (readonly OptionUse[])[];
 }
 
 export interface Plan extends Pick<PluginList, "plugins" | "files"> {
@@ -50,10 +52,9 @@ interface Named {
 }
 
 /** The first c--.ini and the first c--.cfg in the places where they are looked for. */
-export function defaultOptions(host: Host, options: Options, world: World): OptionUse[] {
-  const listed = (host.variable("C--") ?? "").split(path.delimiter);
-  const folders = [".", ...listed, world.commandFolder, host.compilerFolder].filter(Boolean);
-  return ["c--.ini", "c--.cfg"].flatMap((name) => {
+export function defaultOptions(host: Host, options: Options, world: World): OptionUse[][] {
+  const folders = [".", ...foldersOf(host, "C--"), world.commandFolder, host.compilerFolder].filter(Boolean);
+  return ["c--.ini", "c--.cfg"].map((name) => {
     for (const folder of folders) {
       const file = findText(host, `${folder}/${name}`);
       if (file) return optionsOf(file, options);
@@ -66,6 +67,12 @@ export function isUseOf(long: string, options: Options): (use: OptionUse) => boo
   return ({ option }) => options.find(option)?.long === long;
 }
 
+/** Puts ranks of options, weakest first, in the order to apply them. The last option wins, but the first -I folder does. */
+export function inOrder(ranks: readonly (readonly OptionUse[])[], options: Options): OptionUse[] {
+  const isInclude = isUseOf("include", options);
+  return [...ranks.toReversed().flat().filter(isInclude), ...ranks.flat().filter((use) => !isInclude(use))];
+}
+
 class Planner {
   private readonly shared: Ranked[] = [];
   private readonly named: Named[] = [];
@@ -73,6 +80,7 @@ class Planner {
   constructor(
     private readonly options: Options,
     private readonly host: Host,
+    private readonly disk: Disk,
     private readonly folder: string,
   ) {}
 
@@ -97,6 +105,16 @@ class Planner {
         this.named.push({ source: argument.text, own: [] });
       }
     }
+  }
+
+  /** Comes after every passage, since a later one may name the folder. */
+  expandSources(): void {
+    const expanded = this.named.flatMap((named) => {
+      const folder = this.folderOf(named);
+      const isFile = (name: string): boolean => statOf(path.resolve(folder, name))?.isFile() ?? false;
+      return expandWildcards(this.disk.host(folder), named.source!, isFile).map((source) => ({ ...named, source }));
+    });
+    this.named.splice(0, this.named.length, ...expanded);
   }
 
   async readConfig(config: Config, { configured }: PluginList): Promise<void> {
@@ -144,12 +162,13 @@ class Planner {
     return matches.length > 0 ? matches.map((entry) => ({ ...entry, own: [...entry.own, ...named.own] })) : [named];
   }
 
-  private jobOf({ source, own, folder: listedFolder }: Named): Job {
-    const all = [...this.shared, ...own].toSorted((a, b) => RANKS.indexOf(a.rank) - RANKS.indexOf(b.rank));
-    const uses = all.map(({ use }) => use);
-    const isFolder = isUseOf("folder", this.options);
-    const { value = ".", position } = uses.findLast(isFolder) ?? {};
-    const folder = listedFolder ?? path.resolve(this.folder, withSlashes(value));
+  private ranksOf({ own }: Named): OptionUse[][] {
+    return RANKS.map((rank) => [...this.shared, ...own].flatMap((each) => (each.rank === rank ? each.use : [])));
+  }
+
+  private folderOf(named: Named): string {
+    const { value = ".", position } = this.ranksOf(named).flat().findLast(isUseOf("folder", this.options)) ?? {};
+    const folder = named.folder ?? path.resolve(this.folder, withSlashes(value));
     if (!statOf(folder)?.isDirectory()) {
       fail(
         `cannot find the folder '${withSlashes(path.relative(this.folder, folder))}'`,
@@ -157,7 +176,13 @@ class Planner {
         ExitCode.cannotRead,
       );
     }
-    return { source, folder, options: uses.filter((use) => !isFolder(use)) };
+    return folder;
+  }
+
+  private jobOf(named: Named): Job {
+    const isFolder = isUseOf("folder", this.options);
+    const options = this.ranksOf(named).map((uses) => uses.filter((use) => !isFolder(use)));
+    return { source: named.source, folder: this.folderOf(named), options };
   }
 }
 
@@ -171,8 +196,9 @@ export async function makePlan(line: CommandLine, world: World, disk: Disk, seen
   const compiler = new Compiler(host, [new Driver(plugins), ...plugins]);
   // Compiling will say what is wrong with the plugins.
   if (!compiler.isReady) return { plugins, files, jobs: [{ source: undefined, folder: world.folder, options: [] }] };
-  const planner = new Planner(compiler.compilation.options, host, world.folder);
+  const planner = new Planner(compiler.compilation.options, host, disk, world.folder);
   for (const passage of line.passages) planner.readPassage(passage);
+  planner.expandSources();
   if (config) await planner.readConfig(config, list);
   return { plugins, files, jobs: planner.jobs() };
 }

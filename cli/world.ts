@@ -18,6 +18,8 @@ export interface World {
   readonly folder: string;
   /** Where the command that was typed lies, which may be a link to the package. */
   readonly commandFolder?: string;
+  /** As `process.platform`, which it is when absent. */
+  readonly platform?: string;
   readonly variables: Readonly<Record<string, string | undefined>>;
   readonly stdout: Stream;
   readonly stderr: Stream;
@@ -26,6 +28,10 @@ export interface World {
   importModule(url: string): Promise<unknown>;
   /** Ends --watch. */
   readonly signal?: AbortSignal;
+}
+
+export function isWindows({ platform = process.platform }: World): boolean {
+  return platform === "win32";
 }
 
 /** A reader that has seen enough, such as `head`, is no error. */

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { ExitCode, fail } from "../core/diagnostics/compile-error.js";
 import type { OutputFile } from "../core/index.js";
+import { baseName } from "../core/source/paths.js";
 import { reasonOf, statOf } from "./file-host.js";
 
 interface Pending {
@@ -35,6 +36,13 @@ function plan(file: OutputFile, folder: string, inputs: readonly string[]): Pend
   };
   if (stats && inputs.some(isTarget)) refuse(file, "the program is compiled from it");
   return { file, target, temporary: `${target}.${process.pid}.tmp` };
+}
+
+/** Windows has its devices in every folder and with any extension, but Node would make files that few tools can delete. */
+export function isDiscardedOnWindows(file: OutputFile): boolean {
+  const device = /^(nul|con|prn|aux|com[1-9]|lpt[1-9]) *(?:[.:]|$)/i.exec(baseName(file.path))?.[1]!.toUpperCase();
+  if (device && device !== "NUL") refuse(file, `${device} is a device of Windows`);
+  return device !== undefined;
 }
 
 function modeOf({ bytes }: OutputFile): number {

@@ -16,6 +16,11 @@ export function matchCase(host: Host, path: string): string | undefined {
   return match === undefined ? undefined : join(realFolder, match);
 }
 
+/** The folders that a variable lists. `;` separates them, and so does a `:` unless it stands in a drive, as in `C:\`. */
+export function foldersOf(host: Host, variable: string): string[] {
+  return (host.variable(variable) ?? "").split(/;|(?<!(?:^|;)[a-z]):|:(?![/\\])/i).filter(Boolean);
+}
+
 /** Knows where an included file may be. */
 export class IncludeSearch {
   private readonly ownFolders: Option<readonly string[]>;
@@ -61,18 +66,17 @@ export class IncludeSearch {
 
   private originalFolders(angled: boolean): string[] {
     const { compilerFolder } = this.host;
-    const folders = [...(compilerFolder ? [compilerFolder] : []), ...this.listed("C--"), ...this.ownFolders.value];
+    const folders = [
+      ...(compilerFolder ? [compilerFolder] : []),
+      ...foldersOf(this.host, "C--"),
+      ...this.ownFolders.value,
+    ];
     return angled ? folders : [".", ...folders.reverse()];
   }
 
   private furtherFolders(angled: boolean, near: readonly string[]): string[] {
-    const listed = [...this.borrowedFolders.value, ...this.listed("INCLUDE")];
+    const listed = [...this.borrowedFolders.value, ...foldersOf(this.host, "INCLUDE")];
     const fromIncluder = near.flatMap((start) => listed.map((folder) => join(start, folder)));
     return [...(angled ? [] : near), ...listed, ...fromIncluder].map(normalise);
-  }
-
-  /** Folders are separated by `;`, or by a `:` that does not follow a drive letter. */
-  private listed(variable: string): string[] {
-    return (this.host.variable(variable) ?? "").split(/;|(?<!(?:^|;)[a-z]):/i).filter(Boolean);
   }
 }

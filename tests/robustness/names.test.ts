@@ -1,5 +1,6 @@
 // Names that JavaScript's objects have already, and text that a template or the compiler might read as its own.
 import { spawnSync } from "node:child_process";
+import fs from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { Project } from "../cli/command.js";
@@ -111,18 +112,20 @@ test("a path and a line of source stay text in the program, the reports and the 
 });
 
 withTool(test, "make")("a header's name stays a name in a make rule", async () => {
-  const names = ["$(error x).h", "a b#c.h", "a%b.h", "a*[b].h"];
+  const names = ["$(error x).h", "a b#c.h", "a%b.h", "a*[b].h", "g:h.h", "gg:h.h", "a&"];
   for (const name of names) {
-    const project = new Project({ "a.c--": `#include "${name}"\nvoid main() {}`, [name]: "" });
+    const project = new Project({ "a.c--": `#include "${name}"\nvoid main() {}`, [name]: "", "axb.h": "" });
     assert.is((await project.run("a.c-- --dependencies")).exitCode, 0);
     project.write("Makefile", "a.com:\n\t@printf '%s\\n' '$^'\ninclude a.d\n");
     const { stdout, stderr } = spawnSync("make", ["-s", "-B"], { cwd: project.folder, encoding: "utf8" });
     assert.equal([stdout, stderr], [`a.c-- ${name}\n`, ""]);
+    fs.rmSync(project.at(name));
+    assert.is(spawnSync("make", ["-s", "-B"], { cwd: project.folder }).status, 0, `make goes on without ${name}`);
   }
 });
 
 test("a name that make would read as a command or an assignment is refused", async () => {
-  for (const name of ["a;b.h", "a=b.h", "a|b.h"]) {
+  for (const name of ["a;b.h", "a=b.h", "a|b.h", "a(b)"]) {
     const project = new Project({ "a.c--": `#include "${name}"\nvoid main() {}`, [name]: "" });
     const { exitCode, stderr } = await project.run("a.c-- --dependencies");
     assert.equal([exitCode, project.has("a.d")], [9, false]);
