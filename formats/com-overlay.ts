@@ -1,11 +1,15 @@
 // /UST and /SUV=: uninitialised variables over the start-up code of a COM file, which has run by then.
-import { alignUp, link } from "../core/index.js";
-import type { Chunk, Compilation, Image, Program, SegmentPlan, StartupBlock } from "../core/index.js";
+import { alignUp, ExitCode, fail, link } from "../core/index.js";
+import type { Chunk, Compilation, Image, Option, Program, SegmentPlan, StartupBlock } from "../core/index.js";
 import { warnerOfNoEffect } from "../plugins/runtime/block.js";
 import { isInFile, segmentNamed } from "./support/memory.js";
+import { PSP_BYTES } from "./support/tiny.js";
+
+/** The fields of the PSP up to here hold the way back to DOS, the open files and the environment. */
+const PSP_KEPT = 0x38;
 
 export interface Overlay {
-  readonly wanted: boolean;
+  readonly wanted: Option<boolean>;
   /** Whether variables will lie over the start-up code, which must then mark its end as `__reusable_end`. */
   begin(blocks: readonly StartupBlock[]): boolean;
   /** The usual plans, with the overlay added. */
@@ -49,12 +53,11 @@ export function declareOverlay(compilation: Compilation): Overlay {
   let active = false;
 
   return {
-    get wanted() {
-      return wanted.value;
-    },
+    wanted,
     begin(blocks) {
       const clears = blocks.some(({ name }) => name === "clear-post");
-      if (wanted.value && clears) warn("/UST", "/CPA cannot clear variables that lie over its own code");
+      if (wanted.value && clears)
+        warn("/UST", "/CPA cannot clear variables that lie over its own code", options.placeOf(wanted));
       return (active = wanted.value && !clears);
     },
     plan(program, usual) {
@@ -67,6 +70,10 @@ export function declareOverlay(compilation: Compilation): Overlay {
       const from = start.value ?? origin;
       const end = names.find("__reusable_end");
       const fitting = variablesThatFit(trial, from, end && trial.has(end) ? trial.addressOf(end) : origin);
+      if (origin === PSP_BYTES && from < PSP_KEPT && fitting.size > 0) {
+        const message = `/SUV= must be at least 0x${PSP_KEPT.toString(16)}: DOS needs the PSP below that to end the program`;
+        fail(message, options.placeOf(start), ExitCode.badOption);
+      }
       const [image, post, ...rest] = usual as [SegmentPlan, SegmentPlan, ...SegmentPlan[]];
       const overlay: SegmentPlan = { name: "overlay", holds: (chunk) => fitting.has(chunk), origin: () => from };
       return [image, { ...post, holds: (chunk) => !fitting.has(chunk) }, ...rest, overlay];

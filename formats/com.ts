@@ -102,8 +102,9 @@ export const com: Plugin = {
     const warn = warnerOfNoEffect(compilation);
     hooks.startup.tap("com", () => {
       if (settings.format === format) return;
-      if (startupInMain.value) warn("/STM", "it is for COM files with the built-in start-up code");
-      if (overlay.wanted) warn("/UST", "it is for COM files with the built-in start-up code");
+      const reason = "it is for COM files with the built-in start-up code";
+      if (startupInMain.value) warn("/STM", reason, options.placeOf(startupInMain));
+      if (overlay.wanted.value) warn("/UST", reason, options.placeOf(overlay.wanted));
     });
   },
 };

@@ -67,7 +67,9 @@ export const d32: Plugin = {
     const entersDpmi = (): boolean => !noStub.value && stub.value?.toLowerCase() === "dpmi";
     const isLinear = (): boolean => !noStub.value && !entersDpmi();
     const stubBytes = (path = stub.value): Uint8Array =>
-      path === undefined ? refusalStub(compilation, "Needs a DOS extender") : asStub(sources.readBinary(path), path);
+      path === undefined
+        ? refusalStub(compilation, "Needs a DOS extender")
+        : options.about(stub, () => asStub(sources.readBinary(path), path));
     let entry: LinkSymbol;
     let plans: SegmentPlan[];
 

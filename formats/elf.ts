@@ -15,6 +15,8 @@ import {
 
 const DEFAULT_BASE = 0x400000;
 const PAGE = 0x1000;
+/** The kernel begins the stack at a random place in the last 8 MB. */
+const LOWEST_STACK = 0xff700000;
 const FILE_HEADER_BYTES = 52;
 const PROGRAM_HEADER_BYTES = 32;
 const HEADER_BYTES = FILE_HEADER_BYTES + PROGRAM_HEADER_BYTES;
@@ -38,8 +40,9 @@ function elfFile(image: Image, entry: number): Uint8Array {
 export const elf: Plugin = {
   name: "elf",
   apply(compilation): void {
-    const { settings } = compilation;
+    const { options, settings } = compilation;
     const { imageBase } = sharedOptions(compilation);
+    const refuseBase = (message: string): never => fail(message, options.placeOf(imageBase), ExitCode.badOption);
     let text: StartupText | undefined;
     let entry: LinkSymbol;
     let plans: SegmentPlan[];
@@ -57,15 +60,19 @@ export const elf: Plugin = {
       },
       finish(program) {
         const base = imageBase.value ?? DEFAULT_BASE;
-        if (base % PAGE !== 0) fail(`an ELF file's /WIB= must be a multiple of ${PAGE}`, undefined, ExitCode.badOption);
+        if (base % PAGE !== 0 || base === 0) refuseBase(`an ELF file's /WIB= must be a multiple of ${PAGE}, and not 0`);
         const returnsNothing = requireMain(compilation).typeName === "void";
         if (text) compileAt(compilation, program, 0, template({ ...text, returnsNothing }));
         entry = chooseEntry(compilation, program);
         plans = flatPlans(compilation, base + HEADER_BYTES, 0);
       },
       segments: () => plans,
-      emit: (image) => elfFile(image, image.addressOf(entry)),
+      emit(image) {
+        const excess = endOf(segmentNamed(image, "post")) - LOWEST_STACK;
+        if (excess > 0) refuseBase(`the program reaches ${excess} bytes into the room of Linux's stack; lower /WIB=`);
+        return elfFile(image, image.addressOf(entry));
+      },
     };
-    compilation.options.addFormat(format, { option: "ELF", help: "write a static Linux i386 program" });
+    options.addFormat(format, { option: "ELF", help: "write a static Linux i386 program" });
   },
 };

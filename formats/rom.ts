@@ -1,6 +1,6 @@
 import template from "#generated/templates/formats/rom.js";
 import { fail } from "../core/index.js";
-import type { Compilation, Format, Image, Plugin, SegmentPlan } from "../core/index.js";
+import type { Compilation, Format, Image, Plugin, Position, SegmentPlan } from "../core/index.js";
 import { offsetUses, readRomThroughCs, refuseOffsetsIntoRom, type OffsetUse } from "./rom-data.js";
 import { concat, padTo, words } from "./support/bytes.js";
 import { imagePlan, marker, postPlan, requireFit, SEGMENT_BYTES, stackPlan } from "./support/memory.js";
@@ -13,6 +13,8 @@ const LEAST_CHOSEN_SIZE = 1024;
 
 interface Rom {
   size: number | undefined;
+  /** That of `#sizerom`. */
+  position?: Position;
   dataSegment: number;
   moveData: boolean;
 }
@@ -26,6 +28,7 @@ function declareDirectives({ options }: Compilation): Rom {
   });
   options.directive("sizerom", (reader) => {
     const size = (rom.size = reader.number());
+    rom.position = reader.position;
     if (size < BLOCK || size > SEGMENT_BYTES || size % BLOCK !== 0) {
       fail(`#sizerom takes a multiple of ${BLOCK} up to ${SEGMENT_BYTES}, not ${size}`, reader.position);
     }
@@ -45,14 +48,17 @@ function plansOf(compilation: Compilation, { moveData }: Rom): SegmentPlan[] {
   ];
 }
 
-function romFile(image: Image, { size: chosen }: Rom, fill: number): Uint8Array {
+function romFile(image: Image, { size: chosen, position }: Rom, fill: number): Uint8Array {
   requireFit(image.segments.slice(1), undefined, "its 64 KB data segment");
   const contents = concat(image.segments.map(({ bytes }) => bytes));
   // The last byte is the checksum.
   const needed = HEADER_BYTES + contents.length + 1;
   const size = chosen ?? Math.min(SEGMENT_BYTES, Math.max(LEAST_CHOSEN_SIZE, 2 ** Math.ceil(Math.log2(needed))));
   if (needed > size)
-    fail(`the program is ${needed - size} byte${needed - size === 1 ? "" : "s"} too large for a ROM of ${size} bytes`);
+    fail(
+      `the program is ${needed - size} byte${needed - size === 1 ? "" : "s"} too large for a ROM of ${size} bytes`,
+      position,
+    );
   const file = padTo(concat([words(MAGIC), [size / BLOCK], contents]), size, fill);
   file[size - 1] = -file.subarray(0, -1).reduce((sum, byte) => sum + byte, 0);
   return file;

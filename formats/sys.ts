@@ -68,7 +68,12 @@ export const sys: Plugin = {
 
     function compileHeader(program: Program): void {
       const { attribute, name, commands } = driver;
-      if (!commands) fail("a driver needs #syscommand, to list its handlers", undefined, ExitCode.noEntryPoint);
+      if (!commands)
+        fail(
+          "a driver needs #syscommand, to list its handlers",
+          compilation.options.placeOf(compilation.options.format),
+          ExitCode.noEntryPoint,
+        );
       const count = program.chunks.length;
       const text = template({
         ...startupText([], settings),

@@ -1,4 +1,4 @@
-import { ExitCode, fail } from "../diagnostics/compile-error.js";
+import { ExitCode, fail, isCompileError } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { Format } from "../format.js";
 import type { Position } from "../source/source-file.js";
@@ -131,6 +131,16 @@ export class Options {
   /** The directive, or the line of a file of options, that last set an option. The command line has no places. */
   placeOf(option: Option<unknown>): Position | undefined {
     return this.places.get(option);
+  }
+
+  /** Does work on an option's value. A fault that has no place of its own gets that of the option. */
+  about<Result>(option: Option<unknown>, work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      if (isCompileError(error) && !error.position) fail(error.message, this.placeOf(option), error.exitCode);
+      throw error;
+    }
   }
 
   /** Empty, or a question that names the option nearest to a misspelt word. */

@@ -44,7 +44,11 @@ function omfFormat(compilation: Compilation, base: Format, isMain: boolean): For
   const name = isMain ? "OBJ" : "SOBJ";
   const model = MODELS[base.name];
   if (!model) {
-    fail(`/${name} goes with /COM, /EXE or /D32, not with ${base.name} output`, undefined, ExitCode.badOption);
+    fail(
+      `/${name} goes with /COM, /EXE or /D32, not with ${base.name} output`,
+      compilation.options.placeOf(compilation.options.format),
+      ExitCode.badOption,
+    );
   }
   const startup = (blocks: readonly StartupBlock[]): string => {
     if (model === "flat") return base.startup!(blocks);

@@ -25,5 +25,8 @@ export function checkShortJump(image: Image, { jumpToMain }: Settings): void {
   const target = last.node.operands[0];
   if (target?.kind !== "immediate" || !target.symbol) return;
   const excess = image.addressOf(target.symbol) - (last.address + last.size) - SHORT_REACH;
-  fail(`'main' lies ${excess} byte${excess === 1 ? "" : "s"} beyond the reach of the /J1 jump; use /J2, or move it up`);
+  fail(
+    `'main' lies ${excess} byte${excess === 1 ? "" : "s"} beyond the reach of the /J1 jump; use /J2, or move it up`,
+    target.symbol.position,
+  );
 }

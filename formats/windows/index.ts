@@ -66,17 +66,22 @@ const KINDS: readonly Kind[] = [
   },
 ];
 
-function stubOf(compilation: Compilation, { noStub, stub: { value: path } }: WindowsOptions): Uint8Array {
+function stubOf(compilation: Compilation, { noStub, stub }: WindowsOptions): Uint8Array {
+  const path = stub.value;
   if (noStub.value) return concat([padTo(characters("MZ"), 0x3c), dwords(0x40)]);
   return path === undefined
     ? refusalStub(compilation, "Needs Win32")
-    : asStub(compilation.sources.readBinary(path), path);
+    : compilation.options.about(stub, () => asStub(compilation.sources.readBinary(path), path));
 }
 
 function headerOf(compilation: Compilation, chosen: WindowsOptions, { subsystem, isDll }: Kind): PeHeader {
   const imageBase = chosen.imageBase.value ?? DEFAULT_BASE;
   if (imageBase % BASE_STEP !== 0 || imageBase === 0) {
-    fail("a Windows file's /WIB= must be a multiple of 0x10000, and not 0", undefined, ExitCode.badOption);
+    fail(
+      "a Windows file's /WIB= must be a multiple of 0x10000, and not 0",
+      compilation.options.placeOf(chosen.imageBase),
+      ExitCode.badOption,
+    );
   }
   const { stackSize } = compilation.settings;
   return {

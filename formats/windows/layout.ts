@@ -9,6 +9,8 @@ import type { Table } from "./table.js";
 
 const SECTION_OF = { imports: ".idata", exports: ".edata", resources: ".rsrc", relocations: ".reloc" } as const;
 const USER_MEMORY = 2 ** 31;
+/** Windows maps a page of its own here. */
+const USER_END = 0x7ffe0000;
 
 export interface Contents {
   readonly header: PeHeader;
@@ -78,8 +80,13 @@ export class PeLayout {
 
   file(image: Image, entry: LinkSymbol): Uint8Array {
     const { header } = this.contents;
-    const excess = Math.max(...image.segments.map(endOf)) - header.imageBase - USER_MEMORY;
+    const end = Math.max(...image.segments.map(endOf));
+    const excess = end - header.imageBase - USER_MEMORY;
     if (excess > 0) fail(`the program is ${excess} bytes too large for the 2 GB that Windows gives it`);
+    if (!header.isDll && header.stackSize > USER_END - (end - header.imageBase))
+      fail(`a stack of ${header.stackSize} bytes does not fit in the 2 GB that Windows gives a program; lower /S=`);
+    if (!this.contents.relocatable && end > USER_END)
+      fail(`the program ends ${end - USER_END} bytes past the memory that Windows gives it; lower /WIB=, or add /WFU`);
     const directories = new Map<number, Extent>();
     const parts = this.pieces.map(({ section, plan: { name } }): PeSection => {
       const segment = segmentNamed(image, name);

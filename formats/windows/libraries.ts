@@ -53,7 +53,9 @@ export function supplyImports(compilation: Compilation): Libraries {
   });
   const read = new Map<string, Library>();
   const libraries = (): Library[] =>
-    paths.value.map((path) => read.get(path) ?? read.set(path, readLibrary(compilation, path)).get(path)!);
+    options.about(paths, () =>
+      paths.value.map((path) => read.get(path) ?? read.set(path, readLibrary(compilation, path)).get(path)!),
+    );
 
   // Early, since a library that the user names should win over the run-time library.
   hooks.supply.tap({ name: "windows-imports", stage: -10 }, (name) => {

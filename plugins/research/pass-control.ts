@@ -48,7 +48,8 @@ export const passControl: Plugin = {
     });
     hooks.lowered.tap({ name, stage: LAST }, (passes) => {
       const names = chosen.value.filter((each) => each !== "none");
-      requirePasses([...disabled.value, ...names], passes.names());
+      options.about(disabled, () => requirePasses(disabled.value, passes.names()));
+      options.about(chosen, () => requirePasses(names, passes.names()));
       for (const each of disabled.value) passes.disable(each);
       if (chosen.given) passes.choose(names);
     });

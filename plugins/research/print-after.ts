@@ -17,7 +17,7 @@ export const printAfter: Plugin = {
 
     hooks.lowered.tap({ name, stage: LAST }, (passes) => {
       if (wanted.value.length === 0) return;
-      requirePasses(wanted.value, ["lower", "all", ...passes.names()]);
+      options.about(wanted, () => requirePasses(wanted.value, ["lower", "all", ...passes.names()]));
       const asks = (word: string): boolean => wanted.value.includes(word);
       const groups = passes.schedule().filter((group) => asks("all") || asks(group.name));
       const followed = new Set(groups.flatMap((group) => group.passes));
@@ -37,7 +37,11 @@ export const printAfter: Plugin = {
           const known = program.chunks.map(({ symbol }) => symbol.name);
           const unknown = only.value.find((each) => !known.includes(each));
           if (unknown)
-            fail(`the program has no '${unknown}'${didYouMean(unknown, known)}`, undefined, ExitCode.badOption);
+            fail(
+              `the program has no '${unknown}'${didYouMean(unknown, known)}`,
+              options.placeOf(only),
+              ExitCode.badOption,
+            );
           if (asks("lower") || asks("all")) print("the IR after lowering", whole(program));
         },
         before(pass, program) {

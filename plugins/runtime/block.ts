@@ -1,4 +1,4 @@
-import type { Compilation, Format, Settings, StartupBlock, WarningKind } from "../../core/index.js";
+import type { Compilation, Format, Option, Position, Settings, StartupBlock, WarningKind } from "../../core/index.js";
 
 /** A template in codegen-templates/runtime. Each part of it stands under `{{#if part}}`. */
 export type Template = (values: object) => string;
@@ -38,13 +38,16 @@ const NO_EFFECT_IN_RAW_IMAGE: WarningKind = {
 };
 
 /** Tells the user that an option they gave does nothing in this build. */
-export function warnerOfNoEffect({ diagnostics, settings }: Compilation): (option: string, reason: string) => void {
+export function warnerOfNoEffect({
+  diagnostics,
+  settings,
+}: Compilation): (option: string, reason: string, position?: Position) => void {
   const [usual, raw] = [NO_EFFECT, NO_EFFECT_IN_RAW_IMAGE].map(
     (kind) => diagnostics.warningKinds.find(({ name }) => name === kind.name) ?? diagnostics.declareWarning(kind),
   );
-  return (option, reason) => {
+  return (option, reason, position) => {
     const isRaw = settings.format.system === "none" && settings.jumpToMain === "none";
-    diagnostics.warn(isRaw ? raw! : usual!, `${option} has no effect: ${reason}`);
+    diagnostics.warn(isRaw ? raw! : usual!, `${option} has no effect: ${reason}`, position);
   };
 }
 
@@ -65,7 +68,7 @@ function obstacleTo({ name, systems }: BlockNeeds, { format, jumpToMain }: Setti
 export interface BlockOption extends BlockNeeds {
   /** As messages spell it. */
   readonly spelling: string;
-  readonly option: { readonly value: unknown; readonly given: boolean };
+  readonly option: Option<unknown>;
   render(target: object): StartupBlock;
 }
 
@@ -74,14 +77,14 @@ export interface BlockOption extends BlockNeeds {
  * The result gives the block's target once the block has been added.
  */
 export function addBlock(compilation: Compilation, block: BlockOption): () => object | undefined {
-  const { hooks, settings } = compilation;
+  const { hooks, options, settings } = compilation;
   const warn = warnerOfNoEffect(compilation);
   let target: object | undefined;
   hooks.startup.tap(block.name, (blocks) => {
     if (!block.option.value) return;
     const obstacle = obstacleTo(block, settings);
     if (obstacle) {
-      if (block.option.given) warn(block.spelling, obstacle);
+      if (block.option.given) warn(block.spelling, obstacle, options.placeOf(block.option));
       return;
     }
     target = targetOf(settings);

@@ -13,7 +13,7 @@ function includeLine(path: string): string {
 /** The file stands in for the format's start-up code and for every block. Its `__startup` is the entry point. */
 export const startupFile: Plugin = {
   name,
-  apply({ options, hooks, settings }): void {
+  apply({ options, hooks, settings, sources }): void {
     const file = options.declare({
       type: "text",
       name: "SF",
@@ -26,7 +26,10 @@ export const startupFile: Plugin = {
     hooks.startup.tap({ name, stage: -100 }, () => {
       const path = file.value;
       if (path === undefined || settings.jumpToMain === "none" || !settings.format.startup) return;
-      const replaced: Format = { ...settings.format, startup: () => includeLine(path), runsBlock: () => false };
+      // Looked for here, since a fault in the start-up code's own #include could name no line of the user's.
+      const line = options.about(file, () => includeLine(path));
+      options.about(file, () => sources.readBinary(path));
+      const replaced: Format = { ...settings.format, startup: () => line, runsBlock: () => false };
       options.format.set(replaced);
     });
   },

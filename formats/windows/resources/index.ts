@@ -57,19 +57,22 @@ export function collectResources(compilation: Compilation): () => Table | undefi
   let set: ResourceSet | undefined;
   let isReading = false;
   let isUsed = false;
+  let start: Position | undefined;
 
   for (const name of ["RC_INVOKED", "_WIN32"]) options.define(name, () => (isReading ? 1 : undefined));
-  hooks.source.tap("resources", ({ path }, found) => {
+  hooks.source.tap("resources", ({ path, position }, found) => {
     if (isReading) return !found && SYSTEM_HEADERS.test(path) ? sources.builtIn(path, "") : undefined;
     if (!found || !/\.rc$/i.test(path)) return undefined;
     const opener = sources.builtIn(found.name, "#pragma resource start");
     scripts.set(opener, found);
+    start ??= position;
     return opener;
   });
   options.directive("pragma resource", (reader) => {
     const { position } = reader;
     if (reader.word().toLowerCase() !== "start") fail("resources begin with #pragma resource start", position);
     const file = scripts.get(position.file);
+    start ??= position;
     isReading = true;
     try {
       const { words, codePages } = gather(reader.words(file), decoder, file ? undefined : position);
@@ -79,7 +82,7 @@ export function collectResources(compilation: Compilation): () => Table | undefi
     }
   });
   hooks.done.tap("resources", () => {
-    if (set && !isUsed) warn("a resource script", `${settings.format.name} output has no resources`);
+    if (set && !isUsed) warn("a resource script", `${settings.format.name} output has no resources`, start);
   });
   return () => {
     isUsed = true;

@@ -33,7 +33,12 @@ export const debugInformation: Plugin = {
       const add = (bytes: Uint8Array): void => void files.push({ path: withExtension(program.path, ".tds"), bytes });
       if (DOS_FORMATS.includes(name)) add(turboDebuggerFile(factsOf(image), image, name, program.bytes.length));
       else if (WINDOWS_FORMATS.includes(name)) add(td32File(factsOf(image), program.bytes));
-      else warn("/DBG", `no debugger's format is written for ${name} output; /MAP and /LST give the addresses`);
+      else
+        warn(
+          "/DBG",
+          `no debugger's format is written for ${name} output; /MAP and /LST give the addresses`,
+          options.placeOf(wanted),
+        );
     });
   },
 };
