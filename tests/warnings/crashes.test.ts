@@ -153,6 +153,8 @@ void main() {
   WRITESTR(text); //!
   @CLEAR(text); //!
   printf("%s", text); //!
+  (E)SI = numbers; //!
+  $lodsb
   say(#text); say(#local); say(#person.name); first(#numbers); pointer = #text; say(pointer); printf("%s", #text);
 }
 void later(unsigned s) { say(s); }`,
@@ -176,17 +178,38 @@ void main() {
   put(text); WRITE(text); WRITEINT(text); WRITEINT(numbers); twice(text); lookUp(text); pair(text, #text);
   putchar(text); printf("%c %d", text, numbers);
   filled = #text;
+  say(numbers + #text); (E)CX = text; (E)AX = (E)CX * 2;
   say(names); say(addresses); say(filled); say(text[0]);
 }`,
 );
 
 marks(
   "missing-hash",
+  "text for DOS, and an array of counts",
+  `char text[] = "hello$";
+word counts[4];
+word first(word table) { return DSWORD[table]; }
+void main() {
+  word i;
+  for (i = 0; i < 4; i++) counts[i] = i;
+  first(counts); //!
+  DX = text; //!
+  AH = 9; $int 0x21
+  DX = text; AH = 2; $int 0x21
+}`,
+  DOS,
+);
+
+marks(
+  "missing-hash",
   "text for Windows",
-  `extern WINAPI "user32.dll" { MessageBoxA; }
+  `extern WINAPI "user32.dll" { MessageBoxA; GetClientRect; GetFocus; }
 char text[] = "hello";
 dword windows[2];
 void main() {
+  dword corners[4];
+  GetClientRect(windows, corners); //!
+  windows = GetFocus();
   MessageBoxA(0, text, "title", 0); //!
   MessageBoxA(windows, #text, "title", 0);
 }`,
@@ -243,10 +266,13 @@ interrupt upper() { $pusha big = big * 3; $popa } //!
 interrupt chained() { AL = 0x20; $out 0x20, al $jmp far CSDWORD[#old] } //!
 interrupt stored() { BX = 1; } //!
 interrupt wrapped() { CX = 1; } //!
+interrupt storedWhole() { BX = 1; } //!
+void byHand() inline { n = n * 3; $iret } //!
 interrupt neverInstalled() { n = n + n; } //!
 void main() {
   ${["computes", "names", "calls", "segment", "swapped", "oneWay", "looping", "upper", "chained"].map((name) => hooking(8, name)).join("")}
   ES = 0; ESWORD[9 * 4] = #stored;
+  ESDWORD[8 * 4] = CS << 16 + #storedWhole;
   setvect(0x1C, #wrapped);
 }`,
   DOS,
@@ -269,6 +295,7 @@ interrupt twoWays() { $push ax if (n) { AX = 1; $pop ax return; } AX = 2; $pop a
 interrupt oldFirst() { $push ax $pushf $call far CSDWORD[#old] AL = 0x20; $out 0x20, al $pop ax }
 interrupt ownStack() { $push ax oldSp = SP; oldSs = SS; AX = CS; SS = AX; SP = #room + 64;
   $push bx BX = 1; $pop bx SS = oldSs; SP = oldSp; $pop ax }
+interrupt ownFrame() { $push bp BP = SP; $push ax n = n * 3; AX = SSWORD[BP - 2]; SP = BP; $pop bp }
 interrupt ends() { DS = CS; WRITESTR("division by zero"); exit(1); }
 void main() {
   ${["inPlace", "pushes", "all", "calls", "inMemory", "exchanged", "withLocal", "twoWays", "oldFirst", "ownStack", "ends"].map((name) => hooking(8, name)).join("")}

@@ -100,6 +100,9 @@ export class Contents {
   read(operand: Operand, size: number, other: Made): Content[] {
     const lanes = operand.kind === "register" ? lanesOf(operand) : [];
     const place = fixedPlace(operand);
+    // What is read off the stack through a copy of its pointer may be any saved value.
+    const base = operand.kind === "memory" ? operand.base : undefined;
+    if (base && isStack(this.lanes[lanesOf(base)[0]!])) return Array.from({ length: size });
     return Array.from({ length: size }, (_, byte): Content => {
       if (lanes.length > 0) return byte < lanes.length ? this.lanes[lanes[byte]!] : other;
       if (operand.kind === "immediate" && !operand.symbol)

@@ -62,7 +62,7 @@ export const handlerRegister = defineWarning(
     let tracer: RegisterTracer | undefined;
     let vectors: ReturnType<typeof vectorsOf> | undefined;
     checker.onProcedure((procedure, warn, checked, program) => {
-      if (!isHandler(procedure)) return;
+      if (!isHandler(checked)) return;
       tracer ??= new RegisterTracer(program, checker.instructions);
       const trace = tracer.trace(procedure)!;
       let losses = trace.exits.flatMap((exit) => lossesAt(exit, procedure));

@@ -11,6 +11,8 @@ export interface Known {
 
 export interface Listener {
   addressOf(symbol: LinkSymbol): number | undefined;
+  /** What any segment register is taken to hold. */
+  readonly segment?: Known;
   /** `known` gives what a register, by its name, holds. */
   onInterrupt(number: number, known: (register: string) => Known | undefined, position: Position): void;
   /** A store to an address that is a plain number. */
@@ -135,6 +137,7 @@ class Walker {
   }
 
   private inRegister(register: Register): Known | undefined {
+    if (register.family === "segment") return this.listener.segment;
     const [low, high] = bytesOf(register).map((key) => this.values.get(key));
     return register.size === 1 ? low : combined("+", low, combined("<<", high, { value: 8 }));
   }

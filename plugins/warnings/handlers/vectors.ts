@@ -15,7 +15,9 @@ export function allFunctions({ hooks, name }: Checker): Functions {
   return functions;
 }
 
-export const isHandler = ({ frame }: Pick<Checked.CheckedFunction, "frame">): boolean => frame.exit === "iret";
+export function isHandler({ frame, body }: Checked.CheckedFunction): boolean {
+  return frame.exit === "iret" || body.some((each) => each.kind === "assembly" && each.op.startsWith("iret"));
+}
 
 /** The interrupts of each function that is installed through DOS, through DPMI or by a store in the table of vectors. */
 export function vectorsOf(functions: Functions): Map<LinkSymbol, number[]> {
@@ -26,6 +28,8 @@ export function vectorsOf(functions: Functions): Map<LinkSymbol, number[]> {
   };
   followValues(functions, {
     addressOf: (symbol) => (functions.has(symbol) ? SOME_ADDRESS : undefined),
+    // Only the offset of a vector matters, also where it is stored together with its segment.
+    segment: { value: 0 },
     onInterrupt(number, known) {
       if (number === 0x21 && known("ah")?.value === 0x25) install(known("al")?.value, known("dx"));
       if (number === 0x31 && known("ax")?.value === 0x205) install(known("bl")?.value, known("dx"));
