@@ -1,126 +1,113 @@
-// Builds random programs with and without the optimiser, and holds each build against the direct evaluation.
+// Builds random programs, runs them, and holds each build against the direct evaluation.
 import type { Plugin } from "../../../core/index.js";
-import { compileChecked, runAll, wordsOf } from "../../support/index.js";
-import { evaluate } from "./evaluate.js";
 import { generate } from "./generate.js";
-import { print } from "./print.js";
-import { bodiesOf, type Expression, type Program, statementsIn } from "./tree.js";
+import { pack } from "./layout.js";
+import { print } from "./print/program.js";
+import { type Compiler, type Outcome, Runner } from "./run/runner.js";
+import type { Program } from "./tree.js";
 
-interface Build {
+export interface Build {
+  seed: number;
   program: Program;
-  expected: string[];
+  expected: unknown[];
   options: string;
-  plugins: Plugin[];
 }
 
-export type Failure = Build & { seed: number; problem: string };
-
-const PROCESSORS = ["", "", "/2", "/4", "/5", "/9"];
-
-/** For each build, what went wrong, if anything did. */
-async function problemsOf(builds: Build[]) {
-  const compiled = builds.map(({ program, options, plugins }) => {
-    try {
-      return compileChecked(print(program), program.bits, {
-        options: `${options} ${program.wide ? "/DE" : ""}`,
-        plugins,
-      });
-    } catch (error) {
-      return (error as Error).message;
-    }
-  });
-  const runs = await runAll(
-    compiled.filter((each) => typeof each !== "string"),
-    { timeout: 5000 },
-  );
-  return compiled.map((each, at) => {
-    if (typeof each === "string") return each;
-    const { fault, output } = runs.shift()!;
-    const [printed, { expected }] = [wordsOf(output), builds[at]!];
-    const wrong = expected.findIndex((word, number) => word !== printed[number]);
-    return fault ?? (wrong < 0 ? undefined : `value ${wrong} is ${printed[wrong]}, not ${expected[wrong]}`);
-  });
+export interface Problem {
+  /** A refusal is an ordinary error message. A wrong program may also hang or crash. */
+  kind: "refused" | "internal" | "wrong";
+  message: string;
 }
 
-export async function check(seeds: number[], goals?: string[], plugins: Plugin[] = []): Promise<Failure[]> {
-  const builds = seeds.flatMap((seed) => {
-    const generated = generate(seed);
-    // A 32-bit image needs at least a 386, and DOSBox has no `cmov`.
-    const cpu = generated.program.bits === 32 ? PROCESSORS[seed % 6]!.replace("/2", "/3") : PROCESSORS[seed % 5];
-    return (goals ?? ["--no-optimize", seed % 7 < 3 ? "/OS" : "/OC"]).map((goal) => ({
-      ...generated,
-      seed,
-      plugins,
-      options: `${goal} ${cpu}`,
+export type Failure = Build & Problem;
+
+export interface Settings {
+  /** Each takes the place of the options that a seed picks. */
+  goals?: string[] | undefined;
+  features?: string[] | undefined;
+  plugins?: Plugin[];
+  /** Runs everything in DOSBox and v86. */
+  emulate?: boolean | undefined;
+}
+
+/** DOSBox has no `cmov`, and a 32-bit program needs a 386. */
+const PROCESSORS = { 16: ["", "", "/2", "/3", "/4", "/5"], 32: ["/3", "/3", "/4", "/5", "/9", "/9"] };
+
+/** Every seed is built optimised, and one in three plainly too. */
+const goalsOf = (seed: number) => [seed % 7 < 3 ? "/OS" : "/OC", ...(seed % 3 ? [] : ["--no-optimize"])];
+
+function difference({ program, expected }: Build, { output, fault }: Outcome) {
+  if (fault) return fault;
+  if (output.length !== expected.length) return `the program writes ${output.length} bytes, not ${expected.length}`;
+  const at = expected.findIndex((byte, index) => typeof byte === "number" && byte !== output[index]);
+  if (at < 0) return undefined;
+  const [{ name }, start] = [...pack(program.globals).starts].findLast(([, bits]) => bits <= 8 * at)!;
+  return `byte ${at - start / 8} of ${name} is ${output[at]}, not ${expected[at]}`;
+}
+
+export class Checker {
+  private readonly runner: Runner;
+
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly settings: Settings = {},
+  ) {
+    this.runner = new Runner(compiler, settings.emulate);
+  }
+
+  /** At most one failure for each seed: that of the plain build, if it fails too. */
+  async check(seeds: number[]): Promise<Failure[]> {
+    const { goals, features } = this.settings;
+    const builds = seeds.flatMap((seed) => {
+      const { program, expected } = generate(seed, features);
+      const rest = [PROCESSORS[program.bits][(seed >> 2) % 6], program.wide && "/DE"].filter(Boolean);
+      return (goals ?? goalsOf(seed)).map((goal) => ({ seed, program, expected, options: [goal, ...rest].join(" ") }));
+    });
+    const failures = await this.failuresOf(builds);
+    const plain = failures.map((failure) => ({
+      ...failure,
+      options: failure.options.replace(/\/O[SC]/, "--no-optimize"),
     }));
-  });
-  const problems = await problemsOf(builds);
-  return builds.flatMap((build, at) => (problems[at] ? { ...build, problem: problems[at] } : []));
-}
+    const all = [...failures, ...(await this.failuresOf(plain))];
+    return [...new Map(all.map((failure) => [failure.seed, failure])).values()].toSorted((a, b) => a.seed - b.seed);
+  }
 
-function expressionsIn(value: object): Expression[] {
-  const parts = Object.entries(value).flatMap(([key, part]) =>
-    typeof part === "object" &&
-    key !== "callee" &&
-    key !== "body" &&
-    key !== "otherwise" &&
-    key !== "index" &&
-    key !== "object"
-      ? expressionsIn(part)
-      : [],
-  );
-  return "steps" in value ? [value as Expression, ...parts] : parts;
-}
+  async failuresOf(builds: Build[]): Promise<Failure[]> {
+    const compiled = builds.map((build) => ({ build, result: this.compile(build) }));
+    const failures = compiled.flatMap(({ build, result }) => ("bytes" in result ? [] : { ...build, ...result }));
+    for (const bits of [16, 32]) {
+      const runnable = compiled.filter(({ build, result }) => "bytes" in result && build.program.bits === bits);
+      if (!runnable.length) continue;
+      const outcomes = await this.runner.runAll(
+        runnable.map(({ result }) => result as never),
+        bits,
+      );
+      runnable.forEach(({ build }, at) => {
+        const message = difference(build, outcomes[at]!);
+        if (message) failures.push({ ...build, kind: "wrong", message });
+      });
+    }
+    return failures;
+  }
 
-/** Ways to make a program smaller, the boldest first. Each gives the means to undo it. */
-function cutsOf({ routines }: Program): (() => () => void)[] {
-  const change = (object: object, changes: object) => () => {
-    const before = Object.fromEntries(Object.keys(changes).map((key) => [key, object[key]]));
-    Object.assign(object, changes);
-    return () => void Object.assign(object, before);
-  };
-  const statements = routines.toReversed().flatMap((routine) => statementsIn(routine.body));
-  const always = {
-    tests: [{ not: false, left: { first: { kind: "number", value: 1, type: routines[0]!.type }, steps: [] } }],
-    operators: [],
-  };
-  return [
-    ...routines.map((routine) => change(routine, { body: [] })),
-    ...statements.map((statement) => change(statement, { removed: true })),
-    ...statements
-      .filter((statement) => statement.kind === "if" && bodiesOf(statement)[0]!.length)
-      .map((statement) => change(statement, { condition: always })),
-    ...statements
-      .flatMap(expressionsIn)
-      .flatMap((expression) =>
-        expression.steps
-          .slice(1)
-          .map(
-            () => () =>
-              change(expression, { steps: expression.steps.slice(0, Math.max(1, expression.steps.length - 1)) })(),
-          ),
-      ),
-  ];
-}
+  stop() {
+    this.runner.stop();
+  }
 
-/** Cuts the program down for as long as it stays defined and still fails. */
-export async function shrink(failure: Failure): Promise<Failure> {
-  const { program } = failure;
-  let smallest = failure;
-  for (let size = Infinity; print(program).length < size;) {
-    size = print(program).length;
-    for (const cut of cutsOf(program)) {
-      const [text, undo] = [print(program), cut()];
-      const expected = evaluate(program);
-      const isWorthTrying = Array.isArray(expected) && print(program) !== text;
-      const [problem] = isWorthTrying ? await problemsOf([{ ...failure, expected }]) : [];
-      if (problem) smallest = { ...failure, expected: expected as string[], problem };
-      else undo();
+  private compile({ program, options }: Build) {
+    try {
+      return this.compiler.compileSnippet(print(program), { options, plugins: this.settings.plugins });
+    } catch (error) {
+      const { message, cause } = error as Error;
+      const line = message.split("\n").find((each) => /error/.test(each)) ?? message;
+      const isInternal = cause !== undefined || /internal error/.test(message);
+      return { kind: isInternal ? "internal" : "refused", message: line } as Problem;
     }
   }
-  return smallest;
 }
 
-export function describe({ seed, program, options, problem }: Failure) {
-  return `// seed ${seed}, ${program.bits} bits, ${options} ${program.wide ? "/DE" : ""}: ${problem}\n${print(program)}`;
+export function headline({ seed, program: { bits, features }, options, kind, message }: Failure) {
+  return `// seed ${seed} (${bits} bits; ${features.join(", ")}), ${options}: ${kind}: ${message}`;
 }
+
+export const describe = (failure: Failure) => `${headline(failure)}\n${print(failure.program)}`;
