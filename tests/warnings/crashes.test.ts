@@ -268,6 +268,7 @@ interrupt stored() { BX = 1; } //!
 interrupt wrapped() { CX = 1; } //!
 interrupt storedWhole() { BX = 1; } //!
 void byHand() inline { n = n * 3; $iret } //!
+interrupt asksBios() { AH = 2; $int 0x16 if (AL & 16) n++; } //!
 interrupt neverInstalled() { n = n + n; } //!
 void main() {
   ${["computes", "names", "calls", "segment", "swapped", "oneWay", "looping", "upper", "chained"].map((name) => hooking(8, name)).join("")}
@@ -338,7 +339,7 @@ byte room[20] = 0;
 end:
 byte gap[40] = 0;
 void behind() { early++; }
-void keep(word status, size) { DX = size; AL = status; AH = 0x31; $int 0x21 }
+void keep(word status, size) { if (size == 0) size = DSWORD[2]; DX = size; AL = status; AH = 0x31; $int 0x21 }
 :void KEEP() { $int 0x27 }
 void main() { ${hooking(8, "tick")}`;
 

@@ -63,13 +63,27 @@ class Walker {
     const arriving = new Map<LinkSymbol, Values>();
     const meet = (other = this.values): Values =>
       new Map([...this.values].filter(([key, { value }]) => other.get(key)?.value === value));
+    let isReached = true;
     for (const statement of body) {
       if (this.depth > 0 && this.budget-- <= 0) return this.values.clear();
-      if (statement.kind === "jump" || statement.kind === "branch")
-        arriving.set(statement.target, meet(arriving.get(statement.target)));
-      else if (statement.kind === "label") this.values = meet(arriving.get(statement.symbol) ?? new Map());
-      else this.run(statement);
+      if (statement.kind === "label") {
+        const other = arriving.get(statement.symbol) ?? new Map();
+        this.values = isReached ? meet(other) : other;
+        isReached = true;
+      } else if (!isReached) continue;
+      else if (statement.kind === "jump" || statement.kind === "branch") {
+        const isTaken: boolean | undefined = statement.kind === "jump" || this.isTaken(statement);
+        if (isTaken !== false) arriving.set(statement.target, meet(arriving.get(statement.target)));
+        isReached = !isTaken;
+      } else this.run(statement);
     }
+  }
+
+  /** Knows only tests of equality, by which a wrapper tells a default. */
+  private isTaken({ condition, when }: Checked.Statement & { kind: "branch" }): boolean | undefined {
+    if (condition.kind !== "compare" || (condition.relation !== "==" && condition.relation !== "!=")) return undefined;
+    const [left, right] = [this.valueOf(condition.left), this.valueOf(condition.right)];
+    return left && right && ((left.value === right.value) === (condition.relation === "==")) === when;
   }
 
   private run(statement: Checked.Statement): void {

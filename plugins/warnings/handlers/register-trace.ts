@@ -78,6 +78,8 @@ class Run {
   private readonly labels: ReadonlyMap<unknown, number>;
   private readonly atLabels = new Map<number, Contents>();
   private readonly waiting = new Set<number>();
+  /** After an `int`, what a register holds may be its answer. */
+  private hasCalledSystem = false;
   private now = new Contents();
 
   constructor(
@@ -191,6 +193,7 @@ class Run {
   private interrupt({ operands: [number] }: Instruction): boolean {
     const service = this.now.lanes[LANES * AX + 1];
     this.use(lanesIn(-1), false);
+    this.hasCalledSystem = true;
     if (number?.kind !== "immediate") return true;
     const endsByService = number.value === 0x21 && isMade(service) && ENDING_SERVICES.has(service.constant!);
     return !endsByService && !ENDING_INTERRUPTS.has(number.value);
@@ -244,7 +247,7 @@ class Run {
   private use(lanes: readonly number[], isInput = true): void {
     for (const content of lanes.map((lane) => this.now.lanes[lane])) {
       if (isMade(content)) this.tracer.consumed.add(content.by);
-      else if (isInput && typeof content === "number") this.trace.inputs.add(content);
+      else if (isInput && !this.hasCalledSystem && typeof content === "number") this.trace.inputs.add(content);
     }
   }
 }
