@@ -5,6 +5,17 @@ import type { Settings } from "../options/settings.js";
 import type { Position } from "../source/source-file.js";
 import { LIMITS, stop } from "../syntax/limits.js";
 
+const LEAVES = /^(?:jmp|retf?|iretd?)$/;
+
+/** Whether control can pass the end of a frameless function, or of assembly outside any function. */
+function runsOn(chunk: Chunk): boolean {
+  const isFrameless = chunk.kind === "procedure" && chunk.frame.exit === "none";
+  // A function ends with its exit label and a `return`, which here is no instruction.
+  const last = chunk.nodes.at(isFrameless ? -3 : -1);
+  if (last?.kind === "instruction") return (isFrameless || chunk.kind === "raw") && !LEAVES.test(last.op);
+  return isFrameless;
+}
+
 /** Collects the program's chunks in the order of the image, and knows which dynamic items are wanted. */
 export class ImageBuilder {
   readonly program: Program = { chunks: [], roots: new Set() };
@@ -14,6 +25,8 @@ export class ImageBuilder {
   private readonly unplaced = new Map<LinkSymbol, Chunk>();
   private readonly ends = new Map<LinkSymbol, LinkSymbol>();
   private held: Chunk[] = [];
+  /** Held by code that runs on, so waiting for a function that does not. */
+  private readonly overdue: Chunk[] = [];
   private dataBytes = 0;
 
   /** `start` runs before the first chunk that takes room in the file. */
@@ -26,10 +39,14 @@ export class ImageBuilder {
     return { kind, symbol, section, nodes, alignment: undefined, bits: this.settings.bits, dynamic };
   }
 
-  /** Adds a chunk, and after it the strings and constants that it holds. */
+  /** Adds a chunk, and after it the strings and constants that it holds, unless control would run on into them. */
   add(chunk: Chunk): void {
-    this.program.chunks.push(chunk);
-    if (chunk.section !== "post") for (const held of this.held.splice(0)) this.program.chunks.push(held);
+    const { chunks } = this.program;
+    chunks.push(chunk);
+    if (chunk.section === "post") return;
+    const isOpen = runsOn(chunk);
+    for (const held of this.held.splice(0)) (isOpen ? this.overdue : chunks).push(held);
+    if (!isOpen && chunk.kind === "procedure") for (const held of this.overdue.splice(0)) chunks.push(held);
   }
 
   /** Keeps a chunk until the function or declaration that needs it has been added. */
@@ -113,6 +130,7 @@ export class ImageBuilder {
   }
 
   finish(): void {
+    for (const held of this.overdue.splice(0)) this.program.chunks.push(held);
     for (const { symbol, nodes } of this.program.chunks)
       if (this.ends.has(symbol)) nodes.push(label(this.ends.get(symbol)!));
   }
