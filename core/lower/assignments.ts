@@ -16,7 +16,6 @@ import { assignQwords } from "./qword-stores.js";
 import { assignPair } from "./qwords.js";
 import {
   addressedBy,
-  addressRegisters,
   EVERY_REGISTER,
   holding,
   type Keep,
@@ -68,8 +67,7 @@ function needsNoStack(code: Code, register: Register, { type, first, steps }: Ex
     return address ? number === SP && !!directMemory(code, address, size) : !!simpleOperand(code, operand, size);
   };
   const address = first.kind === "address" ? first.address : wideEnough(first, size);
-  const savesNothing =
-    address && (number === BP || !address.terms.length || !(address.throughPointer || addressRegisters(address)));
+  const savesNothing = address && (number === BP || directMemory(code, address, size));
   return (
     !type.float &&
     (savesNothing || isReady(first)) &&
@@ -110,7 +108,10 @@ export function storeRegister(code: Code, target: Target, source: Register, keep
   }
   if (target.bits) return storeField(code, target, value, keep);
   const low = lowPart(source, target.type.size)!;
-  withMemory(code, target.address, low.size, keep, setOf(source), (to) => code.emit("mov", to, low));
+  withMemory(code, target.address, low.size, keep, setOf(source), (to) => {
+    code.emit("mov", to, low);
+    if (code.depth && setOf(source) === only(SP)) code.emit("add", to, immediate(code.depth));
+  });
 }
 
 /** Stores from right to left, except that a register which the others need comes last. */

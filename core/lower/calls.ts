@@ -2,8 +2,9 @@ import { fail } from "../diagnostics/compile-error.js";
 import type { CallSite, Node } from "../ir/nodes.js";
 import { immediate, memory, type Operand } from "../ir/operands.js";
 import { AX, BP, generalRegister, type Register, registerNamed, SP } from "../ir/registers.js";
-import type { Call, Statement, Value } from "../semantics/checked.js";
-import { memoryInPlace } from "./addresses.js";
+import type { Call, Expression, Statement, Value } from "../semantics/checked.js";
+import { computation, registerValue } from "../semantics/values.js";
+import { directMemory, memoryInPlace } from "./addresses.js";
 import { assignRegister, keptBy } from "./assignments.js";
 import type { Code } from "./code.js";
 import { takeFloatResult, withEmptyFloatStack } from "./floats.js";
@@ -78,6 +79,15 @@ function expand(code: Code, body: readonly Statement[]): void {
   if (depth) refuseCrossing(code, code.nodes.slice(start));
 }
 
+/** As in the original, only an object's address that has to be worked out may take the accumulator. */
+function pushSelf(code: Code, self: Expression, keep: Keep, site: CallSite): void {
+  const inner = unwrapped(self, code.word);
+  const direct = inner.kind === "address" ? directMemory(code, inner.address, 0) : undefined;
+  const isRegister = direct?.base && !(direct.index || direct.symbol || direct.value);
+  const value = isRegister ? computation(self.type, registerValue(direct.base!, self.position)) : self;
+  pushValue(code, value, inner.kind === "constant" ? keep | only(AX) : keep, site);
+}
+
 /** Passes the arguments, and gives the registers that now hold some. */
 function passArguments(code: Code, call: Call, keep: Keep, site: CallSite): Keep {
   const { target, self } = call;
@@ -95,13 +105,7 @@ function passArguments(code: Code, call: Call, keep: Keep, site: CallSite): Keep
     else assignRegister(code, register, value, kept);
     loaded |= setOf(register) === only(AX) ? holding(register) : setOf(register);
   });
-  if (self)
-    pushValue(
-      code,
-      self,
-      keep | loaded | forTarget | (unwrapped(self, code.word).kind === "constant" ? only(AX) : 0),
-      site,
-    );
+  if (self) pushSelf(code, self, keep | loaded | forTarget, site);
   return loaded;
 }
 

@@ -10,8 +10,8 @@ import { runKeepingFlags, withChanged } from "./changing-tests.js";
 import type { Code } from "./code.js";
 import { compareFloats } from "./floats.js";
 import { simpleOperand, wideEnough, withOperand } from "./load.js";
-import { compareQwords } from "./qwords.js";
-import { addressRegisters, holding, type Keep, only, registersRead, setOf } from "./register-use.js";
+import { compareQwords, PAIR } from "./qwords.js";
+import { addressRegisters, holding, type Keep, only, registersRead, registersTested, setOf } from "./register-use.js";
 import { withComputed, withRightSide } from "./right-side.js";
 
 export type Comparison = Condition & { kind: "compare" };
@@ -126,9 +126,12 @@ function branchOnChain(
   keep: Keep,
 ): void {
   const past = internalSymbol("decided");
+  // A later test sees the registers that it names, except those in which an earlier one leaves its results.
+  const later = tests.map(() => 0);
+  for (let at = tests.length - 1; at > 0; at--) later[at - 1] = later[at]! | (registersTested(tests[at]!) & ~PAIR);
   operators.forEach((operator, at) => {
     const decides = operator === "||";
-    branch(code, tests[at]!, decides, decides === when ? target : past, keep);
+    branch(code, tests[at]!, decides, decides === when ? target : past, keep | later[at]!);
   });
   branch(code, tests.at(-1)!, when, target, keep);
   if (operators.includes(when ? "&&" : "||")) code.mark(past);

@@ -7,7 +7,7 @@ import type { Constant, Expression, Place, Value } from "../semantics/checked.js
 import { bytesOf } from "../semantics/data-writer.js";
 import { cutTo, DWORD, FLOAT, integerType, sameType, type ScalarType } from "../semantics/types.js";
 import { computation, constant } from "../semantics/values.js";
-import { memoryInPlace, partOf } from "./addresses.js";
+import { directMemory, memoryInPlace, partOf } from "./addresses.js";
 import type { Code } from "./code.js";
 import { pushFloat } from "./floats.js";
 import { load, simpleOperand, unwrapped, wideEnough } from "./load.js";
@@ -86,7 +86,7 @@ function pushVariable(
   keep: Keep,
   site: CallSite | undefined,
 ): boolean {
-  const source = memoryInPlace(code, address, size, keep);
+  const source = address.terms.length ? memoryInPlace(code, address, size, keep) : directMemory(code, address, size);
   if (!source) return false;
   // Each push of an argument moves (E)SP under an address that uses it.
   const slides = site && source.base?.number === SP;

@@ -6,6 +6,7 @@ import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI } from "../i
 import type { IntegerOperator } from "../ir/symbols.js";
 import type { Expression, Value } from "../semantics/checked.js";
 import { wholeOf } from "../semantics/folding.js";
+import { integerType } from "../semantics/types.js";
 import { computation, hasCall, someValue } from "../semantics/values.js";
 import { partOf, registersOf, withMemory } from "./addresses.js";
 import { withResult } from "./calls.js";
@@ -19,6 +20,7 @@ import { type Keep, only, readAfterEach, registersRead, setOf, without } from ".
 const [EAX, ECX, EDX, EBX, EBP, ESI, EDI] = [AX, CX, DX, BX, BP, SI, DI].map((number) =>
   generalRegister(number, 4),
 ) as [Register, Register, Register, Register, Register, Register, Register];
+const QWORD = integerType(8);
 const CL = generalRegister(CX, 1);
 export const PAIR = only(AX) | only(DX);
 const BY_HALVES: Partial<Record<IntegerOperator, readonly [string, string]>> = {
@@ -96,6 +98,10 @@ function operate(code: Code, operator: IntegerOperator): void {
   code.emit("add", EDX, EBX);
 }
 
+function sparingPair(code: Code, keep: Keep, body: (keep: Keep) => void): void {
+  code.sparing(EAX, keep, (rest) => code.sparing(EDX, rest, body));
+}
+
 /** Lends `use` EBX and ECX. */
 function withSecondHalves(code: Code, keep: Keep, use: (keep: Keep) => void): void {
   code.scratch({ wanted: BX, size: 4 }, keep | only(BX), (_, rest) =>
@@ -106,7 +112,7 @@ function withSecondHalves(code: Code, keep: Keep, use: (keep: Keep) => void): vo
 /** Runs `use` with a second value in EBX:ECX. */
 function withSecond(code: Code, value: Value, keep: Keep, use: () => void): void {
   if (registersRead(value) & only(DX))
-    fail("EDX holds half of a qword computation, so it can only be its first operand", value.position);
+    fail("EDX holds half of a qword computation, so beside a call it can only be the first operand", value.position);
   withSecondHalves(code, keep, (free) => {
     code.push(EDX);
     code.push(EAX);
@@ -119,8 +125,30 @@ function withSecond(code: Code, value: Value, keep: Keep, use: () => void): void
   });
 }
 
-function computeQword(code: Code, { first, steps }: Expression, keep: Keep): void {
-  const later = readAfterEach([first, ...steps.map((step) => step.operand)]);
+/**
+ * For later operands that need EDX or EAX as the program left them: those wait on the stack while the first is loaded.
+ * `use` gets the number of each in turn, once it is in EBX:ECX. The order of reading changes, so none may have a call.
+ */
+function withStacked(code: Code, first: Value, later: readonly Value[], keep: Keep, use: (at: number) => void): void {
+  const operands = [first, ...later.toReversed()];
+  const read = operands.reduce((registers, operand) => registers | registersRead(operand), 0);
+  withSecondHalves(code, keep, (free) => {
+    for (const operand of operands.slice(1)) pushValue(code, computation(QWORD, operand), free | read);
+    loadQword(code, first, free);
+    later.forEach((_, at) => {
+      code.pop(ECX);
+      code.pop(EBX);
+      use(at);
+    });
+  });
+}
+
+function computeQword(code: Code, expression: Expression, keep: Keep): void {
+  const { first, steps } = expression;
+  const operands = steps.map((step) => step.operand);
+  const later = readAfterEach([first, ...operands]);
+  if (later[0]! & only(DX) && !hasCall(expression))
+    return withStacked(code, first, operands, keep, (at) => operate(code, steps[at]!.operator));
   loadQword(code, first, keep | later[0]!);
   steps.forEach(({ operator, operand }, at) =>
     withSecond(code, operand, keep | later[at + 1]!, () => operate(code, operator)),
@@ -169,12 +197,10 @@ function pairsIn(value: Value): Keep {
 export function assignPair(code: Code, high: Register, low: Register, value: Value, keep: Keep): void {
   const named = setOf(high) | setOf(low);
   const kept = without(keep | pairsIn(value) | (named === PAIR || hasCall(value) ? 0 : PAIR | only(CX)), named);
-  code.sparing(EAX, kept, (rest) =>
-    code.sparing(EDX, rest, (free) => {
-      loadQword(code, value, free);
-      movePair(code, [low, high], QWORD_HALVES);
-    }),
-  );
+  sparingPair(code, kept, (free) => {
+    loadQword(code, value, free);
+    movePair(code, [low, high], QWORD_HALVES);
+  });
 }
 
 function loadWhole(code: Code, value: Value, keep: Keep): void {
@@ -201,33 +227,22 @@ export function withQword(
   use: (keep: Keep) => void,
   destination?: Register,
 ): void {
-  code.sparing(EAX, without(keep | pairsIn(value), setOf(destination)), (rest) =>
-    code.sparing(EDX, rest, (free) => {
-      loadQword(code, value, free);
-      use(free);
-    }),
-  );
+  sparingPair(code, without(keep | pairsIn(value), setOf(destination)), (free) => {
+    loadQword(code, value, free);
+    use(free);
+  });
 }
 
 /** Sets the flags as an unsigned `cmp` does. */
 export function compareQwords(code: Code, left: Value, right: Value, keep: Keep): void {
   const read = registersRead(right);
-  if (!(read & PAIR) || hasCall(left))
-    return withQword(code, left, keep | (read & ~PAIR) | pairsIn(right), (rest) =>
-      withSecond(code, right, rest, () => compareHalves(code, QWORD_HALVES, [ECX, EBX])),
-    );
-  // The right side needs EDX or EAX as they are, so it waits on the stack.
-  withSecondHalves(code, keep | pairsIn(left) | pairsIn(right), (free) =>
-    code.sparing(EAX, free, (rest) =>
-      code.sparing(EDX, rest, (kept) => {
-        pushValue(code, computation(left.type, right), kept | registersRead(left));
-        loadQword(code, left, kept);
-        code.pop(ECX);
-        code.pop(EBX);
-        compareHalves(code, QWORD_HALVES, [ECX, EBX]);
-      }),
-    ),
-  );
+  const compare = (): void => compareHalves(code, QWORD_HALVES, [ECX, EBX]);
+  const kept = keep | (read & ~PAIR) | pairsIn(left) | pairsIn(right);
+  sparingPair(code, kept, (rest) => {
+    if (read & PAIR && !hasCall(left) && !hasCall(right)) return withStacked(code, left, [right], rest, compare);
+    loadQword(code, left, rest);
+    withSecond(code, right, rest, compare);
+  });
 }
 
 /** With the right operand in EDX:EAX, applies the operator to `left` and it. */

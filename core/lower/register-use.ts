@@ -1,8 +1,8 @@
 // Which general registers a value reads, and which ones lowering must leave alone.
 import type { Immediate } from "../ir/operands.js";
 import { type Register, wholeNumber } from "../ir/registers.js";
-import type { Address, Target, Value } from "../semantics/checked.js";
-import { someValue } from "../semantics/values.js";
+import type { Address, Condition, Target, Value } from "../semantics/checked.js";
+import { conditionHas, someValue } from "../semantics/values.js";
 
 /** Bit n stands for general register n, at any width. */
 export type RegisterSet = number;
@@ -44,15 +44,26 @@ export function heldSize(keep: Keep, number: number): number {
   return keep & (0x10000 << number) ? 4 : keep & (0x100 << number) ? 2 : 0;
 }
 
-export function registersRead(value: Value): RegisterSet {
+function registersIn<Whole>(
+  whole: Whole,
+  walk: (whole: Whole, test: (part: Value) => boolean) => boolean,
+): RegisterSet {
   let registers = 0;
-  someValue(value, (part) => {
+  walk(whole, (part) => {
     if (part.kind === "register") registers |= setOf(part.register) | setOf(part.high);
     else if (part.kind === "place" || part.kind === "address")
       registers |= setOf(part.address.base) | setOf(part.address.index);
     return false;
   });
   return registers;
+}
+
+export function registersRead(value: Value): RegisterSet {
+  return registersIn(value, someValue);
+}
+
+export function registersTested(condition: Condition): RegisterSet {
+  return registersIn(condition, conditionHas);
 }
 
 /** What the addresses of some targets read. */

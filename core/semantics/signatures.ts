@@ -57,7 +57,7 @@ function inRegister(register: Register, named: ScalarType | undefined): Omit<Par
   const { family, number, size } = register;
   if (named === FLOAT && family === "general" && size > 1) return { type: FLOAT, register: generalRegister(number, 4) };
   return {
-    type: integerType(size, family === "general" && number === AX && named?.size === size && named.signed),
+    type: integerType(size, family === "general" && number === AX && named?.signed && !named.float),
     register,
   };
 }

@@ -85,7 +85,7 @@ export function addressValue(address: Address, word: ScalarType, position: Posit
     : { kind: "address", address, type: word, position };
 }
 
-function conditionHas(condition: Condition, test: (value: Value) => boolean): boolean {
+export function conditionHas(condition: Condition, test: (value: Value) => boolean): boolean {
   switch (condition.kind) {
     case "compare":
       return someValue(condition.left, test) || someValue(condition.right, test);

@@ -9,11 +9,11 @@ import { crossings } from "./crossings/statements.js";
 const PROGRAMS = Number(process.env.CROSSINGS ?? 1);
 const FAULTS = [...REGISTERS.map((name) => `E${name} has changed`), "the variables are wrong", "the result is wrong"];
 const SETTINGS = [
-  [16, "--no-optimize", 350],
-  [16, "--no-optimize /3", 350],
-  [32, "--no-optimize", 700],
-  [16, "/OC", 100],
-  [32, "/OS", 100],
+  [16, "--no-optimize", 200],
+  [16, "--no-optimize /3", 200],
+  [32, "--no-optimize", 400],
+  [16, "/OC", 50],
+  [32, "/OS", 50],
 ] as const;
 
 function programOf(list) {
