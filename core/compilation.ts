@@ -13,8 +13,8 @@ export interface GlobalNames {
   use(name: string, position?: Position): LinkSymbol;
   /** The symbol, if the program has defined the name so far. */
   find(name: string): LinkSymbol | undefined;
-  /** Compiles built-in C-- text at this point of the source. */
-  compile(name: string, text: string): void;
+  /** Compiles built-in C-- text at this point of the source. Calls of a `library`'s functions are checked strictly. */
+  compile(name: string, text: string, how?: { readonly library?: boolean }): void;
 }
 
 /** Everything about one program being compiled. */

@@ -85,8 +85,9 @@ export class FrontEnd implements GlobalNames {
     return entity && !isPromise ? symbolOf(entity) : undefined;
   }
 
-  compile(name: string, text: string): void {
-    this.declareAll(this.unit.sources.builtIn(name, text));
+  compile(name: string, text: string, { library = false } = {}): void {
+    const file = this.unit.sources.builtIn(name, text);
+    this.declareAll(library ? { ...file, library } : file);
   }
 
   private declareAll(file: SourceFile): void {
@@ -214,7 +215,8 @@ export class FrontEnd implements GlobalNames {
     for (const { symbol } of globals.forwards.values()) {
       // After an error the format has not finished, so the names that it defines for the start-up code are missing.
       if (!isMissing(symbol) || (diagnostics.hasErrors && (symbol.position?.file.builtIn ?? true))) continue;
-      diagnostics.error(`'${symbol.name}' is not defined${didYouMean(symbol.name, globals.names())}`, symbol.position);
+      const hint = didYouMean(symbol.name, [...globals.names(), ...this.unit.macroNames()]);
+      diagnostics.error(`'${symbol.name}' is not defined${hint}`, symbol.position);
     }
     for (const { symbol, definition, firstCall } of globals.prototypes) {
       if (!definition && isMissing(symbol))

@@ -24,6 +24,14 @@ export interface FormatChoice {
 /** A number, or C-- text. `undefined` means that the name is not defined at present. */
 export type Predefined = number | string | undefined;
 
+/** Macros that are too many to define one by one. Each is asked for where a name has no other meaning. */
+export interface MacroOffer {
+  /** `text` is C--, and a number may be negative. */
+  find(name: string, position: Position): { parameters?: readonly string[]; text: string | number } | undefined;
+  /** What a misspelt name is compared with. */
+  names(): Iterable<string>;
+}
+
 interface Declared {
   readonly spec: OptionSpec;
   readonly stored: Option<unknown>;
@@ -42,6 +50,8 @@ export class Options {
   /** The `print` options that have been given. */
   readonly printers: (() => string)[] = [];
   readonly specs: OptionSpec[] = [];
+  /** A plugin may add to these at any time. */
+  readonly macroOffers: MacroOffer[] = [];
 
   private readonly store = new Store();
   private readonly byWord = new Map<string, Declared>();

@@ -40,12 +40,11 @@ export type Designated =
 
 export function tagNamed(scope: Scope, name: Syntax.Name): StructType {
   const { globals, excused } = scope.unit;
+  if (!globals.tags.has(name.text)) scope.global(name);
   const type = globals.tags.get(name.text);
   if (type || excused.has(name.text)) return type ?? scope.undeclared(name);
-  return fail(
-    `'${name.text}' is not a type${didYouMean(name.text, [...globals.tags.keys(), ...LEADING_WORDS])}`,
-    name.position,
-  );
+  const hint = didYouMean(name.text, [...globals.tags.keys(), ...LEADING_WORDS, ...scope.unit.macroNames()]);
+  return fail(`'${name.text}' is not a type${hint}`, name.position);
 }
 
 function storedIn({ type, address, size, isArray }: Variable): Stored {
@@ -149,7 +148,6 @@ function firstPart(scope: Scope, path: Syntax.Path, prefersTag: boolean): Design
       part,
     );
   }
-  const tag = scope.unit.globals.tags.get(part.text);
   const local = path.global ? undefined : scope.local(part.text);
   const member = owner?.members.get(part.text);
   const label = scope.labels.get(part.text);
@@ -159,6 +157,7 @@ function firstPart(scope: Scope, path: Syntax.Path, prefersTag: boolean): Design
     const entity = scope.global(part);
     found = entity && designate(entity);
   }
+  const tag = scope.unit.globals.tags.get(part.text);
   // A function or scalar may be named like a tag, but it has no members.
   const wantsStruct =
     path.parts.length > 1

@@ -1,3 +1,4 @@
+export { fileDeclares } from "./declared-names.js";
 export { reservedWords } from "./reserved-words.js";
 export type * as Syntax from "./tree.js";
 export { forEachStatement } from "./walk.js";

@@ -21,7 +21,7 @@ export class Parser {
   private readonly freedWords = new Set<string>();
 
   constructor(private readonly environment: Environment) {
-    this.macros = new Macros(environment.options, environment.totals);
+    this.macros = new Macros(environment.options, environment.totals, (name) => Boolean(environment.kindOf(name)));
     this.files = new FileTokens(environment);
   }
 

@@ -18,6 +18,11 @@ export function numberToken(at: Token, constant: NonNullable<Token["constant"]>)
   return tokenAt(at, T.Number, String(constant.exact ?? constant.value), at.macro, constant);
 }
 
+function bodyOf(name: Token, value: string | number): readonly Token[] {
+  if (typeof value === "number") return [numberToken(name, { value })];
+  return tokenize({ path: name.image, name: name.image, text: value, builtIn: true });
+}
+
 function nesting(token: Token): number {
   const type = token.tokenType;
   if (type === T.OpenParen || type === T.OpenBracket || type === T.OpenBrace) return 1;
@@ -44,11 +49,13 @@ export class Macros {
   private readonly defined = new Map<string, Macro>();
   /** What libraries define, which stays in force for them whatever the program does. */
   private readonly library = new Map<string, Macro>();
+  private readonly undefined = new Set<string>();
   private labels = 0;
 
   constructor(
     private readonly options: Options,
     private readonly totals: Totals,
+    private readonly isDeclared: (name: string) => boolean,
   ) {}
 
   /** A library's macro is kept from the program if that has a macro of the name, or if `isTaken`. */
@@ -65,29 +72,34 @@ export class Macros {
 
   undefine(name: string): void {
     this.defined.delete(name);
+    this.undefined.add(name);
     this.options.undefine(name);
   }
 
   names(): Iterable<string> {
-    return this.defined.keys();
+    return [...this.defined.keys(), ...this.options.macroOffers.flatMap((offer) => [...offer.names()])];
   }
 
   /** Whether it is defined, wherever the name stands. */
   lookUp(name: Token): Macro | undefined {
     const own = name.file.library ? this.library.get(name.image) : undefined;
-    return own ?? this.defined.get(name.image) ?? this.predefined(name);
+    return own ?? this.defined.get(name.image) ?? this.predefined(name) ?? this.offered(name);
+  }
+
+  private offered(name: Token): Macro | undefined {
+    for (const offer of this.options.macroOffers) {
+      const found = offer.find(name.image, name);
+      if (!found || this.undefined.has(name.image) || this.isDeclared(name.image)) continue;
+      return { definition: undefined, parameters: found.parameters, body: bodyOf(name, found.text) };
+    }
+    return undefined;
   }
 
   private predefined(name: Token): Macro | undefined {
     let value = this.options.predefined(name.image);
     if (name.image === "__LINE__") value = locate(name).line;
     else if (name.image === "__FILE__") value = `"${name.file.name.replace(/["\\]/g, "\\$&")}"`;
-    if (value === undefined) return undefined;
-    if (typeof value === "number") return { definition: undefined, body: [numberToken(name, { value })] };
-    return {
-      definition: undefined,
-      body: tokenize({ path: name.image, name: name.image, text: value, builtIn: true }),
-    };
+    return value === undefined ? undefined : { definition: undefined, body: bodyOf(name, value) };
   }
 
   /** The macro that a token would expand to where it stands. */
