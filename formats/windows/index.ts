@@ -16,6 +16,8 @@ import { characters, concat, dwords, padTo } from "../support/bytes.js";
 import { imagePlan, postPlan } from "../support/memory.js";
 import { asStub, refusalStub } from "../support/mz.js";
 import { chooseEntry, renderStartup } from "../support/startup.js";
+import { checkArgumentCounts } from "./api/argument-counts.js";
+import { supplyHeaders } from "./api/headers.js";
 import { checkArgumentBytes } from "./argument-check.js";
 import { exportTable } from "./exports.js";
 import { type Boundary, guardFunctions } from "./guards/index.js";
@@ -130,7 +132,9 @@ export const windows: Plugin = {
     const libraries = supplyImports(compilation);
     const initialiseVariables = supplyStartupVariables(compilation);
     const exportedVariables = watchExportedVariables(compilation);
-    const resources = collectResources(compilation);
+    const headers = supplyHeaders(compilation);
+    const checkCounts = checkArgumentCounts(compilation, headers);
+    const resources = collectResources(compilation, headers);
     let built: Build | undefined;
     let layout: PeLayout | undefined;
     let linked: Image;
@@ -171,6 +175,7 @@ export const windows: Plugin = {
     hooks.lowered.tap("windows", () => {
       if (!built) return;
       checkArgumentBytes(built.program, diagnostics);
+      checkCounts(built.program);
       initialiseVariables(built.program);
     });
     guardFunctions(compilation, "windows", () => built && boundaryOf(built));

@@ -22,7 +22,7 @@ const EVERY_HEADER = filesIn(LIBRARY)
   .filter((name) => name.endsWith(".h"))
   .map((name) => `#include <${name}>\n`)
   .join("");
-const SOURCE = textOf(LIBRARY, /\.h--$/);
+const SOURCE = textOf(LIBRARY, /^(?!cmmc.win32).*\.h--$/);
 const PUBLIC_NAMES = [
   ...new Set(Array.from(SOURCE.matchAll(/^:(?:\w+ \**)+(?!__)(\w+)(?:\(| =)/gm), ([, name]) => name!)),
 ];

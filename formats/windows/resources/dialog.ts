@@ -1,8 +1,8 @@
 import { fail } from "../../../core/index.js";
+import { CLASSES, readClass, readControlClass, type ClassWarner } from "./classes.js";
 import { fitShort, type Script } from "./script.js";
 import { Writer, type ResourceId } from "./writer.js";
 
-const CLASSES = { BUTTON: 0x80, EDIT: 0x81, STATIC: 0x82, LISTBOX: 0x83, SCROLLBAR: 0x84, COMBOBOX: 0x85 };
 const [VISIBLE_CHILD, TAB_STOP, GROUP, BORDER] = [0x50000000, 0x10000, 0x20000, 0x800000];
 const [POPUP_WINDOW, HAS_CAPTION, HAS_FONT] = [0x80880000, 0xc00000, 0x40];
 const DEFAULT_CHARSET = 1;
@@ -38,24 +38,19 @@ const CONTROLS: Readonly<Record<string, ControlKind>> = {
   COMBOBOX: { className: CLASSES.COMBOBOX, style: 0 },
 };
 
-function readClass(script: Script): ResourceId {
-  const name = script.atString() ? script.text() : script.id();
-  return CLASSES[String(name).toUpperCase() as keyof typeof CLASSES] ?? name;
-}
-
 function readBox(script: Script, sizeIsOptional = false): number[] {
   const corner = [script.comma().short(), script.comma().short()];
   const hasSize = !sizeIsOptional || script.peek() === ",";
   return hasSize ? [...corner, script.comma().short(), script.comma().short()] : [...corner, 0, 0];
 }
 
-function readControl(script: Script, extended: boolean, out: Writer): void {
+function readControl(script: Script, extended: boolean, out: Writer, warn: ClassWarner): void {
   const { position } = script;
   const kind = script.choose(CONTROLS) ?? script.expected("a control");
   const hasText = [undefined, CLASSES.BUTTON, CLASSES.STATIC].includes(kind.className);
   const text = !hasText ? "" : script.atString() ? script.text() : script.id();
   const id = script.comma().number();
-  const className = kind.className ?? readClass(script.comma());
+  const className = kind.className ?? readControlClass(script.comma(), warn);
   let style = VISIBLE_CHILD | kind.style;
   if (kind.className === undefined) style = script.comma().number(style);
   const box = readBox(script, kind === ICON);
@@ -64,7 +59,11 @@ function readControl(script: Script, extended: boolean, out: Writer): void {
   const helpId = extended ? script.optional() : 0;
   const data = extended && script.atBlock() ? script.data() : [];
   out.align();
-  if (extended) out.dwords(helpId, extendedStyle, style).words(...box).dwords(id);
+  if (extended)
+    out
+      .dwords(helpId, extendedStyle, style)
+      .words(...box)
+      .dwords(id);
   else out.dwords(style, extendedStyle).words(...box, fitShort(id, position));
   out.id(className).id(text).words(fitShort(data.length, position)).bytes(data);
 }
@@ -79,7 +78,12 @@ function readFont(script: Script, extended: boolean): Uint8Array {
 }
 
 /** `readCommon` takes a statement that any resource may have, and says whether there was one. */
-export function readDialog(script: Script, extended: boolean, readCommon: () => boolean): Uint8Array {
+export function readDialog(
+  script: Script,
+  extended: boolean,
+  readCommon: () => boolean,
+  warn: ClassWarner,
+): Uint8Array {
   const { position } = script;
   const box = readBox(script);
   const helpId = extended ? script.optional() : 0;
@@ -92,7 +96,7 @@ export function readDialog(script: Script, extended: boolean, readCommon: () => 
     else if (script.accept("EXSTYLE")) extendedStyle = script.number();
     else if (script.accept("CAPTION")) caption = script.text();
     else if (script.accept("MENU")) menu = script.id();
-    else if (script.accept("CLASS")) className = script.atString() ? script.text() : script.id();
+    else if (script.accept("CLASS")) className = readClass(script, warn);
     else if (script.accept("FONT")) font = readFont(script, extended);
     else if (!readCommon()) script.expected("STYLE, EXSTYLE, CAPTION, MENU, CLASS, FONT or BEGIN");
   }
@@ -101,11 +105,16 @@ export function readDialog(script: Script, extended: boolean, readCommon: () => 
   if (extended) out.words(1, 0xffff).dwords(helpId, extendedStyle, style);
   else out.dwords(style, extendedStyle);
   const countAt = out.length;
-  out.words(0, ...box).id(menu).id(className).text(caption ?? "").bytes(font ?? []);
+  out
+    .words(0, ...box)
+    .id(menu)
+    .id(className)
+    .text(caption ?? "")
+    .bytes(font ?? []);
   let count = 0;
   script.block(() => {
     if (++count > 0xffff) fail("a dialog can have at most 65535 controls", position);
-    readControl(script, extended, out);
+    readControl(script, extended, out, warn);
   });
   out.setWord(countAt, count);
   return out.result;

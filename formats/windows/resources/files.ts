@@ -7,6 +7,7 @@ const BITMAP_FILE_HEADER_BYTES = 14;
 const [OLD_HEADER_BYTES, USUAL_HEADER_BYTES] = [12, 40];
 const [UNCOMPRESSED, BIT_FIELDS] = [0, 3];
 const PNG_MARK = 0x474e5089;
+const TRUE_TYPE_MARK = 0x100;
 const FONT_ENTRY_BYTES = 113;
 
 /** Reads a file that may be damaged. */
@@ -40,11 +41,17 @@ export function bitmapResource(file: InputFile): Uint8Array {
   const headerBytes = field(0, 4);
   const isOld = headerBytes === OLD_HEADER_BYTES;
   if (!isOld && headerBytes < USUAL_HEADER_BYTES) file.refuse(`is damaged: no bitmap header has ${headerBytes} bytes`);
-  const [width, height, depth] = isOld ? [field(4, 2), field(6, 2), field(10, 2)] : [field(4, 4), field(8, 4) | 0, field(14, 2)];
+  const [width, height, depth] = isOld
+    ? [field(4, 2), field(6, 2), field(10, 2)]
+    : [field(4, 4), field(8, 4) | 0, field(14, 2)];
   const compression = isOld ? UNCOMPRESSED : field(16, 4);
   const colours = (isOld ? 0 : field(32, 4)) || (depth > 0 && depth <= 8 ? 2 ** depth : 0);
   const masks = compression === BIT_FIELDS && headerBytes === USUAL_HEADER_BYTES ? 12 : 0;
-  const head = file.slice(BITMAP_FILE_HEADER_BYTES, headerBytes + masks + colours * (isOld ? 3 : 4), "its header and colours");
+  const head = file.slice(
+    BITMAP_FILE_HEADER_BYTES,
+    headerBytes + masks + colours * (isOld ? 3 : 4),
+    "its header and colours",
+  );
   const pixelsAt = Math.max(file.number(10, 4), BITMAP_FILE_HEADER_BYTES + head.length);
   const isPlain = compression === UNCOMPRESSED || compression === BIT_FIELDS;
   file.slice(pixelsAt, isPlain ? (alignUp(width * depth, 32) / 8) * Math.abs(height) : field(20, 4), "its pixels");
@@ -52,7 +59,11 @@ export function bitmapResource(file: InputFile): Uint8Array {
 }
 
 /** Each picture becomes a resource through `addPicture`, which gives its number. The result lists them. */
-export function pictureGroup(file: InputFile, kind: "icon" | "cursor", addPicture: (bytes: Uint8Array) => number): Uint8Array {
+export function pictureGroup(
+  file: InputFile,
+  kind: "icon" | "cursor",
+  addPicture: (bytes: Uint8Array) => number,
+): Uint8Array {
   const type = kind === "icon" ? 1 : 2;
   if (file.bytes.length < 4 || file.number(0, 2) !== 0 || file.number(2, 2) !== type) {
     file.refuse(`is not ${kind === "icon" ? "an icon" : "a cursor"}: it does not begin with the words 0 and ${type}`);
@@ -80,11 +91,14 @@ export function pictureGroup(file: InputFile, kind: "icon" | "cursor", addPictur
 
 /** A raster font's entry in the directory of fonts, or nothing for another kind of font. */
 export function fontEntry(file: InputFile): Uint8Array | undefined {
-  if (![0x100, 0x200, 0x300].includes(file.number(0, 2)) || file.number(2, 4) === 0) return undefined;
+  if (![0x100, 0x200, 0x300].includes(file.number(0, 2)) || file.number(0, 4) === TRUE_TYPE_MARK) return undefined;
+  if (file.number(2, 4) === 0) return undefined;
   const name = (field: number): Bytes => {
     const start = file.number(field, 4);
     const end = file.bytes.indexOf(0, start);
-    return start === 0 ? [0] : file.slice(start, (end < 0 ? Math.max(start, file.bytes.length) : end) - start + 1, "a name");
+    return start === 0
+      ? [0]
+      : file.slice(start, (end < 0 ? Math.max(start, file.bytes.length) : end) - start + 1, "a name");
   };
   return concat([file.slice(0, FONT_ENTRY_BYTES, "its header"), name(101), name(105)]);
 }

@@ -46,7 +46,11 @@ function readItem(script: Script, out: Writer): Flagged {
 function readExtendedItem(script: Script, out: Writer): Flagged {
   const kind = readItemKind(script);
   const text = kind === "separator" ? "" : script.text();
-  const [id, type, state] = [script.optional(), script.optional(kind === "separator" ? SEPARATOR : 0), script.optional()];
+  const [id, type, state] = [
+    script.optional(),
+    script.optional(kind === "separator" ? SEPARATOR : 0),
+    script.optional(),
+  ];
   out.dwords(type, state, id);
   const entry = { offset: out.length, flags: kind === "popup" ? EXTENDED_POPUP : 0 };
   out.words(entry.flags).text(text).align();
@@ -78,5 +82,19 @@ function readAccelerator(script: Script, out: Writer): Flagged {
 export function readAccelerators(script: Script): Uint8Array {
   const out = new Writer();
   readList(script, out, () => readAccelerator(script, out));
+  return out.result;
+}
+
+/** As Microsoft's rc writes it and MFC reads it: a version, the size of a button, and the commands, with 0 for a gap. */
+export function readToolbar(script: Script): Uint8Array {
+  const { position } = script;
+  const out = new Writer().words(1, script.short(), script.comma().short(), 0);
+  let count = 0;
+  script.block(() => {
+    if (++count > 0xffff) fail("a toolbar can have at most 65535 buttons", position);
+    if (script.accept("BUTTON")) out.words(script.short());
+    else out.words(script.accept("SEPARATOR") ? 0 : script.expected("BUTTON or SEPARATOR"));
+  });
+  out.setWord(6, count);
   return out.result;
 }

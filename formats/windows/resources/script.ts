@@ -1,13 +1,15 @@
 // Reads the words, numbers and strings of a resource script.
 import { calculate, didYouMean, fail } from "../../../core/index.js";
 import type { IntegerOperator, Position, Word } from "../../../core/index.js";
-import { standardConstants } from "./constants.js";
+import { constantNamed, TABLES } from "../api/tables.js";
 import { narrowBytes, type Decoder, type Literal } from "./text.js";
 import { Writer, type ResourceId } from "./writer.js";
 
 const OPERATORS = new Set(["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"]);
 const NUMBER = /^(-?\d+|0x[\da-f]+|0o[0-7]+|0b[01]+)([lu]*)$/i;
 const NAME = /^[A-Za-z_]/;
+/** Until a header is included, any other of its constants may be the name of a resource. */
+const STANDARD_ID = /^(ID[A-Z]+|IDC_STATIC|RT_\w+|VS_VERSION_INFO|\w+_MANIFEST_RESOURCE_ID)$/;
 const DEEPEST = 100;
 
 const touches = (first: Word, second: Word | undefined): boolean =>
@@ -18,7 +20,6 @@ export class Script {
   private depth = 0;
   /** Whether a number since the last reset had the suffix `L`. */
   private sawLong = false;
-  private readonly constants = standardConstants();
 
   /** `codePages` holds each `#pragma code_page`, by the word that follows it. */
   constructor(
@@ -36,6 +37,12 @@ export class Script {
   /** The next word in capitals, or nothing at the end. */
   peek(ahead = 0): string {
     return this.words[this.next + ahead]?.image.toUpperCase() ?? "";
+  }
+
+  /** The next word as written, if it is a name. */
+  peekName(): string | undefined {
+    const image = this.words[this.next]?.image ?? "";
+    return NAME.test(image) && !this.atString() ? image : undefined;
   }
 
   expected(what: string): never {
@@ -124,8 +131,9 @@ export class Script {
   id(): ResourceId {
     const { position } = this;
     if (this.atString()) return this.decoder.unicode(this.literal(), position).toUpperCase();
-    const { image } = this.words[this.next] ?? this.expected("a name or a number");
-    if (NAME.test(image) && !this.constants.has(image)) {
+    if (!this.peek()) this.expected("a name or a number");
+    const image = this.peekName();
+    if (image && !(STANDARD_ID.test(image) && constantNamed(image) !== undefined)) {
       return this.decoder.unicode({ raw: this.take().image, wide: false }, position).toUpperCase();
     }
     return this.short();
@@ -171,7 +179,8 @@ export class Script {
     const inside = ({ image }: Word): string => image.slice(1, image.lastIndexOf('"'));
     let word = this.take();
     let raw = inside(word);
-    while (this.peek().startsWith('"') && touches(word, this.words[this.next])) raw += `"${inside((word = this.take()))}`;
+    while (this.peek().startsWith('"') && touches(word, this.words[this.next]))
+      raw += `"${inside((word = this.take()))}`;
     return { raw, wide };
   }
 
@@ -191,11 +200,11 @@ export class Script {
     }
     const image = this.words[this.next]?.image ?? "";
     const [, digits, suffix = ""] = NUMBER.exec(image) ?? [];
-    const value = digits ? Number(digits) : this.constants.get(image);
+    const value = digits ? Number(digits) : constantNamed(image);
     if (value === undefined && NAME.test(image) && !/^(BEGIN|END)$/i.test(image)) {
-      fail(`'${image}' is not defined${didYouMean(image, this.constants.keys())}`, this.position);
+      fail(`'${image}' is not defined${didYouMean(image, TABLES.constants.names())}`, this.position);
     }
-    if (value === undefined) this.expected("a number");
+    if (typeof value !== "number") this.expected("a number");
     if (value > 0xffffffff) fail(`${image} does not fit in 32 bits`, this.position);
     this.sawLong ||= /l/i.test(suffix);
     this.take();

@@ -1,10 +1,11 @@
 // Turns the statements of resource scripts into resources.
 import { fail, readable } from "../../../core/index.js";
 import type { Position, Sources } from "../../../core/index.js";
-import { concat, words } from "../../support/bytes.js";
+import { characters, concat, words } from "../../support/bytes.js";
+import type { ClassWarner } from "./classes.js";
 import { readDialog } from "./dialog.js";
 import { bitmapResource, fontEntry, InputFile, pictureGroup } from "./files.js";
-import { readAccelerators, readMenu } from "./menu.js";
+import { readAccelerators, readMenu, readToolbar } from "./menu.js";
 import type { Script } from "./script.js";
 import type { Resource } from "./tree.js";
 import { readVersion } from "./version.js";
@@ -24,14 +25,29 @@ const TYPES = {
   CURSOR: 12,
   ICON: 14,
   VERSIONINFO: 16,
+  DLGINCLUDE: 17,
+  ANICURSOR: 21,
+  ANIICON: 22,
   HTML: 23,
+  DLGINIT: 240,
+  TOOLBAR: 241,
 };
 const PICTURE_TYPES = { cursor: 1, icon: 3 };
 const [STRING_BUNDLE, FONT_DIRECTORY] = [6, 7];
 const STRINGS_IN_BUNDLE = 16;
 const US_ENGLISH = 0x409;
 /** These meant something only to 16-bit Windows. */
-const MEMORY_FLAGS = ["PRELOAD", "LOADONCALL", "FIXED", "MOVEABLE", "DISCARDABLE", "PURE", "IMPURE", "SHARED", "NONSHARED"];
+const MEMORY_FLAGS = [
+  "PRELOAD",
+  "LOADONCALL",
+  "FIXED",
+  "MOVEABLE",
+  "DISCARDABLE",
+  "PURE",
+  "IMPURE",
+  "SHARED",
+  "NONSHARED",
+];
 
 function readLanguage(script: Script): number {
   const { position } = script;
@@ -50,7 +66,10 @@ export class ResourceSet {
   /** Of the statement being read. */
   private language = US_ENGLISH;
 
-  constructor(private readonly sources: Sources) {}
+  constructor(
+    private readonly sources: Sources,
+    private readonly warnOfClass: ClassWarner,
+  ) {}
 
   get all(): Resource[] {
     const strings = Array.from(this.bundles.values(), ({ name, language, strings: texts }): Resource => {
@@ -59,7 +78,8 @@ export class ResourceSet {
       return { type: STRING_BUNDLE, name, language, bytes: out.result };
     });
     const bytes = concat([words(this.fonts.length), ...this.fonts]);
-    const fonts = this.fonts.length > 0 ? [{ type: FONT_DIRECTORY, name: "FONTDIR", language: this.defaultLanguage, bytes }] : [];
+    const fonts =
+      this.fonts.length > 0 ? [{ type: FONT_DIRECTORY, name: "FONTDIR", language: this.defaultLanguage, bytes }] : [];
     return [...this.resources.values(), ...strings, ...fonts];
   }
 
@@ -76,7 +96,8 @@ export class ResourceSet {
     const { language } = this;
     const key = JSON.stringify([type, name, language]);
     if (this.resources.has(key)) fail(`there is already a resource '${name}' of this type and language`, position);
-    if (String(name).length > 0xffff || String(type).length > 0xffff) fail("a name can have at most 65535 characters", position);
+    if (String(name).length > 0xffff || String(type).length > 0xffff)
+      fail("a name can have at most 65535 characters", position);
     this.resources.set(key, { type, name, language, bytes });
   }
 
@@ -99,7 +120,11 @@ export class ResourceSet {
       const [id, text] = [script.short(), script.comma().text()];
       const name = Math.floor(id / STRINGS_IN_BUNDLE) + 1;
       const key = `${name} ${this.language}`;
-      const bundle = this.bundles.get(key) ?? { name, language: this.language, strings: Array.from({ length: STRINGS_IN_BUNDLE }) };
+      const bundle = this.bundles.get(key) ?? {
+        name,
+        language: this.language,
+        strings: Array.from({ length: STRINGS_IN_BUNDLE }),
+      };
       if (bundle.strings[id % STRINGS_IN_BUNDLE] !== undefined) fail(`there is already a string ${id}`, position);
       if (text.length > 0xffff) fail(`this string has ${text.length - 0xffff} characters more than 65535`, position);
       bundle.strings[id % STRINGS_IN_BUNDLE] = text;
@@ -110,8 +135,10 @@ export class ResourceSet {
   private readNamed(script: Script): void {
     const { position } = script;
     const name = script.id();
-    const keyword = script.peek();
-    const type = script.choose(TYPES) ?? script.id();
+    // With a file or a block after it, TOOLBAR is a type of the program's own.
+    const isOwn = script.peek() === "TOOLBAR" && /^(L?"|BEGIN$|\{)/.test(script.peek(1));
+    const keyword = isOwn ? "" : script.peek();
+    const type = (isOwn ? undefined : script.choose(TYPES)) ?? script.id();
     this.skipCommon(script);
     this.add(type, name, this.readBody(script, keyword, name), position);
   }
@@ -124,9 +151,13 @@ export class ResourceSet {
         return readMenu(script, keyword === "MENUEX");
       case "DIALOG":
       case "DIALOGEX":
-        return readDialog(script, keyword === "DIALOGEX", () => this.readCommon(script));
+        return readDialog(script, keyword === "DIALOGEX", () => this.readCommon(script), this.warnOfClass);
       case "ACCELERATORS":
         return readAccelerators(script);
+      case "TOOLBAR":
+        return readToolbar(script);
+      case "DLGINCLUDE":
+        return concat([characters(script.fileName()), [0]]);
       case "VERSIONINFO":
         return readVersion(script);
       case "BITMAP":

@@ -1,6 +1,8 @@
 import { NtExecutable, NtExecutableResource, Resource } from "resedit";
 import { suite } from "uvu";
 import * as assert from "uvu/assert";
+import { compile } from "../../../cli/compile.js";
+import { memoryHost } from "../../../core/source/memory-host.js";
 import { compileSnippet, withTool } from "../../support/index.js";
 import { runWindows, withWine } from "../../support/wine.js";
 import { FILES, SCRIPT } from "./sample-script.js";
@@ -133,6 +135,75 @@ test("a script as resource editors write it compiles", () => {
     ],
   );
   assert.match(hex(entries[1].bin), /^8000c880.*0300015000000000070007003200.*ffffffff80004300/);
+});
+
+const classesOf = (script) =>
+  Buffer.from(compiled(script)[0].bin)
+    .toString("utf16le")
+    .match(/\w{4,}/g);
+const control = (name) => `1 DIALOG 0, 0, 9, 9 { CONTROL "", 1, ${name}, 0, 0, 0, 0, 0 }`;
+
+test("the names of window classes are known, with or without the header", () => {
+  for (const before of ["", "#include <commctrl.h>\n"]) {
+    assert.equal(classesOf(before + control("PROGRESS_CLASS")), ["msctls_progress32"]);
+    assert.equal(classesOf(before + control("RICHEDIT_CLASSW")), ["RichEdit20W"]);
+    assert.equal(compiled(before + control("WC_STATIC")), compiled(control("STATIC")));
+  }
+});
+
+test("an unknown name is never silently a class", () => {
+  refused(MAIN, settings(control("WC_LISTVEIW")), /'WC_LISTVEIW' is not defined; did you mean 'WC_LISTVIEW'/);
+  const warningsOf = (script) => compileSnippet(MAIN, settings(script)).diagnostics.map(({ warning }) => warning.name);
+  for (const script of [control("Gauge"), "1 DIALOG 0, 0, 9, 9 CLASS Gauge {}"])
+    assert.equal(warningsOf(script), ["bare-window-class"]);
+  for (const name of ['"Gauge"', "Button", "0x80"]) assert.equal(warningsOf(control(name)), []);
+});
+
+test("a constant of the headers names a resource by its number once one is included", () => {
+  const script = `IDI_APPLICATION RCDATA { 1 } HANDLE RCDATA { 1 } ISOLATIONAWARE_MANIFEST_RESOURCE_ID RT_MANIFEST { 1 }`;
+  const idsOf = (entries) => entries.map(({ type, id }) => `${type} ${id}`);
+  const numbered = ["10 HANDLE", "10 32512", "24 2"];
+  assert.equal(idsOf(compiled(script)), ["10 HANDLE", "10 IDI_APPLICATION", "24 2"]);
+  assert.equal(
+    idsOf(compiled(`#include <SDKDDKVer.h>\n#include "windows.h"\n#include <richedit.h>\n${script}`)),
+    numbered,
+  );
+  assert.equal(idsOf(entriesOf(compileSnippet(`#include <windows.h>\n${MAIN}`, settings(script)))), numbered);
+});
+
+test("the constants need no installed files from the host", () => {
+  const host = memoryHost({ "a.c--": MAIN, "a.rc": "1 DIALOG 0, 0, 9, 9 STYLE WS_POPUP {}" });
+  assert.equal(compile({ source: "a.c--", options: "/W32", host }).diagnostics, []);
+});
+
+test("a toolbar has the form that MFC reads", () => {
+  const [own, bar] = compiled(`1 TOOLBAR DISCARDABLE 16, 15 { BUTTON 7 SEPARATOR BUTTON 8 }\n2 TOOLBAR { 1 }`);
+  assert.equal([own.type, bar.type, hex(bar.bin)], ["TOOLBAR", 241, "010010000f000300070000000800"]);
+});
+
+test("a header of C gives its macros, and its declarations are passed over", () => {
+  const header = `#pragma comment(lib, "a")\n#include <stdio.h>\n#include <d3d9.h>\nstruct A { int *a; };\n#define ID 5\nvoid f(void);`;
+  assert.equal(compiled(`#include "c.h"\nID RCDATA { 1 }`, { "c.h": header }), compiled("5 RCDATA { 1 }"));
+  refused(MAIN, settings("#include <d3d9.h>"), /cannot find 'd3d9.h'/);
+});
+
+test("common.ver makes version information of a script's macros", () => {
+  const script = `#include <ntverp.h>\n#define VER_FILEVERSION 1, 2\n#define VER_INTERNALNAME_STR "a"\n#include "common.ver"`;
+  const [version] = Resource.VersionInfo.fromEntries(compiled(script));
+  assert.is(version.fixedInfo.fileVersionMS, 0x10002);
+  assert.equal(version.getStringValues({ lang: 0x409, codepage: 1200 }), {
+    FileVersion: "0.0",
+    InternalName: "a",
+    ProductVersion: "0.0",
+  });
+});
+
+test("a TrueType font is stored as it is, with no entry among the raster fonts", () => {
+  const font = Buffer.from("00010000001501000004".padEnd(400, "7"), "hex");
+  assert.equal(
+    compiled(`1 FONT "a.ttf"`, { "a.ttf": font }).map(({ type, bin }) => [type, hex(bin)]),
+    [[8, hex(font)]],
+  );
 });
 
 test("file names need no quotes, data may be hexadecimal, and a key may be a control letter", () => {
