@@ -40,7 +40,7 @@ for (const base of [0x201000, 0x7f3000]) {
   const loader = () => {
     const { memory, entry } = load(build(POINTERS, "/D32 /J0").bytes, base);
     const text = `void entry() inline { EAX = ${entry}; $jmp EAX }\n#align ${PAGE}\nbyte image = FROM "image.bin";`;
-    return build(text, `/B32 /WIB=${base - PAGE} --no-optimize`, { "image.bin": memory });
+    return build(text, `/B32 /WIB=${base - PAGE}`, { "image.bin": memory });
   };
   runs(`an LE image runs when loaded at ${base.toString(16)}`, loader, "", 51);
 }

@@ -92,7 +92,7 @@ test("a ROM's size, fill and checksum", () => {
     ["byte b[1024] = 1;", 2048],
     ["#sizerom 1536\n", 1536],
   ] as const) {
-    const { bytes } = compileSnippet(`${text} void main() {}`, { options: "/ROM /AL=0xFF --no-optimize" });
+    const { bytes } = compileSnippet(`${text} void main() {}`, { options: "/ROM /AL=0xFF" });
     assert.equal([bytes.length, bytes[0], bytes[1], bytes[2], bytes.at(-2)], [size, 0x55, 0xaa, size / 512, 0xff]);
     assert.is(bytes.reduce((sum, byte) => sum + byte, 0) % 256, 0);
   }

@@ -66,8 +66,7 @@ test("only what takes or returns 32 bits or more needs a newer processor than th
 });
 
 test("options that change the meaning of C-- text leave the library alone", () => {
-  const imageWith = (options: string, head = "") =>
-    compileSnippet(head + using(PUBLIC_NAMES), { options: `${options} --no-optimize` }).bytes;
+  const imageWith = (options: string, head = "") => compileSnippet(head + using(PUBLIC_NAMES), { options }).bytes;
   for (const format of ["/COM", "/W32C"]) {
     assert.equal(imageWith(`${format} /IA /BA- /CRI- --c-precedence`, "#dosstring TRUE\n"), imageWith(format));
   }
@@ -106,8 +105,8 @@ test("a call that the target lacks is refused where it stands", () => {
 });
 
 test("the parts that need no system compile for any target", () => {
-  for (const options of ["/B32", "/MEOS", "/DLL", "/D32"]) {
-    const { image } = compileSnippet(using(PUBLIC_NAMES), { options: `${options} --no-optimize` });
+  for (const options of ["/B32", "/MEOS", "/DLL /J0", "/D32"]) {
+    const { image } = compileSnippet(using(PUBLIC_NAMES), { options });
     assert.ok(image.chunks.some(({ chunk }) => chunk.symbol.name === "qsort"));
   }
 });

@@ -8,7 +8,7 @@ import { build, refuses, runTests } from "../formats/programs.js";
 import { compileSnippet, temporaryFolder, withTool } from "../support/index.js";
 
 const runs = runTests(test);
-const RAW = { 16: "/J0 /R- /SA=0 --no-optimize", 32: "/B32 --no-optimize" };
+const RAW = { 16: "/J0 /R- /SA=0", 32: "/B32" };
 const bytesOf = (text, bits = 32, options = "") => [
   ...compileSnippet(text, { options: `${RAW[bits]} ${options}` }).bytes,
 ];

@@ -1,9 +1,13 @@
-// /OST, /UL, /LRS, /AC and /AP, each without the whole-program optimiser.
+// /OST, /UL, /LRS, /AC and /AP, each without the whole-program optimiser. What they print holds with it too.
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { programTests } from "./support.js";
 
-const program = programTests(test, "--no-optimize");
+const [plain, optimised] = [programTests(test, "--no-optimize"), programTests(test, "")];
+const program: typeof plain = (name, text, { check, ...expected }) => {
+  plain(name, text, { ...expected, ...(check && { check }) });
+  optimised(`${name}, optimised`, text, expected);
+};
 const warnings = ({ diagnostics }) =>
   diagnostics.filter(({ warning }) => warning?.number === 4).map(({ message }) => message);
 

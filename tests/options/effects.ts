@@ -1,7 +1,7 @@
 // For each option: `shows` holds when it is on, and not otherwise. Its second argument is the build without it.
 // `base` are options given in any case, and `undo` one that the option overrides.
 
-const LITERAL = "/LST --no-optimize";
+const LISTED = "/LST";
 const main = (body: string, before = "") => `${before}\nvoid main() {\n${body}\n}`;
 const defines = (option: string, name: string, extension: string, rest = {}) => ({
   option,
@@ -13,7 +13,7 @@ const compiles = (option: string, source: string, rest = {}) => ({ option, sourc
 const lists = (option: string, pattern: RegExp, source: string, rest = {}) => ({
   option,
   source,
-  base: LITERAL,
+  base: LISTED,
   shows: ({ listing }) => pattern.test(listing),
   ...rest,
 });
@@ -79,42 +79,42 @@ export const EFFECTS = [
   writes("MAP", "a.map", { inverts }),
   writes("DBG", "a.tds", { inverts }),
 
-  lists("OC", /push 5/, FIVE, { base: `${LITERAL} /B32`, inverts }),
-  lists("OS", /mov ebx, 5/, FIVE, { base: `${LITERAL} /B32`, isDefault }),
-  lists("LRS", /push 5/, FIVE, { base: `${LITERAL} /B32 /OC`, isDefault }),
+  lists("OC", /push 5/, FIVE, { base: `${LISTED} /B32`, inverts }),
+  lists("OS", /mov ebx, 5/, FIVE, { base: `${LISTED} /B32`, isDefault }),
+  lists("LRS", /push 5/, FIVE, { base: `${LISTED} /B32 /OC`, isDefault }),
   lists("UL", /lea ax, \[bx\+si\+4\]/, main("AX = BX + SI + 4;\n$xor CX, CX\n$int 3"), { isDefault }),
-  lists("ON", /add ax, 4/, main("AX = n + 7 - 3;", "word n;"), { inverts }),
+  lists("ON", /mov ax, (word )?\[n\]\n.*mov (word )?\[m\], ax/, main("m = n / 16 * 16;", "word m, n;"), { inverts }),
   lists("DE", /mul .*\n.*div /, main("a = a * b / c;", "word a, b, c;"), { inverts }),
   {
     option: "OST",
     inverts,
     source: main('AX = "twice";\n$int 3\nBX = "twice";\n$int 3'),
-    base: LITERAL,
+    base: LISTED,
     shows: ({ text }) => text.split("twice").length === 2,
   },
-  { option: "AP=64", inverts, base: LITERAL, shows: ({ address }) => address("main") % 64 === 0 },
+  { option: "AP=64", inverts, base: LISTED, shows: ({ address }) => address("main") % 64 === 0 },
   lists("AC=64", /^ *\w{6}[048C]0 .*inc bx/m, main("do { BX++; } while (BX != 9);"), { inverts }),
 
-  holds("A", "\x11\x00\x22\x22", { isDefault, source: TWO_BYTES, base: `${LITERAL} /J0 /R-` }),
-  holds("AL=0xEE", "\x11\xee\x22\x22", { source: TWO_BYTES, base: `${LITERAL} /J0 /R-` }),
+  holds("A", "\x11\x00\x22\x22", { isDefault, source: TWO_BYTES, base: `${LISTED} /J0 /R-` }),
+  holds("AL=0xEE", "\x11\xee\x22\x22", { source: TWO_BYTES, base: `${LISTED} /J0 /R-` }),
   {
     option: "AS=4",
     inverts,
     source: main("", "struct s { byte a, b; };\n#print sizeof(s)"),
     shows: ({ said }) => Number(said.slice(6)) > 4,
   },
-  { option: "IV", inverts, source: POST, base: LITERAL, shows: ({ sizes }) => sizes.post === 0 },
-  lists("BA", /\[list\+3\]/, main("AX = list[3];", "word list[9];"), { isDefault }),
+  { option: "IV", inverts, source: POST, base: LISTED, shows: ({ sizes }) => sizes.post === 0 },
+  lists("BA", /\[list\+3\]/, main("list[3] = 1;", "word list[9];"), { isDefault }),
 
   { option: "J0", inverts, base: "/R-", shows: ({ text }) => text === "\xc3" },
   { option: "J1", base: "/R-", shows: ({ text }) => text[0] === "\xeb" },
   { option: "J2", isDefault, inverts: false, undo: "/J1", base: "/R-", shows: ({ text }) => text[0] === "\xe9" },
   { option: "X", inverts, shows: ({ text }) => !text.includes("SPHINXC--") },
   { option: "S=1001", shows: ({ sizes }) => sizes.stack === 1004 },
-  { option: "SA=0x5000", base: LITERAL, shows: ({ address }) => address("main") >= 0x5000 },
+  { option: "SA=0x5000", base: LISTED, shows: ({ address }) => address("main") >= 0x5000 },
   { option: "STM", inverts, shows: ({ text }) => /^[\xe9\xeb]/.test(text) },
-  { option: "UST", inverts, source: POST, base: LITERAL, shows: ({ address }) => address("late") < address("main") },
-  { option: "SUV=0x80", source: POST, base: `${LITERAL} /UST`, shows: ({ address }) => address("late") === 0x80 },
+  { option: "UST", inverts, source: POST, base: LISTED, shows: ({ address }) => address("late") < address("main") },
+  { option: "SUV=0x80", source: POST, base: `${LISTED} /UST`, shows: ({ address }) => address("late") === 0x80 },
   lists("R", /mov ah, 74/, main(""), { isDefault }),
   lists("C", /iret/, main(""), { inverts }),
   lists("CPA", /stos/, POST, { inverts }),
@@ -133,7 +133,7 @@ export const EFFECTS = [
   { option: "WIB=0x500000", ...windows, shows: ({ bytes }) => optionalHeader(bytes).readUInt32LE(28) === 0x500000 },
   { option: "WAF=1024", ...windows, shows: ({ bytes }) => optionalHeader(bytes).readUInt32LE(36) === 1024 },
   { option: "WFU", ...windows, inverts, shows: ({ bytes }) => optionalHeader(bytes).readUInt32LE(140) > 0 },
-  lists("WFA", /call dword \[/, main(""), { base: `${LITERAL} /W32C`, isDefault }),
+  lists("WFA", /call dword \[/, main(""), { base: `${LISTED} /W32C`, isDefault }),
   {
     option: "WSI",
     ...windows,

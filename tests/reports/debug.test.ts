@@ -20,10 +20,11 @@ int local;
   bump(local);
   return count;
 }
+unsigned keeps_bump = #bump;
 `;
 
 function build(options) {
-  const snippet = compileSnippet(MAIN, { options: `${options} --no-optimize`, files: { "part.h--": PART } });
+  const snippet = compileSnippet(MAIN, { options, files: { "part.h--": PART } });
   const placed = (name) => snippet.image.chunks.find(({ chunk }) => chunk.symbol.name === name);
   const second = Buffer.from(snippet.files[1]?.bytes ?? []);
   const first = (op) => placed("main").nodes.find(({ node }) => node.kind === "instruction" && node.op === op).address;
@@ -33,8 +34,8 @@ function build(options) {
 const hex = (value) => value.toString(16).toUpperCase().padStart(8, "0");
 const lineAt = (lines, address) => lines.findLast((line) => line.address <= address).place;
 
-test("the map lists functions with their frames, and globals", () => {
-  const { snippet, second, placed } = build("/MAP");
+function checkMap(options, frameRows) {
+  const { snippet, second, placed } = build(`/MAP ${options}`);
   const rows = second
     .toString()
     .split("\n")
@@ -44,12 +45,17 @@ test("the map lists functions with their frames, and globals", () => {
   for (const row of [
     `${extent("bump")} pascal void bump(short) part.h--:2`,
     "2 BP+4 short by",
-    "2 BP-2 short local",
+    ...frameRows,
     `${extent("count")} image short count part.h--:1`,
     `${extent("cells")} post word cells test.c--:2`,
   ]) {
     assert.ok(rows.includes(row), `${row} is not in\n${second}`);
   }
+}
+
+test("the map lists functions with their frames, and globals", () => {
+  checkMap("", []);
+  checkMap("--no-optimize", ["2 BP-2 short local"]);
 });
 
 test("a DOS .tds file places each name and line", () => {
@@ -132,7 +138,7 @@ withTool(test, "gdb")("gdb finds lines and prints globals", () => {
   const { output } = tool("gdb", ["-batch", "-nx", ...commands, "program"], {
     program: build("/ELF /DBG").snippet.bytes,
   });
-  assert.match(output, /Line 4 of "part.h--" starts at address \w+ <bump\+3>.*\n\$1 = 5\n\$2 = \{0, 0, 0\}/);
+  assert.match(output, /Line 4 of "part.h--" starts at address \w+ <bump(\+\d+)?>.*\n\$1 = 5\n\$2 = \{0, 0, 0\}/);
 });
 
 test("/DBG says where it can do nothing", () => {

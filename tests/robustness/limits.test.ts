@@ -84,7 +84,7 @@ const longSum = `a = 1${"+1".repeat(5000)};`;
 check("'@' that doubles", program("@M30();", functions(30, ":void", "@", ";".repeat(50))), /more than \d+ statements/);
 check("'@' that doubles a long statement", program("@M30();", functions(30, ":void", "@", longSum)), /tokens once its/);
 check("'inline' that doubles", program("M30();", functions(30, "inline void", "")), undefined, {
-  options: "/OS --no-optimize",
+  options: "/OS",
 });
 const chain = (depth: number) =>
   program(

@@ -43,7 +43,7 @@ test("the main module can use the library and its heap", async () => {
 test("the small model keeps code out of DGROUP, and has fix-ups for its own data", () => {
   const text = `extern word outer; extern void near_one(); extern far void far_one(); word own = 1; word spare; static word hidden = #own;
     void main() { own = outer; spare = hidden; near_one(); far_one(); }`;
-  for (const options of ["/OBJ /EXE /X --no-optimize", "/EXE /OBJ /X --no-optimize"]) {
+  for (const options of ["/OBJ /EXE /X", "/EXE /OBJ /X --no-optimize"]) {
     const module = omf(text, options);
     assert.equal(module.groups, { DGROUP: ["_DATA", "_BSS", "STACK"] });
     assert.equal(module.entry, { frame: "_TEXT", target: "_TEXT", offset: 0 });
