@@ -40,6 +40,7 @@ function isSame(one: Behaviour, other: Behaviour): boolean {
 interface Tour {
   readonly entry: number;
   found: Behaviour;
+  behaviourOf(callee: number): Behaviour;
 }
 
 export class Behaviours {
@@ -49,7 +50,6 @@ export class Behaviours {
   private readonly switchTables = new Map<LinkSymbol | undefined, Chunk>();
   private readonly known = new Map<number, Behaviour>();
   private readonly callers = new Map<number, Set<number>>();
-  private readonly stale = new Set<number>();
 
   constructor(
     chunks: readonly Chunk[],
@@ -70,16 +70,37 @@ export class Behaviours {
   of(symbol: LinkSymbol | undefined): Behaviour {
     const entry = this.places.get(symbol);
     if (entry === undefined) return UNKNOWN;
-    if (!this.known.has(entry)) this.stale.add(entry);
-    for (const each of this.stale) {
-      this.stale.delete(each);
-      const old = this.known.get(each) ?? NOT_YET;
-      this.known.set(each, old);
-      const found = this.explore({ entry: each, found: old });
+    // A function in a cycle is looked at again whenever more is learnt of one that it calls.
+    const stale = new Set(this.discover(entry));
+    const behaviourOf = (callee: number): Behaviour => this.known.get(callee)!;
+    for (const each of stale) {
+      stale.delete(each);
+      const old = behaviourOf(each);
+      const found = this.explore({ entry: each, found: old, behaviourOf });
       this.known.set(each, found);
-      if (!isSame(old, found)) for (const caller of this.callers.get(each) ?? []) this.stale.add(caller);
+      if (!isSame(old, found)) for (const caller of this.callers.get(each) ?? []) stale.add(caller);
     }
-    return this.known.get(entry)!;
+    return behaviourOf(entry);
+  }
+
+  /** The functions not yet known that an entry reaches, callees first. Chains of calls may be too long to recurse. */
+  private discover(first: number): number[] {
+    const order: number[] = [];
+    const path = [{ entry: first, isEntered: false }];
+    for (let top = path.pop(); top; top = path.pop()) {
+      const { entry, isEntered } = top;
+      if (isEntered) order.push(entry);
+      if (this.known.has(entry)) continue;
+      this.known.set(entry, NOT_YET);
+      path.push({ entry, isEntered: true });
+      const behaviourOf = (callee: number): Behaviour => {
+        this.callers.set(callee, (this.callers.get(callee) ?? new Set<number>()).add(entry));
+        path.push({ entry: callee, isEntered: false });
+        return UNKNOWN;
+      };
+      this.explore({ entry, found: NOT_YET, behaviourOf });
+    }
+    return order;
   }
 
   private explore(tour: Tour): Behaviour {
@@ -167,7 +188,7 @@ export class Behaviours {
     const [{ site }, target] = [node, node.operands[0]];
     if (target?.kind === "memory") access(state, node.op, target);
     const [entry] = target?.kind === "immediate" ? (this.targetsOf(node) ?? []) : [];
-    const callee = entry === undefined ? this.foreign(node) : this.calledBy(tour, entry);
+    const callee = entry === undefined ? this.foreign(node) : tour.behaviourOf(entry);
     // Where the call names no arguments, the program may have pushed them by hand.
     const stated = site?.stackBytes || (site && !this.followsPush(at) ? 0 : undefined);
     if (!site?.stackBytes && callee.reach > 0) expose(state, state.depth, callee.reach);
@@ -175,11 +196,5 @@ export class Behaviours {
     const pops = entry === undefined ? (site?.callerPops ? 0 : stated) : callee.pops;
     deepen(state, pops && -pops);
     return callee.returns;
-  }
-
-  private calledBy(tour: Tour, entry: number): Behaviour {
-    this.callers.set(entry, (this.callers.get(entry) ?? new Set<number>()).add(tour.entry));
-    if (!this.known.has(entry)) this.stale.add(entry);
-    return this.known.get(entry) ?? NOT_YET;
   }
 }
