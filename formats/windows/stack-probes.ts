@@ -1,7 +1,7 @@
 // Windows grows a stack only when the very next page is touched, so a large frame touches its pages in turn.
 import { immediate, internalSymbol, label, memory } from "../../core/index.js";
 import type { Chunk, Node, Position, Program } from "../../core/index.js";
-import { EAX, ESP, writerAt } from "./assembly.js";
+import { EAX, EBP, ESP, writerAt } from "./assembly.js";
 import { PAGE } from "./base-relocations.js";
 
 /** Room this small is for an argument, which is stored at once. So much may lie between a frame and the next touch. */
@@ -9,15 +9,20 @@ const SMALL = 32;
 /** What a probe pushes. */
 const SAVED_BYTES = 8;
 
+function setsFramePointer(node: Node | undefined): boolean {
+  return node?.kind === "instruction" && node.op === "mov" && node.operands[0] === EBP && node.operands[1] === ESP;
+}
+
 /** The bytes by which a node lowers ESP without touching them. Inline assembly stays as it was written. */
-function roomMadeBy(node: Node): number {
+function roomMadeBy(node: Node, previous: Node | undefined): number {
   if (node.kind !== "instruction" || node.written) return 0;
   const [first, second] = node.operands;
   if (node.op === "enter" && first?.kind === "immediate") return first.value + 4;
   if (first !== ESP || !second || second.kind === "register" || second.symbol) return 0;
-  const isOffset = second.kind === "memory" && node.op === "lea" && second.base === ESP && !second.index;
-  if (isOffset || (second.kind === "immediate" && node.op === "add")) return -(second.value | 0);
-  return second.kind === "immediate" && node.op === "sub" ? second.value | 0 : 0;
+  const value = second.value | 0;
+  if (second.kind === "immediate") return node.op === "sub" ? value : node.op === "add" ? -value : 0;
+  if (second.kind !== "memory" || node.op !== "lea" || second.index) return 0;
+  return second.base === ESP || (second.base === EBP && setsFramePointer(previous)) ? -value : 0;
 }
 
 /** It keeps every register and flag, since any may be an argument. */
@@ -43,11 +48,11 @@ function probe(bytes: number, position: Position | undefined): Node[] {
 }
 
 function probeChunk(chunk: Chunk): void {
-  const isLarge = (node: Node): boolean => roomMadeBy(node) > SMALL;
-  const untouched = chunk.nodes.filter(isLarge).reduce((bytes, node) => bytes + roomMadeBy(node), 0);
-  if (untouched + SMALL <= PAGE) return;
-  chunk.nodes = chunk.nodes.flatMap((node) =>
-    node.kind === "instruction" && isLarge(node) ? [...probe(roomMadeBy(node), node.position), node] : node,
+  const { nodes } = chunk;
+  const rooms = nodes.map((node, at) => roomMadeBy(node, nodes[at - 1])).map((bytes) => (bytes > SMALL ? bytes : 0));
+  if (rooms.reduce((sum, bytes) => sum + bytes, SMALL) <= PAGE) return;
+  chunk.nodes = nodes.flatMap((node, at) =>
+    node.kind === "instruction" && rooms[at] ? [...probe(rooms[at], node.position), node] : node,
   );
 }
 

@@ -93,9 +93,10 @@ function moveFrame(state: State, { op, operands: [first, second] }: Instruction)
   else if (first !== ESP) return false;
   else if (op === "mov" && second === EBP) moveTo(state, frame);
   else if (op === "sub" || op === "add") deepen(state, constant && (op === "sub" ? constant : -constant));
-  else if (op === "lea" && second?.kind === "memory" && second.base === ESP && !second.index && !second.symbol)
-    deepen(state, -(second.value | 0));
-  else return false;
+  else if (op === "lea" && second?.kind === "memory" && !second.index && !second.symbol) {
+    const origin = second.base === ESP ? state.depth : second.base === EBP ? frame : undefined;
+    moveTo(state, origin === undefined ? undefined : origin - (second.value | 0));
+  } else return false;
   return true;
 }
 

@@ -4,11 +4,13 @@ import fs from "node:fs";
 import path from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { memory, registerNamed } from "../../../core/index.js";
 import { compileSnippet, withTool } from "../../support/index.js";
 import { tool } from "./support.js";
 
 /** Debian installs Unicorn for its own Python, which need not be the first on the path. */
 const PYTHON = fs.existsSync("/usr/bin/python3") ? "/usr/bin/python3" : "python3";
+const MODEL = path.join(import.meta.dirname, "guard-page.py");
 const LD = "i686-w64-mingw32-ld";
 const hasModel = spawnSync(PYTHON, ["-c", "import pefile, unicorn"]).status === 0;
 const modelled = hasModel ? withTool(test, LD) : test.skip;
@@ -23,7 +25,7 @@ function executable(text, options) {
 
 function outcomesOf(builds: [text: string, options: string][]) {
   const files = Object.fromEntries(builds.map((build, index) => [`${index}.exe`, executable(...build)]));
-  const { output } = tool(PYTHON, [path.join(import.meta.dirname, "guard-page.py"), ...Object.keys(files)], files);
+  const { output } = tool(PYTHON, [MODEL, ...Object.keys(files)], files);
   return output.trim().split("\n");
 }
 
@@ -70,6 +72,23 @@ modelled("a frame that inlining or the program makes large is probed", () => {
     ],
     consoleSets,
   );
+});
+
+modelled("a frame that is made by `lea` is probed", () => {
+  const byLea = (node) =>
+    node.op === "sub" && node.operands[0].name === "esp"
+      ? { ...node, op: "lea", operands: [node.operands[0], memory(0, { base: registerNamed("ebp"), value: -9000 })] }
+      : node;
+  const apply = ({ hooks }) =>
+    hooks.layout.tap({ name: "lea", stage: -1000 }, ({ chunks }) => {
+      for (const chunk of chunks) chunk.nodes = chunk.nodes.map(byLea);
+    });
+  const built = compileSnippet(oneFrame(9000)[0], {
+    options: "/W32C /J0 --no-optimize",
+    plugins: [{ name: "lea", apply }],
+  });
+  assert.ok(built.instructions("f").includes("lea esp, [ebp-0x2328]"));
+  assert.is(tool(PYTHON, [MODEL, "p.exe"], { "p.exe": built.bytes }).output, "7 4\n");
 });
 
 modelled("a probe keeps the registers, and the flags that `enter` keeps", () => {
