@@ -76,7 +76,7 @@ const FORMS: ((draft: Draft, member: Member) => Outcome)[] = [
   }),
   (draft, member) => {
     const { text, changes, value } = change(draft, member);
-    const cost = member.field ? A : 0;
+    const cost = member.field || member.float || member.size === 8 ? A | costOf(member) : 0;
     return {
       text: `if (${text} == ${member.float ? value : fit({ ...member, signed: false }, value)}) got = 1;`,
       changes: changes | cost,
@@ -196,8 +196,8 @@ function cross(bits: number, pick: Draft["pick"]): Crossing {
   const draft = new Draft(new Machine(), bits, pick);
   const { text, changes, fetch = "", got = 0n } = pick(FORMS)(draft, pick(MEMBERS));
   const { named, hasCall, readsRunning, setUp, tearDown, machine } = draft;
-  // A call changes the accumulator, and an address that names it has the computation made elsewhere.
-  if (hasCall && named & A) throw new Undefined();
+  // A call changes the registers that its result comes in.
+  if (hasCall && named & (text.includes("get_double") ? A | D : A)) throw new Undefined();
   if (readsRunning && text.includes("qword")) throw new Undefined();
   const check = `${63 & ~changes}, ${machine.hash()}, ${got}`;
   return {
