@@ -111,7 +111,7 @@ withGcc("every macro that computes gives what mingw's does", () => {
   ];
   const computing = TABLES.macros
     .names()
-    .filter((name) => /^\(.*\) (?!Rtl|a$|.*[=<>]=? 0\))/.test(TABLES.macros.find(name)));
+    .filter((name) => /^\(.*\) (?!Rtl|\/|a$|.*[=<>]=? 0\))/.test(TABLES.macros.find(name)));
   const calls = computing.flatMap((name) =>
     // mingw's does not cut these to bytes.
     samples

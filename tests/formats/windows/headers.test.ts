@@ -25,6 +25,13 @@ test("they add no byte, in either order with the choice of output", () => {
   assert.equal(compileSnippet(`#include "WINDOWS.H"\n#pragma option W32C\n${hello}`).bytes, build(hello).bytes);
 });
 
+test("they leave assembly as it is, and give the words of C's declarations their meaning", () => {
+  const assembly = "void main() {\n$JMP SHORT next\n$INT 3\nnext:\nINT 0x2E\n}";
+  assert.equal(build(HEADERS + assembly, "/IA").bytes, build(assembly, "/IA").bytes);
+  const theirs = "INT CDECL f(CONST UINT a) { UNREFERENCED_PARAMETER(a); } VOID WINAPI main(VOID) { f(1); }";
+  assert.equal(build(HEADERS + theirs).bytes, build("long cdecl f(dword a) {} void main() { f(1); }").bytes);
+});
+
 test("a program that does not include them has none of their names", () => {
   for (const use of ["EAX = WM_PAINT;", "RECT area;", "HWND window;", "GetTickCount();"]) {
     const script = "#pragma resource start\n#include <windows.h>\n#pragma resource end\n";
@@ -135,7 +142,7 @@ test("no macro draws a warning", () => {
       ? []
       : /=|< 0/.test(text)
         ? `if (${call}) value++;`
-        : text.startsWith("Rtl")
+        : /^(Rtl|\/)/.test(text)
           ? `${call};`
           : `value = ${call};`;
   });
