@@ -45,7 +45,8 @@ let scratch: string | undefined;
 export function temporaryFolder(files: Record<string, string | Uint8Array> = {}) {
   if (!scratch) {
     scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "cmmc-")));
-    process.on("exit", () => fs.rmSync(scratch!, { recursive: true, force: true }));
+    // A Wine server that is closing may still write to its folder.
+    process.on("exit", () => fs.rmSync(scratch!, { recursive: true, force: true, maxRetries: 5 }));
   }
   const folder = fs.mkdtempSync(path.join(scratch, "t"));
   for (const [name, content] of Object.entries(files)) {
