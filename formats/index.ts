@@ -6,6 +6,7 @@ import { elf } from "./elf.js";
 import { exe } from "./exe.js";
 import { meos } from "./meos.js";
 import { coff } from "./objects/coff.js";
+import { coffInclude } from "./objects/coff-include.js";
 import { omf } from "./objects/omf.js";
 import { rom } from "./rom.js";
 import { sym } from "./sym.js";
@@ -27,4 +28,5 @@ export const formatPlugins: readonly Plugin[] = [
   b32,
   omf,
   coff,
+  coffInclude,
 ];

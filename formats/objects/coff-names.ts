@@ -24,7 +24,9 @@ function bytesOf({ type, stars, register }: Syntax.Parameter): number {
 }
 
 function prototypeOf({ convention = "stdcall" }: Syntax.Words, { parameterList }: Syntax.Declarator): Prototype {
-  const parameters = parameterList?.form === "fixed" ? parameterList.parameters : undefined;
+  // The size of a struct is not in the syntax, so the calls have to tell it.
+  const passesStruct = parameterList?.parameters.some(({ tag, stars }) => tag && !stars);
+  const parameters = parameterList?.form === "fixed" && !passesStruct ? parameterList.parameters : undefined;
   return {
     convention: parameterList?.form === "variadic" ? "cdecl" : convention,
     bytes: parameters?.reduce((bytes, parameter) => bytes + bytesOf(parameter), 0),
