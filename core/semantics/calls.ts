@@ -1,20 +1,20 @@
 import { fail } from "../diagnostics/compile-error.js";
 import { counted } from "../diagnostics/suggest.js";
-import { AX, wholeNumber } from "../ir/registers.js";
 import type { Position } from "../source/source-file.js";
 import type * as Syntax from "../syntax/tree.js";
 import { checkBuiltIn, isBuiltIn } from "./built-ins.js";
 import type { Address, Argument, Call, Expression, Value } from "./checked.js";
-import { type Callee, offsetBy } from "./entities.js";
+import type { Callee } from "./entities.js";
 import { expansionOf } from "./expansion.js";
 import { checkAs, checkExpression, simplified } from "./expressions.js";
 import { fitConstant } from "./folding.js";
-import { checkOperand, checkStored, scalarPlace } from "./operands.js";
+import { checkOperand, scalarPlace } from "./operands.js";
 import { codeSymbol, jumpTarget, resolvePath, tagNamed } from "./paths.js";
 import type { Scope } from "./scope.js";
 import { conventionByName, fastcallRegister, openSignature, stackConvention } from "./signatures.js";
 import { DOUBLE, FLOAT, integerType, type ScalarType, type Signature } from "./types.js";
-import { addressValue, computation, constant, converted, loneValue, place, someValue } from "./values.js";
+import { addressValue, computation, constant, converted, loneValue } from "./values.js";
+import { structArgument, withJoinedParameters } from "./wide-arguments.js";
 
 type Arguments = Syntax.Call["arguments"];
 
@@ -42,31 +42,6 @@ function looseArgument(scope: Scope, syntax: Syntax.Expression, declared: Scalar
     integerType(scope.word.size, declared.signed || (undeclaredType(scope, first).signed && !first.type.float));
   const value = checkExpression(scope, syntax, rule);
   return fitted(value, integerType(scope.word.size, value.type.signed));
-}
-
-/** A copy of a struct, as machine words from its last to its first. */
-function structArgument(scope: Scope, { first, steps, position }: Syntax.Expression, tag: string): Argument[] {
-  const stored = steps.length ? undefined : checkStored(scope, first);
-  if (!stored || stored.type !== scope.unit.globals.tags.get(tag)) fail(`this argument must be a '${tag}'`, position);
-  const { word } = scope;
-  const partAt = (offset: number, size: number): Value =>
-    place(offsetBy(stored.address, offset), integerType(size), position);
-  const isUnsettled = (value: Value): boolean =>
-    value.kind === "call" ||
-    (value.kind === "register" && wholeNumber(value.register) === AX) ||
-    (value.kind === "place" && (value.address.base?.number === AX || value.address.index?.number === AX));
-  if (someValue(partAt(0, 1), isUnsettled))
-    fail("the address of a struct that is passed whole cannot depend on a call or on (E)AX", position);
-  const words: Argument[] = [];
-  for (let offset = 0; offset < stored.type.size; offset += word.size) {
-    const size = Math.min(stored.type.size - offset, word.size);
-    const value =
-      size === 3
-        ? computation(word, partAt(offset + 2, 1), ["<<", constant(16, word, position)], ["|", partAt(offset, 2)])
-        : computation(word, partAt(offset, size));
-    words.push({ value, register: undefined });
-  }
-  return words.reverse();
 }
 
 function checkArgument(
@@ -100,10 +75,12 @@ function checkArgument(
 function checkArguments(
   scope: Scope,
   given: Arguments,
-  signature: Signature,
+  declared: Signature,
   strict: boolean,
   position: Position,
 ): Argument[] {
+  const isShort = given.length < declared.parameters.length;
+  const signature = isShort ? withJoinedParameters(scope, given, declared) : declared;
   const { parameters, form, convention } = signature;
   if (form === "fixed" && given.length > parameters.length && (strict || convention === "fastcall")) {
     fail(

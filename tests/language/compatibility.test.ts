@@ -69,4 +69,14 @@ prints(
   "10",
 );
 
+prints(
+  "a dword fills two word parameters if the call would otherwise be short, and is cut if not",
+  `dword d = 0x20003;
+  :void late(word a, high, low) { show(a); show(high); show(low); }
+  void cdecl early(word low, high, a) { show(low); show(high); show(a); }
+  void main() { late(1, dword d); late(4, d + 0x10000); early(long 5, 6); late(d, d, d); }`,
+  "1 2 3 4 3 3 5 0 6 3 3 3",
+  { bits: 16, options: "/3" },
+);
+
 test.run();
