@@ -40,7 +40,7 @@ function exitOf(procedure: Procedure): Line[] {
   return cpu >= 1 ? [["leave"], back] : [["mov", sp, bp], ["pop", bp], back];
 }
 
-function withSlotsPlaced(node: Instruction, { bits }: Chunk): Instruction {
+export function withSlotsPlaced(node: Instruction, { bits }: Pick<Chunk, "bits">): Instruction {
   if (!node.operands.some((operand) => operand.kind === "memory" && operand.slot)) return node;
   const operands = node.operands.map((operand) =>
     operand.kind === "memory" && operand.slot

@@ -1,5 +1,6 @@
 // Lowering follows the register contract in the plainest way. Every gain is left to the passes.
 import { isCompileError } from "../diagnostics/compile-error.js";
+import { withSlotsPlaced } from "../ir/frames.js";
 import type { Node } from "../ir/nodes.js";
 import type { Procedure } from "../ir/program.js";
 import type { CheckedFunction, Statement } from "../semantics/checked.js";
@@ -29,7 +30,10 @@ export function lowerStatements(unit: Unit, statements: readonly Statement[]): N
 
 export function lowerFunction(unit: Unit, checked: CheckedFunction): Procedure {
   const { symbol, body, frame, convention, dynamic, bits, cpu, goal } = checked;
-  const nodes = lowerAll(new Code(unit, bits, cpu), body);
+  let nodes = lowerAll(new Code(unit, bits, cpu), body);
+  // With no frame of its own it works in its caller's, which passes see if it names (E)BP.
+  if (frame.exit === "none")
+    nodes = nodes.map((node) => (node.kind === "instruction" ? withSlotsPlaced(node, checked) : node));
   return {
     kind: "procedure",
     symbol,

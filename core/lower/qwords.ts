@@ -113,6 +113,8 @@ function withSecondHalves(code: Code, keep: Keep, use: (keep: Keep) => void): vo
 function withSecond(code: Code, value: Value, keep: Keep, use: () => void): void {
   if (registersRead(value) & only(DX))
     fail("EDX holds half of a qword computation, so beside a call it can only be the first operand", value.position);
+  if (pairsIn(value) & only(AX))
+    fail("EAX holds half of a qword computation, so a pair with it can only be the first operand", value.position);
   withSecondHalves(code, keep, (free) => {
     code.push(EDX);
     code.push(EAX);

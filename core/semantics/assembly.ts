@@ -16,7 +16,7 @@ type AssemblyOperand = Constant | RegisterValue | Place;
 const LEAVES_FUNCTION = /^(?:retf?|iretd?|leave|enter)$/;
 
 /** Makes `$` the address of what is emitted next. */
-export function withHere<Result>(scope: Scope, { position }: Syntax.Statement, check: () => Result): Result {
+function withHere<Result>(scope: Scope, { position }: Syntax.Statement, check: () => Result): Result {
   let symbol: LinkSymbol | undefined;
   scope.here = (): LinkSymbol => {
     if (!symbol) scope.emit({ kind: "label", symbol: (symbol = { name: "$", kind: "label", position }), position });

@@ -2,6 +2,7 @@ import { fail } from "../diagnostics/compile-error.js";
 import { internalSymbol } from "../ir/nodes.js";
 import type { Section } from "../ir/program.js";
 import { SP } from "../ir/registers.js";
+import type { LinkSymbol } from "../ir/symbols.js";
 import type { Position } from "../source/source-file.js";
 import { pathOf } from "../syntax/literals.js";
 import type * as Syntax from "../syntax/tree.js";
@@ -169,6 +170,15 @@ function checkChoice(scope: Scope, operand: Syntax.Operand & { kind: "choice" },
   return { kind: "choice", condition, then: converted(then, type), otherwise, type, position: operand.position };
 }
 
+/** A statement is emitted after it has been checked, so a label that is emitted now stands before it. */
+function statementStart(scope: Scope, position: Position): LinkSymbol {
+  if (!scope.routine)
+    fail("outside a function, '$' is an address only in an instruction, an initialiser or a #define", position);
+  const symbol: LinkSymbol = { name: "$", kind: "label", position };
+  scope.emit({ kind: "label", symbol, position });
+  return symbol;
+}
+
 function valueOfCall(value: Value): Value {
   return value.type.size ? value : fail("this function is void, so it has no value", value.position);
 }
@@ -213,13 +223,7 @@ function checkKind(scope: Scope, operand: Syntax.Operand, rule: TypeRule): Value
     case "sizeof-file":
       return constant(unit.sources.readBinary(pathOf(operand.file), position).length, word, position);
     case "here":
-      return constant(
-        0,
-        word,
-        position,
-        scope.here?.() ??
-          fail("'$' is an address only in an instruction, an initialiser, an assignment or a call", position),
-      );
+      return constant(0, word, position, scope.here?.() ?? statementStart(scope, position));
     case "postfix":
       return fail(`'${operand.operator}' is a statement or a condition, not a value`, position);
     case "flag":

@@ -1,7 +1,7 @@
 import { fail } from "../diagnostics/compile-error.js";
 import type { LinkSymbol } from "../ir/symbols.js";
 import type * as Syntax from "../syntax/tree.js";
-import { checkData, checkInstruction, withHere } from "./assembly.js";
+import { checkData, checkInstruction } from "./assembly.js";
 import { checkEffect } from "./assignments.js";
 import { callByName, callFunction, checkCall } from "./calls.js";
 import type { Call, Statement, Value } from "./checked.js";
@@ -109,7 +109,7 @@ function checkDelete(scope: Scope, { value, tag, position }: Syntax.Statement & 
 }
 
 function checkExpressionStatement(scope: Scope, syntax: Syntax.Statement & { kind: "expression" }): void {
-  const statement = withHere(scope, syntax, () => checkEffect(scope, syntax.expression));
+  const statement = checkEffect(scope, syntax.expression);
   const isKept = statement.kind === "call" && statement.call.onFloatStack === "declared";
   scope.emit(isKept ? { ...statement, call: { ...statement.call, onFloatStack: undefined } } : statement);
 }

@@ -10,6 +10,9 @@ import type { Directive } from "./tree.js";
 /** Dropping each token as it is taken would cost more than keeping a few. */
 const MOST_KEPT = 256;
 
+/** Directives of 1996 that only `?` can start, since programs take the addresses of functions with these names. */
+const COMMON_NAMES = new Set(["beep", "pause"]);
+
 function endsItem(token: Token | undefined): boolean {
   const type = token?.tokenType;
   return !token || type === T.Semicolon || type === T.OpenBrace || type === T.CloseBrace || type === T.Directive;
@@ -92,6 +95,12 @@ export class TokenStream {
   /** Puts another token in the place of the next. */
   readAs(type: TokenType, image: string): void {
     this.ahead[this.next] = tokenAt(this.peek(1), type, image);
+  }
+
+  /** Puts a token that the source lacks before the next. */
+  insert(type: TokenType, image: string): void {
+    const token = tokenAt(this.peek(1), type, image);
+    this.ahead.splice(this.next, 0, token);
   }
 
   /** Drops a line that starts with `#` and is no directive, and gives what stands for its name. */
@@ -192,6 +201,7 @@ export class TokenStream {
     if (!word || !name) return false;
     const changesText = shapesText(name);
     if (!changesText && name !== "pragma" && !environment.options.findDirective(name)) return false;
+    if (COMMON_NAMES.has(name) && (mark.tokenType === T.Hash || !endsItem(before))) return false;
     // In mid-statement `#stack` is the address of a variable called stack, if there is one.
     const isDeclared = this.isHidden(word.image) || environment.kindOf(word.image);
     if (isDeclared && !endsItem(before) && onOneLine(before!, mark)) return false;

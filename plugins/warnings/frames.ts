@@ -1,5 +1,5 @@
 // Misuse of parameters and locals.
-import { Access } from "../../core/index.js";
+import { Access, BP, type Instruction, type Memory, type Slot } from "../../core/index.js";
 import { defineWarning } from "./define.js";
 import { surveyOf } from "./survey.js";
 import { slotOf, sweep } from "./walk.js";
@@ -39,9 +39,18 @@ export const framelessLocal = defineWarning(
   ({ onProcedure }) =>
     onProcedure(({ nodes, frame, symbol }, warn, checked) => {
       if (frame.exit !== "none" || surveyOf(checked).handlesOwnFrame) return;
-      const first = nodes.filter((node) => node.kind === "instruction").find(slotOf);
+      const slots = [...frame.parameters, ...frame.locals];
+      const slotIn = ({ operands }: Instruction): Slot | undefined => {
+        const offset = operands.find(
+          (each): each is Memory => each.kind === "memory" && each.base?.number === BP,
+        )?.value;
+        return offset === undefined
+          ? undefined
+          : slots.find((slot) => offset >= slot.offset && offset < slot.offset + slot.size);
+      };
+      const first = nodes.filter((node) => node.kind === "instruction").find(slotIn);
       if (!first) return;
       const cause = `'inline' after its header leaves '${symbol.name}' without a frame`;
-      warn(`${cause}, so '${slotOf(first)!.name}' lies in the caller's`, first.position);
+      warn(`${cause}, so '${slotIn(first)!.name}' lies in the caller's`, first.position);
     }),
 );

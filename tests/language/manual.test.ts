@@ -48,6 +48,12 @@ prints(
 );
 
 prints(
+  "#pause and #beep are still addresses",
+  "unsigned table[2] = {\n#pause,\n#beep\n};\nvoid pause() { show(1); }\nvoid beep() {}\nvoid main() { table(); }",
+  "1",
+);
+
+prints(
   "#if computes from left to right, and a name with no value makes it false",
   `#define N 2
   void main() {
@@ -136,6 +142,14 @@ prints(
 refuses("void f() uses BX inline { $ret } void main() {}", "a function with no frame");
 
 prints(
+  "a function with no frame reaches the locals of its caller",
+  `void inner(int parameter) inline int first; { int second; first = parameter + second; $ret }
+  void outer(int parameter) uses BX int first; { int second; second = 2; first = 0; inner(); show(first); }
+  void main() { outer(40); }`,
+  "42",
+);
+
+prints(
   "pairs of registers are read, changed and compared",
   `unsigned long long q = 0x100000005I64, r;
   qword twice(qword n) { return n + n; }
@@ -149,9 +163,11 @@ prints(
     EAX:EDX = twice(EBX:ECX); show(EAX); show(EDX);
     EDX:EAX = EAX:EDX; show(EAX);
     q += EBX:ECX; show(q); show(ECX);
+    EDX:EAX = 0x200000006; if (q < EDX:EAX) show(1);
   }`,
-  "1 5 21 22 23 2 4 2 1 0 0 5 2 10 10 5 5",
+  "1 5 21 22 23 2 4 2 1 0 0 5 2 10 10 5 5 1",
 );
+refuses("qword q; void main() { q = q + ECX:EAX; }", "EAX holds half of a qword computation");
 prints(
   "a colon that ends a choice joins no pair",
   "void main() { EBX = 1; ECX = 2; EDX = 0; EAX = EDX ? EBX : ECX; show(EAX); }",
@@ -231,6 +247,17 @@ prints(
   "1 2 5 3 4 0 3 4 0 6 7",
 );
 prints(
+  "class.h-- gives new and delete the heap, and math64.h-- is still found",
+  `#include "class.h--"
+  #include "math64.h--"
+  struct Info { int n; Info(int n); ~Info(); };
+  Info::Info(int given) { if (this) n = given; return this; }
+  Info::~Info() { show(n); }
+  void main() { unsigned a, b; a = new Info(4); b = new Info(5); delete b Info; delete a Info; }`,
+  "5 4",
+  { bits: 16 },
+);
+prints(
   "a constructor starts those of its bases, and a static member is shared",
   `struct A { int a; static int count = 5; A(int n); :void bump(); };
   struct B : A { int b; B(int n); };
@@ -263,7 +290,7 @@ prints(
 
 prints(
   "$ is the address of its statement",
-  "void main() { $nop\nHERE: (E)BX = $ + 3; (E)BX -= #HERE; show((E)BX); }",
+  "void main() { $nop\nHERE: (E)BX = $ + 3; (E)BX -= #HERE; IF ($ > #HERE) show((E)BX); }",
   "3",
 );
 refuses("void f(int a) {} void main() { goto f(1); }", "goto can pass arguments only in registers");
@@ -312,6 +339,7 @@ test("each sloppy form draws a warning, which --fatal-warnings leaves alone", ()
     "void main() { if (AX)) BX = 1; }",
     "void main() { for (;; AX++; BX++) ; }",
     "byte signed; void main() {}",
+    "void cdecl f(int short *, int); void main() {}",
     "struct A { void m(word a); }; void A::m(word a, b) {} void main() {}",
     Buffer.from("void\xffmain() {}", "latin1"),
   ];

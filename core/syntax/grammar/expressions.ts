@@ -68,11 +68,16 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   protected readonly scalarType = this.RULE("scalarType", (): ScalarName => {
     const words = [this.token(0, T.TypeWord)];
     this.MANY({
-      GATE: () => !this.atFreeWord() || SPELLINGS.has(spellingOf([...words, this.LA(1)])),
+      GATE: () => SPELLINGS.has(spellingOf([...words, this.LA(1)])) || !(this.atFreeWord() || this.atNamelessPointer()),
       DEF: () => words.push(this.token(1, T.TypeWord)),
     });
     return this.ACTION(() => scalarNamed(words));
   });
+
+  /** In a published prototype a comma is missing before one. */
+  protected atNamelessPointer(): boolean {
+    return this.at(T.TypeWord) && this.at(T.Star, 2) && (this.at(T.Comma, 3) || this.at(T.CloseParen, 3));
+  }
 
   protected readonly number = this.RULE("number", (): NumberLiteral => {
     const token = this.token(0, T.Number);

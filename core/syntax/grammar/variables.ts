@@ -342,9 +342,17 @@ export abstract class VariableGrammar extends StatementGrammar {
       if (parameter) parameters.push(parameter);
     };
     next(0);
-    this.MANY(
-      () => (this.OR([{ ALT: () => this.CONSUME(T.Comma) }, { ALT: () => this.CONSUME(T.Semicolon) }]), next(1)),
-    );
+    const supplyComma = (): void => {
+      if (!this.atNamelessPointer()) return;
+      this.tolerate("a ',' is missing before this parameter", this.LA(1));
+      this.session.stream.insert(T.Comma, ",");
+    };
+    this.ACTION(supplyComma);
+    this.MANY(() => {
+      this.OR([{ ALT: () => this.CONSUME(T.Comma) }, { ALT: () => this.CONSUME(T.Semicolon) }]);
+      next(1);
+      this.ACTION(supplyComma);
+    });
     const variadic = this.accept(0, T.Ellipsis);
     this.CONSUME(T.CloseParen);
     const listed = parameters.filter(
