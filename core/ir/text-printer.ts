@@ -131,7 +131,10 @@ export class IrPrinter {
     return `${kind} ${this.nameOf(symbol)}${attributes({ bits, ...own, ...placing })}${described}`;
   }
 
-  private described({ kind, global, exported, final, typeName, size }: LinkSymbol, usual: LinkSymbol["kind"]): string {
+  private described(
+    { kind, global, exported, final, typeName, size, measures }: LinkSymbol,
+    usual: LinkSymbol["kind"],
+  ): string {
     return attributes({
       kind: kind !== usual && kind !== "internal" && kind,
       global,
@@ -139,6 +142,7 @@ export class IrPrinter {
       final,
       type: typeName,
       size,
+      measures,
     });
   }
 

@@ -22,6 +22,7 @@ const OF_SYMBOL = {
   final: "flag",
   type: "text",
   size: "number",
+  measures: ["code", "data", "post"],
 } as const;
 const OF_CHUNK = {
   ...OF_SYMBOL,
@@ -38,7 +39,7 @@ const OF_CHUNK = {
   virtuals: "number",
 } as const;
 
-type Described = Partial<Pick<LinkSymbol, "kind" | "global" | "exported" | "final" | "size">> & {
+type Described = Partial<Pick<LinkSymbol, "kind" | "global" | "exported" | "final" | "size" | "measures">> & {
   readonly type?: string;
 };
 type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
@@ -292,11 +293,11 @@ class Reader {
 
 function describe(
   symbol: LinkSymbol,
-  { kind, global, exported, final, type, size }: Described,
+  { kind, global, exported, final, type, size, measures }: Described,
   usual: LinkSymbol["kind"],
 ): void {
   if (symbol.kind !== "internal") symbol.kind = kind ?? usual;
-  Object.assign(symbol, { global, exported, final, typeName: type, size });
+  Object.assign(symbol, { global, exported, final, typeName: type, size, measures });
 }
 
 /** Fails at the first fault, with its place in the text. `name` is what messages call the text. */

@@ -13,8 +13,6 @@ import { computation, constant, converted, loneValue } from "./values.js";
 
 const RELATIONS = new Set<string>(["==", "!=", "<", "<=", ">", ">="]);
 
-const MIRRORED = { "==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<=" } as const;
-
 /** The type of a condition or a switch: that of its first token, which for a number is an unsigned machine word. */
 export function leadingType(first: Value): ScalarType {
   return first.type;
@@ -46,9 +44,6 @@ function compare(
   const value = simplified(checkExpression(scope, syntax, type), type);
   const right = converted(value.kind === "constant" ? fitConstant(value, type) : value, type);
   const [first, variable] = [loneValue(left), loneValue(right)];
-  // A pair may be part of the accumulator, so it is read first.
-  if (variable?.kind === "register" && variable.high && type.size === 8 && first?.kind === "place")
-    return { kind: "compare", relation: MIRRORED[relation], left: right, right: left };
   if (variable?.kind !== "place" || variable.type.float || first?.kind === "place")
     return { kind: "compare", relation, left, right };
   const at = (common: ScalarType, side: Value): Condition => ({

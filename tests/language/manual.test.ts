@@ -53,6 +53,8 @@ prints(
   "1",
 );
 
+prints("a label may be called WORD", "void main() { $jmp WORD\nshow(0); WORD: show(1); }", "1");
+
 prints(
   "#if computes from left to right, and a name with no value makes it false",
   `#define N 2

@@ -232,8 +232,8 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
   private readSizeInCapitals(): void {
     const { stream, environment } = this.session;
     const { image } = this.LA(1);
-    if (SIZES_IN_CAPITALS.has(image) && !environment.kindOf(image) && !stream.isHidden(image))
-      stream.readAs(T.TypeWord, image.toLowerCase());
+    if (!SIZES_IN_CAPITALS.has(image) || !/^(?:push|,)$/i.test(this.LA(0).image)) return;
+    if (!environment.kindOf(image) && !stream.isHidden(image)) stream.readAs(T.TypeWord, image.toLowerCase());
   }
 
   private refuseAssemblerWord(): void {
