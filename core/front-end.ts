@@ -11,6 +11,7 @@ import { evaluateUntyped } from "./semantics/expressions.js";
 import { checkFunction, declarePrototype, defineFunction, isDynamic } from "./semantics/functions.js";
 import { Globals, symbolOf } from "./semantics/globals.js";
 import { ImageBuilder } from "./semantics/image-builder.js";
+import { moveLabelsToData } from "./semantics/outside-labels.js";
 import { Scope, type Unit } from "./semantics/scope.js";
 import { checkStatement, defineGlobalLabel } from "./semantics/statements.js";
 import { declareGlobals } from "./semantics/variables.js";
@@ -69,6 +70,7 @@ export class FrontEnd implements GlobalNames {
       throw error instanceof Stopped ? error.reason : error;
     }
     image.finish();
+    if (settings.format.defines.includes("__SMALL__")) moveLabelsToData(image.program, this.unit.instructions);
     this.reportUndefined();
     return image.program;
   }

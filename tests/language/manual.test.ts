@@ -56,6 +56,18 @@ prints(
 prints("a label may be called WORD", "void main() { $jmp WORD\nshow(0); WORD: show(1); }", "1");
 
 prints(
+  "in the small model a label beside a variable is in the data, unless it is code",
+  `first: byte text = "hello";
+  last:
+  #define SIZE $ - #text
+  byte more = 1;
+  entry: void shown() { show(9); }
+  void main() { show(#last - #first); show(SIZE); show(DSBYTE[#last]); $call entry }`,
+  "6 6 1 9",
+  { bits: 16, options: "/EXE" },
+);
+
+prints(
   "#if computes from left to right, and a name with no value makes it false",
   `#define N 2
   void main() {
