@@ -34,6 +34,21 @@ export interface SegmentPlan {
   readonly end?: LinkSymbol;
 }
 
+/**
+ * How the library reaches a system that it does not know. Each member is the body of a function, as C-- statements,
+ * and is compiled only if it is needed. It may change any general register but (E)BP and (E)SP.
+ */
+export interface SystemLayer {
+  /** Sends up to `length` bytes at `buffer` to `handle`: 1 for output, 2 for errors. Returns how many went, or -1. */
+  readonly write?: string;
+  /** Stores up to `length` bytes of input at `buffer`; `handle` is 0. Returns how many, 0 at the end, or -1. */
+  readonly read?: string;
+  /** Ends the program with the code `status`. */
+  readonly exit?: string;
+  /** Returns the address of `size` more bytes, which the heap keeps for good, or 0. */
+  readonly memory?: string;
+}
+
 /** An output format. */
 export interface Format {
   readonly name: string;
@@ -42,6 +57,8 @@ export interface Format {
   readonly bits: Bits;
   /** What the program runs on, which tells runtime blocks and the library how to reach the system. */
   readonly system: "dos" | "dpmi" | "windows" | "kolibri" | "linux" | "none";
+  /** Gives the library its output, input, exit and heap, in place of all that it has for `system`. */
+  readonly systemLayer?: SystemLayer;
   /** Predefined names, besides `__MSDOS__` or `__FLAT__`. */
   readonly defines: readonly string[];
   /** For names with a lower-case letter; `pascal` by default. */

@@ -128,7 +128,7 @@ export function signatureOf(
     exit: interrupt ? "iret" : far ? "retf" : "ret",
     parameters: parameters.map((parameter, number) => parameterOf(unit, parameter, number, convention)),
     form,
-    library: declarator.position.file.library,
+    library: words.checkedAsC ?? declarator.position.file.library,
     onFloatStack: declarator.stars ? undefined : words.onFloatStack ? "declared" : isForeign ? "foreign" : undefined,
     takesThis,
   };

@@ -160,6 +160,8 @@ export interface Words {
   /** Declared in the list of a DLL's functions. */
   imported?: boolean;
   convention?: Convention;
+  /** Calls are checked, and floats passed to `...`, as for the library's functions. Only a plugin sets it. */
+  checkedAsC?: boolean;
   /** The flag that a function's result is tested by. */
   flag?: string;
   /** The type was written `st`: a `double` that is returned on the x87 stack. */

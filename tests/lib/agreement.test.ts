@@ -1,23 +1,22 @@
 // The portable functions against glibc and Wine's msvcrt, on seeded inputs.
 import fc from "fast-check";
-import { execFileSync, spawnSync } from "node:child_process";
-import path from "node:path";
 import { test } from "uvu";
-import * as assert from "uvu/assert";
-import { temporaryFolder, withTool } from "../support/index.js";
 import { runWindows, withWine } from "../support/wine.js";
+import {
+  askGlibc,
+  assertAgreement,
+  between,
+  bitsOf,
+  hasGlibc,
+  hexOf,
+  inputOf,
+  joined,
+  oneOf,
+  sample,
+  textOf,
+} from "./glibc.js";
 import { build, programTests, programText } from "./targets.js";
 
-const SEED = Number(process.env.CMMC_TEST_SEED ?? 7);
-const sample = (arbitrary: fc.Arbitrary<string>, numRuns: number) => fc.sample(arbitrary, { seed: SEED, numRuns });
-const joined = (...parts: fc.Arbitrary<unknown>[]) => fc.tuple(...parts).map((values) => values.join(""));
-const oneOf = (...choices: (string | number)[]) => fc.constantFrom(...choices);
-const between = (min: number, max: number) => fc.integer({ min, max });
-const textOf = (letters: string, maxLength: number) =>
-  fc.string({ unit: fc.constantFrom(...letters), maxLength, size: "max" });
-
-const hexOf = (bits: bigint) => `=${bits.toString(16).padStart(16, "0")}`;
-const bitsOf = (value: number) => new BigUint64Array(Float64Array.of(value).buffer)[0]!;
 const anyBits = fc.oneof(fc.bigInt(0n, 2n ** 64n - 1n), fc.bigInt(0n, 300n));
 const everyday = fc.tuple(between(-99999, 99999), oneOf(1, 8, 100, 1000, 1e7)).map(([a, b]) => a / Number(b));
 const finite = fc.oneof(everyday, everyday, fc.double({ noNaN: true, noDefaultInfinity: true }));
@@ -107,41 +106,12 @@ const PATHS = sample(joined(oneOf("", "", "c:", "Z:"), textOf("ab.\\/", 8)), 300
   (line) => !/\.[ab]{4,}$/.test(line),
 );
 
-const inputOf = (lines: string[]) => lines.map((line) => `${line}\n`).join("");
-
-function assertAgreement(requests: string[], actual: string, expected: string) {
-  const [ours, theirs] = [actual, expected].map((text) => text.split(/\r?\n/));
-  assert.is(theirs.length, requests.length + 1);
-  const wrong = requests.flatMap((request, at) =>
-    ours[at] === theirs[at] ? [] : `${request}: ${ours[at]}, not ${theirs[at]}`,
-  );
-  assert.is(wrong.slice(0, 10).join("\n"), "");
-}
-
 const runs = programTests(test);
 
 let fromGlibc: string | undefined;
-function askGlibc() {
-  const program = path.join(temporaryFolder(), "agreement");
-  execFileSync("gcc", [
-    "-m32",
-    "-static",
-    "-w",
-    "-o",
-    program,
-    path.join(import.meta.dirname, "programs", "agreement.c"),
-  ]);
-  return execFileSync("qemu-i386", [program], { input: Buffer.from(inputOf(REQUESTS), "latin1"), encoding: "latin1" });
-}
-
-const hasGlibc =
-  withTool(test, "gcc") === test &&
-  withTool(test, "qemu-i386") === test &&
-  spawnSync("gcc", ["-m32", "-print-file-name=libc.a"], { encoding: "utf8" }).stdout.includes("32");
-if (!hasGlibc) console.warn("skipped: comparing with glibc needs gcc-multilib");
-for (const options of hasGlibc ? ["/COM", "/ELF"] : []) {
+for (const options of hasGlibc(test) ? ["/COM", "/ELF"] : []) {
   runs("agrees with glibc", programText("agreement.c--"), { options, input: inputOf(REQUESTS) }, ({ output }) =>
-    assertAgreement(REQUESTS, output, (fromGlibc ??= askGlibc())),
+    assertAgreement(REQUESTS, output, (fromGlibc ??= askGlibc("agreement.c", REQUESTS))),
   );
 }
 

@@ -23,13 +23,20 @@ const EVERY_HEADER = filesIn(LIBRARY)
   .map((name) => `#include <${name}>\n`)
   .join("");
 const SOURCE = textOf(LIBRARY, /^(?!cmmc.win32).*\.h--$/);
-const PUBLIC_NAMES = [
-  ...new Set(Array.from(SOURCE.matchAll(/^:(?:\w+ \**)+(?!__)(\w+)(?:\(| =)/gm), ([, name]) => name!)),
+const publicNames = (text: string) => [
+  ...new Set(Array.from(text.matchAll(/^:(?:\w+ \**)+(?!__)(\w+)(?:\(| =)/gm), ([, name]) => name!)),
 ];
+const PUBLIC_NAMES = publicNames(SOURCE);
+
+const ON_DEMAND = Array.from(textOf(LIBRARY, /^stdio\.h$/).matchAll(/on_demand (.*)/g), ([, names]) =>
+  names!.split(" "),
+).flat();
+/** Every target has it, and its use declares the rest of <stdio.h>. */
+const WHOLE_LIBRARY = `${EVERY_HEADER}unsigned at = #snprintf;\n`;
 
 /** Takes the address of each of the names that the target has. */
 const using = (names: string[]) =>
-  `${EVERY_HEADER}unsigned at;\nvoid main() {\n${names.map((name) => `#ifdef ${name}\nat = #${name};\n#endif\n`).join("")}}`;
+  `${WHOLE_LIBRARY}void main() {\n${names.map((name) => `#ifdef ${name}\nat = #${name};\n#endif\n`).join("")}}`;
 
 function errorOf(text: string, options = "") {
   const [first] = tryCompile(text, { options }).diagnostics;
@@ -58,9 +65,18 @@ test("printf has floating-point conversions only if the source might ask for one
 
 test("only what takes or returns 32 bits or more needs a newer processor than the 8086", () => {
   const isWide = (name: string) =>
-    new RegExp(`^:(?=.*[ *]${name}\\().*?\\b(long|dword|qword)\\b.*?\\)`, "m").test(SOURCE.replace(/\{.*/g, ""));
-  const narrow = PUBLIC_NAMES.filter((name) => !isWide(name) && !/^(atof|_?(str|wcs)tol?d)$/.test(name));
-  assert.ok(["printf", "read", "qsort", "rand", "system", "findfirst", "ecvt"].every((name) => narrow.includes(name)));
+    new RegExp(`^:(?=.*[ *]${name}\\().*?\\b(long|dword|qword|time_t|clock_t)\\b.*?\\)`, "m").test(
+      SOURCE.replace(/\{.*/g, ""),
+    );
+  const maths = publicNames(textOf(path.join(LIBRARY, "cmmc", "math"), /\.h--$/));
+  const narrow = PUBLIC_NAMES.filter(
+    (name) => !isWide(name) && !maths.includes(name) && !/^(atof|_?(str|wcs)tol?d)$/.test(name),
+  );
+  assert.ok(
+    ["fopen", "scanf", "cprintf", "int86", "printf", "read", "qsort", "rand", "system", "findfirst", "ecvt"].every(
+      (name) => narrow.includes(name),
+    ),
+  );
   const { summary } = compileSnippet(`${using(narrow)} :char floats = "%f";`);
   assert.equal(summary!.facts, ["needs an 8086"]);
 });
@@ -73,7 +89,7 @@ test("options that change the meaning of C-- text leave the library alone", () =
 });
 
 test("every function and variable is called by a test and has its place in the reference", () => {
-  const tests = textOf(import.meta.dirname, /\.c--$|process\.test/);
+  const tests = textOf(import.meta.dirname, /\.c--$|(process|streams|machine)\.test/);
   const reference = fs.readFileSync(path.join(ROOT, "docs", "library.md"), "utf8");
   assert.ok(PUBLIC_NAMES.length > 150);
   for (const text of [tests, reference]) {
@@ -84,10 +100,14 @@ test("every function and variable is called by a test and has its place in the r
   }
 });
 
+test("<stdio.h> offers every name of the part that it reads on demand", () => {
+  assert.equal(ON_DEMAND.toSorted(), publicNames(textOf(path.join(LIBRARY, "cmmc", "stdio"), /\.h--$/)).toSorted());
+});
+
 test("a name that a system lacks is known to be lacking", () => {
   for (const options of ["/COM", "/ELF", "/D32", "/MEOS", "/B32", "/DLL"]) {
     const calls = PUBLIC_NAMES.map((name) => `#ifndef ${name}\n${name}();\n#endif\n`).join("");
-    const { diagnostics } = tryCompile(`${EVERY_HEADER}void main() {\n${calls}}`, { options: `${options} /MER=0` });
+    const { diagnostics } = tryCompile(`${WHOLE_LIBRARY}void main() {\n${calls}}`, { options: `${options} /MER=0` });
     assert.ok(diagnostics.length > 0);
     assert.equal(
       diagnostics.map(({ message }) => message).filter((message) => !message.startsWith("the library has no")),

@@ -15,6 +15,10 @@ const PROGRAMS = {
   "path-parts": ["/COM", "/W32C"],
   heap: ["/COM", "/COM /R-", SMALL_MODEL, "/EXE /R-", "/TEXE", "/W32C", "/ELF", "/D32", "/MEOS"],
   files: ["/COM", "/W32C", "/ELF", "/D32"],
+  streams: ["/COM", SMALL_MODEL, "/W32C", "/ELF", "/D32"],
+  variadic: ["/COM", "/W32C", "/MEOS /OC --c-precedence"],
+  jumps: ["/COM", "/COM --no-optimize", SMALL_MODEL, "/W32C", "/ELF", "/ELF /OC", "/MEOS"],
+  machine: ["/COM", "/COM /OC /AS", "/W32C", "/ELF", "/D32"],
   environment: ["/COM", "/W32C", "/ELF", "/D32"],
   folders: ["/COM /R-", SMALL_MODEL, "/W32C"],
 };
