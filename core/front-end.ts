@@ -8,7 +8,13 @@ import type { LinkSymbol } from "./ir/symbols.js";
 import { lowerFunction, lowerStatements } from "./lower/procedure.js";
 import type { Callee } from "./semantics/entities.js";
 import { evaluateUntyped } from "./semantics/expressions.js";
-import { checkFunction, declarePrototype, defineFunction, isDynamic } from "./semantics/functions.js";
+import {
+  checkFunction,
+  declarePrototype,
+  defineFunction,
+  isDynamic,
+  refuseUnsuitedPromise,
+} from "./semantics/functions.js";
 import { Globals, symbolOf } from "./semantics/globals.js";
 import { ImageBuilder } from "./semantics/image-builder.js";
 import { moveLabelsToData } from "./semantics/outside-labels.js";
@@ -65,7 +71,8 @@ export class FrontEnd implements GlobalNames {
       this.start();
       if (!diagnostics.hasErrors) settings.format.finish?.(image.program);
       for (const root of image.program.roots) image.use(root);
-      this.emitDynamic();
+      do this.emitDynamic();
+      while (this.supplyMissing());
     } catch (error) {
       throw error instanceof Stopped ? error.reason : error;
     }
@@ -120,6 +127,7 @@ export class FrontEnd implements GlobalNames {
         return this.declareImports(declaration);
       case "placement":
         this.start();
+        scope.global(declaration.name);
         if (!image.emitNow(this.use(declaration.name.text, declaration.position))) {
           fail(
             `'${declaration.name.text}' is not a dynamic function that is still to be placed`,
@@ -201,7 +209,34 @@ export class FrontEnd implements GlobalNames {
   private supply({ text, position }: Syntax.Name): void {
     if (this.supplied.has(text)) return;
     const source = this.unit.hooks.supply.call(text, position);
-    if (source === undefined) return;
+    if (source !== undefined) this.compileSupplied(text, source);
+  }
+
+  /** Whether a plugin defined any of the names that the program has used and never defined. */
+  private supplyMissing(): boolean {
+    const { globals, image, hooks, excused } = this.unit;
+    const before = this.supplied.size;
+    const promises = globals.prototypes.filter(({ definition, owner }) => !definition && !owner);
+    for (const { symbol } of [...globals.forwards.values(), ...promises]) {
+      const { name, position, formula, external } = symbol;
+      if (!position || formula || external || !image.isUsed(symbol) || excused.has(name) || this.supplied.has(name))
+        continue;
+      new Scope(this.unit).attempt(position, () => {
+        // If a plugin refuses the name, that is the only message about it.
+        excused.add(name);
+        const source = hooks.missing.call(name, position);
+        excused.delete(name);
+        if (source === undefined) return;
+        const promise = promises.find((each) => each.symbol === symbol);
+        if (promise) globals.withdraw(promise);
+        this.compileSupplied(name, source);
+        if (promise) refuseUnsuitedPromise(this.unit, promise, position);
+      });
+    }
+    return this.supplied.size > before;
+  }
+
+  private compileSupplied(text: string, source: string): void {
     this.supplied.add(text);
     const { options } = this.unit;
     const { state } = options;

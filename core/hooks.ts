@@ -62,6 +62,8 @@ export class Hooks {
   readonly syntax = new SyncWaterfallHook<[Declaration]>(["declaration"]);
   /** Gives C-- text that declares a name which the program uses undeclared. Its own definition wins. */
   readonly supply = new SyncBailHook<[string, Position], string | undefined>(["name", "position"]);
+  /** Gives C-- text for a name that is still undefined at the end of the source, though used and perhaps promised. */
+  readonly missing = new SyncBailHook<[string, Position], string | undefined>(["name", "position"]);
   /** Adds blocks to the start-up code. */
   readonly startup = new SyncHook<[StartupBlock[]]>(["blocks"]);
   /** Rewrites a typed expression. */

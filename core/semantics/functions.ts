@@ -3,6 +3,7 @@ import { counted } from "../diagnostics/suggest.js";
 import { internalSymbol } from "../ir/nodes.js";
 import type { Slot } from "../ir/operands.js";
 import type { Frame } from "../ir/program.js";
+import type { Position } from "../source/source-file.js";
 import type * as Syntax from "../syntax/tree.js";
 import { checkBody } from "./bodies.js";
 import type { CheckedFunction } from "./checked.js";
@@ -67,6 +68,16 @@ function refuseEarlierLibraryCall({ globals }: Unit, name: Syntax.Name, own: Sig
     `'${name.text}' was called as the library's${placeOf(firstCall)}, but ${reason}; declare it earlier`,
     name.position,
   );
+}
+
+/** A prototype of a supplied function may choose its registers and its result, but must leave the stack alone. */
+export function refuseUnsuitedPromise({ globals }: Unit, { symbol, signature }: Callee, position: Position): void {
+  const supplied = globals.find(symbol.name);
+  if (supplied?.kind !== "function") return;
+  const { result, convention, parameters } = supplied.signature;
+  const isLoose = convention === "fastcall" && signature.parameters.every(({ register }) => register);
+  const reason = mismatch({ ...signature, result, ...(isLoose && { parameters }) }, supplied.signature);
+  if (reason) fail(`this prototype does not suit the built-in '${symbol.name}': ${reason}`, position);
 }
 
 function declareFunction(unit: Unit, words: Syntax.Words, declarator: Syntax.Declarator, strict: boolean): Callee {

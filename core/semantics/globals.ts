@@ -60,6 +60,14 @@ export class Globals {
     return forward;
   }
 
+  /** Forgets a prototype. The calls compiled against it will go to the next function of that name. */
+  withdraw(promise: Callee): void {
+    const { symbol } = promise;
+    this.prototypes.splice(this.prototypes.indexOf(promise), 1);
+    this.shared.delete(symbol.name);
+    this.forwards.set(symbol.name, { symbol, calls: [] });
+  }
+
   /** The symbol for a new declaration: the one that earlier uses refer to, if there were any. */
   claim({ text, position }: Name, kind: LinkSymbol["kind"], isStatic: boolean): LinkSymbol {
     const earlier = isStatic ? this.hidden.get(position.file)?.get(text) : this.earlier({ text, position });

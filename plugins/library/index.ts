@@ -3,6 +3,7 @@ import { fail } from "../../core/index.js";
 import type { Compilation, DirectiveReader, Plugin, Position, StartupBlock } from "../../core/index.js";
 import { exitStatements } from "../runtime/exit.js";
 import { aroundMain } from "./around-main.js";
+import { ClassicProcedures } from "./classic.js";
 import { findHeaders } from "./headers.js";
 import { laterNames } from "./later-names.js";
 import { layerOf, supplyLayer } from "./layer.js";
@@ -13,7 +14,7 @@ import { readVariadics } from "./variadic.js";
 const name = "library";
 
 const SYSTEMS = ["dos", "dpmi", "windows", "kolibri", "linux", "none"] as const;
-const NEEDS_NO_INCLUDE = /^WRITE(|STR|LN|WORD|INT|DWORD|LONG|HEX)$/;
+const NEEDS_NO_INCLUDE = /^WRITE(|STR|LN|WORD|INT|DWORD|LONG|HEX|DIGITS)$/;
 
 /** Says which system's code to compile. 32-bit code in a 16-bit format cannot call DOS. */
 function systemOf({ settings }: Compilation): (typeof SYSTEMS)[number] {
@@ -40,9 +41,11 @@ export const library: Plugin = {
     findHeaders(compilation);
     keepNullFree(compilation);
     supplyLayer(compilation, () => exitStatements(blocks));
+    const classic = new ClassicProcedures(compilation);
 
     const pragmas: Record<string, (subject: string, position: Position, reader: DirectiveReader) => void> = {
       ...aroundMain(compilation),
+      classic: (header) => classic.declareHeader(header),
       lacks: (wanted) => lacking.add(wanted),
       on_demand: (wanted) => onDemand.add(wanted),
       replace: (old, position, reader) => replace(old, reader.word(), position),
@@ -62,7 +65,7 @@ export const library: Plugin = {
       if (lacking.has(wanted)) refuse(wanted, position);
       if (onDemand.has(wanted)) return "#include <cmmc/stdio/index.h-->";
       if (wanted === "__finish_runtime_blocks") return `:void ${wanted}() {\n${exitStatements(blocks)}\n}`;
-      if (!NEEDS_NO_INCLUDE.test(wanted)) return undefined;
+      if (!NEEDS_NO_INCLUDE.test(wanted) || classic.isFromHeader(wanted)) return undefined;
       if (systemOf(compilation) !== "none" || layerOf(settings)?.write !== undefined)
         return `#include <cmmc/classic/${wanted.toLowerCase()}.h-->`;
       // The program may still define its own, and then this body is never read.

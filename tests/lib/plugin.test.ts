@@ -22,7 +22,7 @@ const EVERY_HEADER = filesIn(LIBRARY)
   .filter((name) => name.endsWith(".h"))
   .map((name) => `#include <${name}>\n`)
   .join("");
-const SOURCE = textOf(LIBRARY, /^(?!cmmc.win32).*\.h--$/);
+const SOURCE = textOf(LIBRARY, /^(?!cmmc.(win32|classic.(built-in|headers))).*\.h--$/);
 const publicNames = (text: string) => [
   ...new Set(Array.from(text.matchAll(/^:(?:\w+ \**)+(?!__)(\w+)(?:\(| =)/gm), ([, name]) => name!)),
 ];
@@ -89,7 +89,7 @@ test("options that change the meaning of C-- text leave the library alone", () =
 });
 
 test("every function and variable is called by a test and has its place in the reference", () => {
-  const tests = textOf(import.meta.dirname, /\.c--$|(process|streams|machine)\.test/);
+  const tests = textOf(import.meta.dirname, /\.c--$|(process|streams|machine|classic)\.test/);
   const reference = fs.readFileSync(path.join(ROOT, "docs", "library.md"), "utf8");
   assert.ok(PUBLIC_NAMES.length > 150);
   for (const text of [tests, reference]) {
