@@ -125,7 +125,7 @@ test("a user's own header is found first", () => {
 
 test("what a resident part expands or places lies before main", () => {
   const text =
-    '?include "RANDOM.H--"\n@ setDTA();\nvoid resident() { @RAND(); setDTA(1, 2); }\nvoid main() { KEEP(#resident, #setDTA, , #main); }';
+    '?include "RANDOM.H--"\n@ void setDTA();\nvoid resident() { @RAND(); setDTA(1, 2); }\nvoid main() { KEEP(#resident, #setDTA, , #main); }';
   const names = compileSnippet(text).image.chunks.map(({ chunk }) => chunk.symbol.name);
   assert.equal(
     names.filter((name) => ["__randseed", "setDTA", "main"].includes(name)),
