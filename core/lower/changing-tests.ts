@@ -2,13 +2,25 @@
 import { fail } from "../diagnostics/compile-error.js";
 import { AX, generalRegister } from "../ir/registers.js";
 import type { Call, Expression, Place, Statement, Target, Value } from "../semantics/checked.js";
-import { computation, converted, registerValue } from "../semantics/values.js";
+import { DOUBLE } from "../semantics/types.js";
+import { computation, converted, hasCall, registerValue } from "../semantics/values.js";
 import { directMemory, withPinned } from "./addresses.js";
 import { storedConstant, storeInEach, withShared } from "./assignments.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
 import type { Comparison } from "./conditions.js";
-import { addressedBy, type Keep, namedBy, only, type RegisterSet, registersRead, setOf } from "./register-use.js";
+import { pushValue } from "./pushes.js";
+import { PAIR, QWORD_HALVES, sparingPair } from "./qwords.js";
+import {
+  addressedBy,
+  holding,
+  type Keep,
+  namedBy,
+  only,
+  type RegisterSet,
+  registersRead,
+  setOf,
+} from "./register-use.js";
 import { foundIn, withRightSide } from "./right-side.js";
 import { lowerStatement } from "./statements.js";
 
@@ -64,6 +76,23 @@ function assignPinned(
   });
 }
 
+/** Gives `use` a qword or a float again, now that it is in EDX:EAX. */
+function withValueInPair(
+  code: Code,
+  value: Expression,
+  keep: Keep,
+  use: (value: Expression, keep: Keep) => void,
+): void {
+  const [low, high] = QWORD_HALVES;
+  const type = value.type.float ? DOUBLE : value.type;
+  sparingPair(code, type.float ? keep | setOf(high) : keep, (rest) => {
+    pushValue(code, converted(value, type), rest);
+    for (const half of QWORD_HALVES) code.pop(half);
+    const pair = { ...registerValue(low, value.position), high, type };
+    use(computation(value.type, pair), rest | holding(low) | holding(high));
+  });
+}
+
 /** Makes the change with the target's address worked out once, at the moment when a plain statement would do it. */
 function changePinned(code: Code, change: Change, target: Place, avoid: RegisterSet, keep: Keep, test: Tester): void {
   const pin = (statement: Change, kept: Keep): void => {
@@ -75,7 +104,14 @@ function changePinned(code: Code, change: Change, target: Place, avoid: Register
       test(place, rest);
     });
   };
-  if (change.kind === "unary" || !isInteger(change.value)) return pin(change, keep);
+  if (change.kind === "unary") return pin(change, keep);
+  if (!isInteger(change.value)) {
+    // Only a call in the value can tell whether the address comes before it.
+    if (!hasCall(change.value)) return pin(change, keep);
+    return withValueInPair(code, change.value, keep | (registersRead(target) & ~PAIR), (value, rest) =>
+      pin({ ...change, value }, rest),
+    );
+  }
   if (change.kind === "assign")
     return storedConstant(code, change) ? pin(change, keep) : assignPinned(code, change, avoid, keep, test);
   withRightSide(code, change.value, { addressed: registersRead(target), avoid }, keep, (source, rest) =>
