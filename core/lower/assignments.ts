@@ -80,7 +80,7 @@ export function assignRegister(code: Code, register: Register, value: Expression
   const kept = keep | keptBy(register, value);
   if (!isOrdinary(register) && !needsNoStack(code, register, value))
     return assignFrameRegister(code, register, value, kept);
-  if (value.type.float || value.type.size !== register.size) return load(code, register, value, kept);
+  if (value.type.size !== register.size) return load(code, register, value, kept);
   const steps = register.number === AX ? value.steps : value.steps.map((step) => ({ ...step, wide: false }));
   compute(code, register, { ...value, steps }, kept, true);
 }

@@ -1,4 +1,5 @@
 // Floating-point computations, on the x87 stack.
+import { fail } from "../diagnostics/compile-error.js";
 import { internalSymbol } from "../ir/nodes.js";
 import { type Memory, memory, type Operand } from "../ir/operands.js";
 import { AX, DX, generalRegister, type Register, registerNamed } from "../ir/registers.js";
@@ -142,8 +143,14 @@ export function loadFloat(code: Code, value: Value, type: ScalarType, keep: Keep
     loadFloat(code, value.operand, type, keep);
     return emitFloat(code, "fchs");
   }
-  if (value.kind === "register" && value.register.family === "x87")
-    return emitFloat(code, "fld", registerNamed(`st${value.register.number + code.floats}`) ?? value.register);
+  if (value.kind === "register" && value.register.family === "x87") {
+    const moved = registerNamed(`st${value.register.number + code.floats}`);
+    return emitFloat(
+      code,
+      "fld",
+      moved ?? fail("the running value has pushed this register off the x87 stack", value.position),
+    );
+  }
   if (!value.type.float) return loadInteger(code, value, keep);
   switch (value.kind) {
     case "place":
@@ -196,7 +203,7 @@ export function takeFloatResult(code: Code): void {
 
 /** Leaves the nearest integer as a temporary on the processor's stack. */
 export function pushRounded(code: Code, value: Value, size: number, keep: Keep): void {
-  loadFloat(code, value, value.type.float ? value.type : DOUBLE, keep);
+  loadFloat(code, value, value.type, keep);
   popToStack(code, "fistp", size);
 }
 
