@@ -69,7 +69,7 @@ void show(time_t moment)
 }
 void main() { show(1704067200); show(1719792000); }`;
 wine("Windows has local time", () => {
-  const { output } = runWindows(build(ZONE, "/W32C"), { env: { TZ: "America/New_York" } });
+  const { output } = runWindows(build(ZONE, "/W32C"), { env: { TZ: "EST5EDT,M3.2.0,M11.1.0" } });
   assert.is(output, "2023-12-31 19:00 -0500 0 0|2024-06-30 20:00 -0400 1 0|");
 });
 
