@@ -1,6 +1,6 @@
 // /UST and /SUV=: uninitialised variables over the start-up code of a COM file, which has run by then.
 import { alignUp, ExitCode, fail, link } from "../core/index.js";
-import type { Chunk, Compilation, Image, Option, Program, SegmentPlan, StartupBlock } from "../core/index.js";
+import type { Chunk, Compilation, Image, Node, Option, Program, SegmentPlan, StartupBlock } from "../core/index.js";
 import { warnerOfNoEffect } from "../plugins/runtime/block.js";
 import { isInFile, segmentNamed } from "./support/memory.js";
 import { PSP_BYTES } from "./support/tiny.js";
@@ -15,6 +15,9 @@ export interface Overlay {
   /** The usual plans, with the overlay added. */
   plan(program: Program, usual: readonly SegmentPlan[]): readonly SegmentPlan[];
 }
+
+const isUnbuilt = (node: Node): boolean =>
+  node.kind === "instruction" && (node.op === "return" || node.op === "forget");
 
 /** The program's first post variables. Those of the start-up code are in use while it runs, and stay clear of it. */
 function variablesThatFit(image: Image, start: number, end: number): Set<Chunk> {
@@ -61,7 +64,8 @@ export function declareOverlay(compilation: Compilation): Overlay {
       return (active = wanted.value && !clears);
     },
     plan(program, usual) {
-      if (!active) return usual;
+      // The verifier asks before the frames are built, when nothing can be linked yet.
+      if (!active || program.chunks.some(({ nodes }) => nodes.some(isUnbuilt))) return usual;
       // A trial without the overlay tells how long the start-up code is.
       active = false;
       const trial = link(program, compilation);

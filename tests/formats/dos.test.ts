@@ -16,7 +16,19 @@ runs(
   "This is a test build. Hello, Ada!",
 );
 
-for (const options of ["", "/R-", "/J1 /OC", "/STM", "/STM /AT", "/UST", "/TEXE", "/TEXE /R-", "/TEXE /AT", "/AP=16"]) {
+for (const options of [
+  "",
+  "/R-",
+  "/J1 /OC",
+  "/STM",
+  "/STM /AT",
+  "/UST",
+  "/UST --verify-each",
+  "/TEXE",
+  "/TEXE /R-",
+  "/TEXE /AT",
+  "/AP=16",
+]) {
   runs(`main returns to DOS with '${options}'`, () => build(FIVE, options), "8");
 }
 runs("an EXE exits with what main returns", () => build(FIVE, "/EXE"), "8", 5);
