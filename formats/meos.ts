@@ -2,14 +2,13 @@ import template from "#generated/templates/formats/meos.js";
 import { alignUp } from "../core/index.js";
 import type { Format, LinkSymbol, Plugin, SegmentPlan } from "../core/index.js";
 import { characters, concat, dwords } from "./support/bytes.js";
-import { endOf, imagePlan, postPlan, requireFit, segmentNamed, stackPlan } from "./support/memory.js";
+import { endOf, imagePlan, postPlan, segmentNamed, stackPlan } from "./support/memory.js";
 import { chooseEntry, renderStartup } from "./support/startup.js";
 
 const HEADER_BYTES = 36;
 const HEADER_VERSION = 1;
 const COMMAND_LINE_BYTES = 256;
 const PATH_BYTES = 1024;
-const USER_MEMORY = 2 ** 31;
 
 export const meos: Plugin = {
   name: "meos",
@@ -37,7 +36,6 @@ export const meos: Plugin = {
       },
       segments: () => plans,
       emit(image) {
-        requireFit(image.segments, USER_MEMORY, "the 2 GB that KolibriOS gives it");
         const body = segmentNamed(image, "image");
         const memory = alignUp(endOf(segmentNamed(image, "stack")), 16);
         const { origin } = segmentNamed(image, "buffers");

@@ -44,8 +44,8 @@ test("the place may be a line of an ini file, and the command line has none", as
 });
 
 test("a program that its system could not load is refused", () => {
-  for (const options of ["/W32 /WIB=0x7FFE0000", "/W32C /S=0x80000000", "/MEOS /S=0x80000000"]) {
-    assert.match(tryCompile(EMPTY, { options }).diagnostics[0].message, /Windows gives|KolibriOS gives/);
+  for (const options of ["/W32 /WIB=0x7FFE0000", "/W32C /S=0x80000000"]) {
+    assert.match(tryCompile(EMPTY, { options }).diagnostics[0].message, /Windows gives/);
   }
   for (const options of ["/W32 /WIB=0x7FFD0000", "/DLL /WIB=0x90000000", "/ELF /WIB=0x10000"]) {
     assert.is(tryCompile(EMPTY, { options }).exitCode, 0);
