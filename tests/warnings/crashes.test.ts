@@ -297,6 +297,8 @@ interrupt oldFirst() { $push ax $pushf $call far CSDWORD[#old] AL = 0x20; $out 0
 interrupt ownStack() { $push ax oldSp = SP; oldSs = SS; AX = CS; SS = AX; SP = #room + 64;
   $push bx BX = 1; $pop bx SS = oldSs; SP = oldSp; $pop ax }
 interrupt ownFrame() { $push bp BP = SP; $push ax n = n * 3; AX = SSWORD[BP - 2]; SP = BP; $pop bp }
+void leaves() { $push cx if (n) { CX = 1; $jmp far CSDWORD[#old] } $pop cx }
+interrupt throughHelper() { leaves(); }
 interrupt ends() { DS = CS; WRITESTR("division by zero"); exit(1); }
 void main() {
   ${["inPlace", "pushes", "all", "calls", "inMemory", "exchanged", "withLocal", "twoWays", "oldFirst", "ownStack", "ends"].map((name) => hooking(8, name)).join("")}

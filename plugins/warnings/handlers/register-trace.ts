@@ -182,7 +182,8 @@ class Run {
     if (!trace) return true;
     this.use([...trace.inputs]);
     const before = [...this.now.lanes];
-    const [first, ...others] = trace.exits.map(
+    const returns = trace.exits.filter(({ chains }) => !chains);
+    const [first, ...others] = returns.map(
       ({ lanes }) => new Contents(lanes.map((content) => (typeof content === "number" ? before[content] : content))),
     );
     for (const other of others) first!.merge(other);
