@@ -25,6 +25,7 @@ function transform(text: string, { options, plugins = [], builtIns = defaultPlug
   );
   if (fault) fail(fault.message, fault.position);
   compilation.hooks.lowered.call(passes);
+  passes.refuseFailures();
   passes.run(program);
   return printProgram(program);
 }

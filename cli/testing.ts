@@ -50,10 +50,15 @@ function instructionsOf({ chunks }: Image, name: string): string[] {
   return placed.nodes.flatMap(({ node }) => (node.kind === "instruction" ? printInstruction(node) : []));
 }
 
-/** Compiles text that may have errors. */
+const strictPasses: Plugin = {
+  name: "strict-passes",
+  apply: ({ hooks }) => hooks.lowered.tap("strict-passes", (passes) => passes.refuseFailures()),
+};
+
+/** Compiles text that may have errors. The failure of any pass is one. */
 export function tryCompile(text: string | Uint8Array, settings: SnippetOptions = {}): CompileResult {
-  const { name = "test.c--", files } = settings;
-  return compile({ ...settings, source: name, files: { ...files, [name]: text } });
+  const { name = "test.c--", files, plugins = [] } = settings;
+  return compile({ ...settings, source: name, files: { ...files, [name]: text }, plugins: [...plugins, strictPasses] });
 }
 
 /** Throws the compiler's messages if the text does not compile. */

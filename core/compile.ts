@@ -5,6 +5,7 @@ import type { Diagnostic } from "./diagnostics/diagnostic.js";
 import { TooManyErrors } from "./diagnostics/diagnostics.js";
 import { FrontEnd } from "./front-end.js";
 import type { OutputFile } from "./hooks.js";
+import { PASS_FAILED } from "./ir/fall-back.js";
 import { buildFrames } from "./ir/frames.js";
 import { PassList } from "./ir/passes.js";
 import type { Program, Section } from "./ir/program.js";
@@ -73,6 +74,7 @@ export class Compiler {
     const services = createServices(host);
     const { options } = services;
     this.blame.watch(services.hooks, CONTRACTS);
+    services.diagnostics.declareWarning(PASS_FAILED);
     this.outputPath = declareOutputPath(options);
     const file = { type: "text", argument: "file" } as const;
     this.mainFile = options.declare({

@@ -1,6 +1,6 @@
 // The last pass: gives each procedure its entry and exits, and each slot its address.
 import { type Instruction, instruction, type Node } from "./nodes.js";
-import { immediate, type Operand } from "./operands.js";
+import { immediate, memory, type Operand } from "./operands.js";
 import type { Chunk, Procedure, Program } from "./program.js";
 import { BP, generalRegister, SP } from "./registers.js";
 
@@ -22,7 +22,10 @@ function entryOf(procedure: Procedure): Line[] {
   const [bp, sp, bytes] = [generalRegister(BP, bits / 8), generalRegister(SP, bits / 8), localBytes(procedure)];
   if (bytes && bytes <= MOST_FOR_ENTER && cpu >= 1 && goal === "size")
     return [["enter", immediate(bytes), immediate(0)]];
-  return [["push", bp], ["mov", bp, sp], ...(bytes ? [["sub", sp, immediate(bytes)] as const] : [])];
+  const room: Line = procedure.frame.keepsFlags
+    ? ["lea", sp, memory(0, { base: bp, value: -bytes })]
+    : ["sub", sp, immediate(bytes)];
+  return [["push", bp], ["mov", bp, sp], ...(bytes ? [room] : [])];
 }
 
 function exitOf(procedure: Procedure): Line[] {

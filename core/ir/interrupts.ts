@@ -17,4 +17,8 @@ export interface InterruptEffects {
   readonly mayWrite: StateMask;
   /** It ends the program or the thread. */
   readonly stops?: boolean;
+  /** Through this register it reaches so many bytes and no others, and it does not keep the address. */
+  readonly buffer?: { readonly address: Register; readonly bytes: number } | undefined;
+  /** It sets up no handler, thread or shared memory, by which something else could later change the program's memory. */
+  readonly isolated?: boolean | undefined;
 }

@@ -1,6 +1,8 @@
 import type { Compilation } from "../compilation.js";
-import { ExitCode, fail } from "../diagnostics/compile-error.js";
+import { ExitCode, fail, isCompileError } from "../diagnostics/compile-error.js";
+import { TooManyErrors } from "../diagnostics/diagnostics.js";
 import { AnalysisCache, type PassContext, type ProgramAnalysis } from "./analyses.js";
+import { FallBack } from "./fall-back.js";
 import type { Node } from "./nodes.js";
 import { type Ordered, orderSteps } from "./pass-order.js";
 import type { Procedure, Program } from "./program.js";
@@ -10,6 +12,8 @@ interface PassBase extends Ordered {
   readonly description?: string;
   /** The program analyses whose results stay true when this pass changes something. */
   readonly preserves?: readonly ProgramAnalysis<unknown>[];
+  /** The program is right without it. If it fails, the passes run again and leave that function unoptimised. */
+  readonly optional?: boolean | undefined;
 }
 
 export interface ProgramPass extends PassBase {
@@ -42,6 +46,8 @@ export interface PassObserver {
   failed?(pass: Pass, error: unknown): void;
 }
 
+const START_AGAIN = Symbol("start again");
+
 /** The passes over the machine instructions of one program. */
 export class PassList {
   private readonly groups: PassGroup[] = [];
@@ -49,6 +55,8 @@ export class PassList {
   private readonly disabled = new Set<string>();
   private readonly observers: PassObserver[] = [];
   private chosen: readonly string[] | undefined;
+  private mayFallBack = true;
+  private fallBack: FallBack | undefined;
 
   constructor(private readonly compilation: Compilation) {}
 
@@ -77,6 +85,11 @@ export class PassList {
     this.observers.push(observer);
   }
 
+  /** Makes the failure of an optional pass an error, as that of any other is. */
+  refuseFailures(): void {
+    this.mayFallBack = false;
+  }
+
   /** The names of all passes and groups, disabled or not. */
   names(): string[] {
     return [...new Set(this.groups.flatMap(namesOf))];
@@ -93,9 +106,11 @@ export class PassList {
   }
 
   run(program: Program): void {
-    const cache = new AnalysisCache(this.compilation, program);
     for (const observer of this.observers) observer.start?.(program);
-    for (const group of this.schedule()) this.runGroup(group, cache);
+    const schedule = this.schedule();
+    const hasOptional = schedule.some(({ passes }) => passes.some(({ optional }) => optional));
+    this.fallBack = this.mayFallBack && hasOptional ? new FallBack(program, this.compilation) : undefined;
+    while (!this.runSchedule(schedule, program) || this.fallBack?.rejectsResult());
     this.compilation.diagnostics.current = undefined;
     for (const observer of this.observers) observer.finish?.(program);
   }
@@ -104,6 +119,18 @@ export class PassList {
     const pass = this.byName.get(name);
     if (pass) return { name, passes: [pass], rounds: 1 };
     return this.groups.find((group) => group.name === name) ?? refuse(`there is no pass named ${name}`);
+  }
+
+  /** Says whether it came to the end. */
+  private runSchedule(schedule: readonly PassGroup[], program: Program): boolean {
+    const cache = new AnalysisCache(this.compilation, program);
+    try {
+      for (const group of schedule) this.runGroup(group, cache);
+      return true;
+    } catch (error) {
+      if (error !== START_AGAIN) throw error;
+      return false;
+    }
   }
 
   /** After the first round, a procedure pass sees only the procedures that the round before changed. */
@@ -124,12 +151,20 @@ export class PassList {
   }
 
   private runObserved(pass: Pass, procedures: Procedure[], changed: Set<Procedure>, cache: AnalysisCache): boolean {
+    const { fallBack } = this;
+    if (fallBack?.skips(pass)) return false;
     for (const observer of this.observers) observer.before?.(pass, cache.program);
     let didChange: boolean;
     this.compilation.diagnostics.current = undefined;
     try {
-      didChange = "onProgram" in pass ? runOnProgram(pass, cache) : runOnProcedures(pass, procedures, changed, cache);
+      const open = fallBack ? procedures.filter((procedure) => !fallBack.skips(pass, procedure)) : procedures;
+      didChange = "onProgram" in pass ? runOnProgram(pass, cache) : runOnProcedures(pass, open, changed, cache);
+      if (didChange) fallBack?.checkAfter(pass);
     } catch (error) {
+      if (fallBack && pass.optional && !isCompileError(error) && !(error instanceof TooManyErrors)) {
+        fallBack.recover(pass, error);
+        throw START_AGAIN;
+      }
       for (const observer of this.observers) observer.failed?.(pass, error);
       throw error;
     }

@@ -21,6 +21,8 @@ export interface Frame {
   popBytes: number;
   /** With `none` there is no frame and no return: control runs on into the next chunk. */
   readonly exit: "ret" | "retf" | "iret" | "none";
+  /** The entry must not change the flags. */
+  keepsFlags?: boolean | undefined;
 }
 
 interface ChunkBase {
@@ -43,6 +45,8 @@ export interface Procedure extends ChunkBase {
   readonly cpu: number;
   /** Set while it holds virtual registers: the first number that none of them has. */
   virtuals?: number | undefined;
+  /** The optimiser leaves it as it was lowered: the program has asked for that, or a pass has failed on it. */
+  unoptimised?: boolean | undefined;
 }
 
 /** `raw` is what stands outside any function: a label, assembly or padding. A `constant` is never written to. */

@@ -120,6 +120,8 @@ export class IrPrinter {
       exit: chunk.frame.exit,
       pop: chunk.frame.popBytes || undefined,
       virtuals: chunk.virtuals,
+      keepsflags: chunk.frame.keepsFlags,
+      unoptimised: chunk.unoptimised,
     };
     const placing = {
       section: section !== (own ? "code" : "data") && section,

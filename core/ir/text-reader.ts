@@ -37,6 +37,8 @@ const OF_CHUNK = {
   exit: ["ret", "retf", "iret", "none"],
   pop: "number",
   virtuals: "number",
+  keepsflags: "flag",
+  unoptimised: "flag",
 } as const;
 
 type Described = Partial<Pick<LinkSymbol, "kind" | "global" | "exported" | "final" | "size" | "measures">> & {
@@ -134,10 +136,11 @@ class Reader {
       bits,
       dynamic: given.dynamic ?? false,
     };
-    const frame = { parameters: [], locals: [], popBytes: given.pop ?? 0, exit: given.exit ?? "ret" };
+    const { pop: popBytes = 0, exit = "ret", keepsflags: keepsFlags, virtuals, unoptimised } = given;
+    const frame = { parameters: [], locals: [], popBytes, exit, keepsFlags };
     this.program.chunks.push(
       kind === "procedure"
-        ? { ...common, kind, frame, convention, goal, cpu, virtuals: given.virtuals }
+        ? { ...common, kind, frame, convention, goal, cpu, virtuals, unoptimised }
         : { ...common, kind },
     );
     this.slots.clear();

@@ -61,6 +61,15 @@ function nodeFault(node: Node, chunk: Chunk, instructions: InstructionSet): stri
   return fault && `'${printInstruction(node)}': ${fault}`;
 }
 
+/** What keeps the first faulty instruction of a procedure from being encoded. */
+export function firstFaultIn(procedure: Procedure, instructions: InstructionSet): string | undefined {
+  for (const node of procedure.nodes) {
+    const fault = node.kind === "instruction" && !node.written && nodeFault(node, procedure, instructions);
+    if (fault) return fault;
+  }
+  return undefined;
+}
+
 /**
  * Checks that each symbol is defined once, each slot is in its frame, and each instruction can be encoded.
  * `markers` are the symbols that the format's segments define.

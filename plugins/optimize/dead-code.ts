@@ -1,8 +1,9 @@
 import type { Effects, Instruction, Node, ProcedurePass } from "../../core/index.js";
 import { Access } from "../../core/index.js";
-import { callGraph } from "./analysis/call-graph.js";
+import { callGraph, isOpenToPasses } from "./analysis/call-graph.js";
 import { effectTable } from "./analysis/effects.js";
-import { type Body, liveness } from "./analysis/liveness.js";
+import type { Body } from "./analysis/body.js";
+import { liveness } from "./analysis/liveness.js";
 import { ALWAYS_LIVE } from "./analysis/masks.js";
 import { compact, isVirtual } from "./operands.js";
 import { Counts, mustBeRead } from "./values/counts.js";
@@ -40,7 +41,7 @@ export const removeDeadCode: ProcedurePass = {
   preserves: [callGraph, liveness],
   onProcedure(procedure, context) {
     const body = context.get(liveness).of(procedure);
-    if (body.summary.routine.opaque) return undefined;
+    if (!isOpenToPasses(body.summary.routine)) return undefined;
     const nodes: (Node | undefined)[] = procedure.nodes.slice();
     if (!strikeDead(nodes, body)) return undefined;
     if (!procedure.virtuals) return compact(nodes);

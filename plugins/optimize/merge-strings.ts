@@ -68,7 +68,8 @@ export const mergeStrings: Plugin = {
     };
 
     hooks.lowered.tap(name, (passes) => {
-      if (shareable.size > 0) passes.add({ name, description: help, after: ["drop-unused"], onProgram });
+      if (shareable.size > 0)
+        passes.add({ name, description: help, optional: true, after: ["drop-unused"], onProgram });
     });
   },
 };

@@ -7,6 +7,7 @@ import { threadConstants } from "./branches/thread-constants.js";
 import { inlineCalls } from "./calls/inline.js";
 import { jumpToTailCalls, loopTailRecursion } from "./calls/tail-calls.js";
 import { removeDeadCode } from "./dead-code.js";
+import { watchExemptions } from "./exemptions.js";
 import { countToZero } from "./loops/count-to-zero.js";
 import { hoistInvariants } from "./loops/hoist.js";
 import { reduceStrength } from "./loops/reduce-strength.js";
@@ -15,7 +16,7 @@ import { allocateRegisters } from "./registers/allocate.js";
 import { removeDeadStores } from "./registers/dead-stores.js";
 import { removeFrames } from "./registers/frames.js";
 import { reuseRegisters } from "./registers/reuse.js";
-import { addSizePasses, dropUnused, flatSegments, identicalFunctions, threadJumps } from "./size/index.js";
+import { dropUnused, flatSegments, identicalFunctions, sizePasses, threadJumps } from "./size/index.js";
 import { divideByMultiplying } from "./values/divide.js";
 import { foldOperands } from "./values/fold-operands.js";
 import { nameValues } from "./values/name-values.js";
@@ -81,9 +82,10 @@ function addPasses(passes: PassList): void {
     switchTables,
     jumpToTailCalls,
     copyTails,
+    ...sizePasses,
   ];
-  for (const step of steps) passes.add(step);
-  addSizePasses(passes);
+  const optional = new Map(steps.map((step) => [step, { ...step, optional: true }]));
+  for (const step of steps) passes.add(optional.get(step)!);
 }
 
 /** The whole-program optimiser. */
@@ -97,8 +99,11 @@ export const optimizer: Plugin = {
       help: "run the whole-program optimiser",
       default: true,
     });
+    const exemptions = watchExemptions(hooks, enabled);
     hooks.lowered.tap("optimizer", (passes) => {
-      if (enabled.value) addPasses(passes);
+      if (exemptions.coverAll()) return;
+      passes.observe({ start: (program) => exemptions.mark(program) });
+      addPasses(passes);
     });
   },
 };

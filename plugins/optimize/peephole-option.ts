@@ -35,6 +35,7 @@ export function peepholeOption({ name, word, help, rules, before, after, goal }:
         passes.add({
           name,
           description: help,
+          optional: true,
           before,
           after,
           preserves: [callGraph, liveness],

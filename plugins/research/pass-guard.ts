@@ -60,7 +60,10 @@ export const passGuard: Plugin = {
         throw error instanceof Error ? Object.assign(blamed, { stack: error.stack }) : blamed;
       },
     };
-    hooks.lowered.tap({ name, stage: LAST }, (passes) => passes.observe(observer));
+    hooks.lowered.tap({ name, stage: LAST }, (passes) => {
+      passes.observe(observer);
+      if (verifyEach.value) passes.refuseFailures();
+    });
 
     const earlierTaps = new Set(hooks.layout.taps);
     hooks.layout.intercept({

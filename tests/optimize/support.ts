@@ -32,3 +32,12 @@ export const gainsFrom = (pass: string) => (built: Built, without: (options: str
   const [size, other] = [built.bytes.length, without(`--disable-pass=${pass}`).bytes.length];
   assert.ok(size < other, `${size} bytes with ${pass}, and ${other} without`);
 };
+
+/** Gives a function that adds tests that a program prints the same without the optimiser and under both goals. */
+export function everyBuildTests(test) {
+  const prints = printTests(test);
+  return (name: string, text: string, expected: string, bits?: 16 | 32) => {
+    for (const options of ["--no-optimize", "/OC", "/OS"])
+      prints(`${name} (${options})`, text, expected, { bits, options: `${options} --verify-each` });
+  };
+}

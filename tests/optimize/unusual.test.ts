@@ -1,13 +1,8 @@
 // Programs that leave the usual paths print the same whether they are optimised or not.
 import { test } from "uvu";
-import { printTests } from "../support/index.js";
+import { everyBuildTests } from "./support.js";
 
-const printsOnce = printTests(test);
-
-function prints(name: string, text: string, expected: string, bits?: 16 | 32) {
-  for (const options of ["--no-optimize", "/OC", "/OS"])
-    printsOnce(`${name} (${options})`, text, expected, { bits, options: `${options} --verify-each` });
-}
+const prints = everyBuildTests(test);
 
 prints(
   "a long jump finds the variables as they were last set",

@@ -1,5 +1,7 @@
 import type { Chunk, Instruction, LinkSymbol, LinkValue, Procedure, Program } from "../../../core/index.js";
 import { type ProgramAnalysis, symbolsIn } from "../../../core/index.js";
+import { type CodeRanges, codeRangesOf, isTransfer } from "./code-ranges.js";
+import { declaredBytes } from "./frame.js";
 
 /** How the rest of the program reaches one procedure. */
 export interface Routine {
@@ -12,37 +14,53 @@ export interface Routine {
   ownCalls: number;
   /** Its address is taken, it is a root, or other code runs on into it: not all of its callers are known. */
   escapes: boolean;
+  /** The program itself may reach it by a call or a jump that does not name it. */
+  addressTaken: boolean;
   /** A jump or a call in assembly names it, so it must keep its convention. */
   reachedByHand: boolean;
-  /** It holds data, or it is read, patched or entered other than at its start: every byte must stay as it is. */
+  /** It holds data, or it is read, patched or entered other than at its start: it may do more than its code shows. */
   opaque: boolean;
+  /** Every byte must stay as it is: it is opaque, or a callee uses its return address. */
+  frozen: boolean;
+  /** A caller may look at the arguments again after the call. */
+  argumentsLast: boolean;
   /** It may call itself by name, through any number of others. */
   recursive: boolean;
 }
+
+export function isOpenToPasses({ frozen, procedure }: Routine): boolean {
+  return !frozen && !procedure.unoptimised;
+}
+
+const frozen = new WeakSet<Procedure>();
 
 export class CallGraph {
   /** Callees come before their callers, except within a cycle. */
   bottomUp: Routine[] = [];
   /** The labels that data refers to, such as the arms of a switch table. */
   readonly tabled = new Set<LinkSymbol>();
-  /** The symbols in use that stand for arithmetic on addresses. */
-  readonly formulas = new Set<LinkSymbol>();
+  readonly ranges: CodeRanges;
+  private readonly formulas = new Set<LinkSymbol>();
   private readonly routines = new Map<LinkSymbol, Routine>();
   private readonly labels = new Map<LinkSymbol, Routine>();
 
   constructor(program: Program) {
     for (const chunk of program.chunks) if (chunk.kind === "procedure") this.add(chunk);
     for (const symbol of program.roots) this.takeAddress({ symbol, value: 0 }, false);
+    // Roots are entered from outside, and not by the program.
+    for (const routine of this.routines.values()) routine.addressTaken = false;
+    this.ranges = codeRangesOf(program);
     let runsOn = false;
     for (const chunk of program.chunks) {
       const routine = this.routines.get(chunk.symbol);
-      if (routine && runsOn) routine.escapes = true;
+      if (routine && (runsOn || this.ranges.measured.has(chunk))) routine.escapes = routine.addressTaken = true;
       if (routine || (chunk.kind === "raw" && (runsOn || mayBeEntered(chunk, program)))) runsOn = mayRunOn(chunk);
       for (const node of chunk.nodes) {
         if (node.kind === "instruction") this.scan(node, routine);
         else if (node.kind === "data") for (const reference of node.references) this.scanReference(reference);
       }
     }
+    for (const routine of this.routines.values()) this.conclude(routine);
     this.order();
   }
 
@@ -54,6 +72,12 @@ export class CallGraph {
   targetOf({ operands }: Instruction): Routine | undefined {
     const target = operands[0];
     return target?.kind === "immediate" && target.value === 0 ? this.routines.get(target.symbol!) : undefined;
+  }
+
+  /** Lasts for the rest of the compilation, since the reason may not be seen again. */
+  freeze(routine: Routine): void {
+    routine.frozen = true;
+    frozen.add(routine.procedure);
   }
 
   /** Notes that a copy of the callee has taken the place of one call. Says whether nothing reaches it any more. */
@@ -103,9 +127,12 @@ export class CallGraph {
       callees: new Set(),
       calls: 0,
       ownCalls: 0,
-      escapes: procedure.symbol.exported === true,
+      escapes: procedure.symbol.exported === true || procedure.frame.exit === "iret",
+      addressTaken: false,
       reachedByHand: false,
       opaque: false,
+      frozen: frozen.has(procedure),
+      argumentsLast: false,
       recursive: false,
     };
     this.routines.set(procedure.symbol, routine);
@@ -115,6 +142,15 @@ export class CallGraph {
     }
   }
 
+  private conclude(routine: Routine): void {
+    const { procedure, reachedByHand, calls } = routine;
+    // One that nothing names is there to be reached in some other way, as by its place.
+    if (calls === 0 && !reachedByHand) routine.escapes = true;
+    routine.frozen ||= routine.opaque;
+    routine.argumentsLast =
+      procedure.frame.popBytes === 0 && (routine.argumentsLast || routine.escapes || reachedByHand);
+  }
+
   private scan(node: Instruction, from: Routine | undefined): void {
     const { op, operands } = node;
     for (let index = 0; index < operands.length; index++) {
@@ -122,8 +158,7 @@ export class CallGraph {
       if (operand.kind === "register") continue;
       const { symbol } = operand;
       if (!symbol || (symbol.kind === "variable" && !symbol.formula)) continue;
-      const isTransfer = op === "call" || op.startsWith("j") || op.startsWith("loop");
-      if (!isTransfer || operand.kind !== "immediate" || operand.value !== 0 || !from || symbol.formula) {
+      if (!isTransfer(op) || operand.kind !== "immediate" || operand.value !== 0 || !from || symbol.formula) {
         this.takeAddress(operand, operand.kind === "memory" && op !== "lea");
         continue;
       }
@@ -133,6 +168,7 @@ export class CallGraph {
         if (callee === from) from.ownCalls++;
         if (op === "call" && node.site && !node.written) callee.calls++;
         else callee.reachedByHand = true;
+        if (node.site && node.site.stackBytes < declaredBytes(callee.procedure)) callee.argumentsLast = true;
       } else if (op === "call" || this.labels.get(symbol) !== from) this.takeAddress(operand, true);
     }
   }
@@ -155,7 +191,7 @@ export class CallGraph {
     const named = this.routines.get(symbol);
     const routine = named ?? this.labels.get(symbol);
     if (!routine) return;
-    routine.escapes = true;
+    routine.escapes = routine.addressTaken = true;
     if (!named || asData || value !== 0) routine.opaque = true;
   }
 

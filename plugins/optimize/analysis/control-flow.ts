@@ -1,19 +1,14 @@
-import type { Effects, InstructionSet, LinkSymbol, Node, Procedure, ProcedureAnalysis } from "../../../core/index.js";
-import { afterPrefix, effectTable, NO_EFFECTS } from "./effects.js";
+import type { Effects, Instruction, InstructionSet, LinkSymbol, Node, Operand } from "../../../core/index.js";
+import type { Procedure, ProcedureAnalysis } from "../../../core/index.js";
+import { append } from "../lists.js";
+import { afterPrefix, effectTable, namedBy, NO_EFFECTS } from "./effects.js";
+import { findLoops, type Loop } from "./loops.js";
 import { STACK_POINTER } from "./masks.js";
 
 /** In `targets`: it is no jump, or it leaves the procedure. */
 export const NO_TARGET = -1;
 /** In `targets`: a jump that the compiler made through a table, to one of `tableTargets`. */
 export const TABLE_TARGET = -2;
-
-/** The nodes from a label to the last jump back into them. */
-export interface Loop {
-  readonly head: number;
-  readonly end: number;
-  /** Whether it can be entered only at its head. */
-  readonly simple: boolean;
-}
 
 /** The runs of nodes that control enters only at the top and leaves only at the bottom. */
 export interface Blocks {
@@ -36,11 +31,14 @@ export class ControlFlow {
   readonly tableTargets: number[] = [];
   /** Whether it uses (E)SP other than for the arguments of its calls. */
   readonly usesStack: boolean = false;
+  /** What it pops into. */
+  readonly poppedOperands = new Set<Operand>();
   /** The returns, and the jumps that leave the procedure. */
   readonly exits: number[] = [];
   readonly hasLoops: boolean = false;
   private foundLoops: Loop[] | undefined;
   private inLoop: Uint8Array | undefined;
+  private jumps: Map<number, number[]> | undefined;
   private foundBlocks: Blocks | undefined;
 
   constructor({ nodes, bits }: Procedure, instructions: InstructionSet) {
@@ -62,8 +60,9 @@ export class ControlFlow {
       const { flow } = effects;
       if (flow === "jump" || flow === "branch") jumps.push(at);
       else if (flow === "return") this.exits.push(at);
-      else if (flow === "next" && (effects.reads | effects.mayWrite) & STACK_POINTER && !node.site)
-        this.usesStack = true;
+      if (!((effects.reads | effects.mayWrite) & STACK_POINTER) || isPartOfCall(node, effects)) continue;
+      this.usesStack = true;
+      if (effects.stackDelta! > 0 && node.operands[0]) this.poppedOperands.add(node.operands[0]);
     }
     this.nodes = nodes;
     this.targets = new Int32Array(nodes.length).fill(NO_TARGET);
@@ -102,9 +101,19 @@ export class ControlFlow {
   isInLoop(at: number): boolean {
     if (!this.inLoop) {
       this.inLoop = new Uint8Array(this.nodes.length);
-      for (const { head, end } of this.loops) this.inLoop.fill(1, head, end + 1);
+      for (const { head, end, depth } of this.loops) if (depth === 1) this.inLoop.fill(1, head, end + 1);
     }
     return this.inLoop[at] === 1;
+  }
+
+  /** The jumps that go to a label. */
+  jumpsTo(label: number): readonly number[] {
+    if (!this.jumps) {
+      this.jumps = new Map();
+      this.targets.forEach((target, at) => target !== NO_TARGET && append(this.jumps!, target, at));
+    }
+    const direct = this.jumps.get(label) ?? [];
+    return this.tableTargets.length > 0 ? [...direct, ...(this.jumps.get(TABLE_TARGET) ?? [])] : direct;
   }
 
   get blocks(): Blocks {
@@ -115,6 +124,12 @@ export class ControlFlow {
   get loops(): readonly Loop[] {
     return (this.foundLoops ??= this.hasLoops ? findLoops(this.targets) : []);
   }
+}
+
+/** Whether it uses (E)SP only as a call, a return, an argument or the removal of arguments does. */
+function isPartOfCall({ op, operands, site }: Instruction, { flow }: Effects): boolean {
+  if (site && (op === "add" || op === "lea")) return true;
+  return (flow !== "next" || !!site) && !operands.some((operand) => namedBy(operand) & STACK_POINTER);
 }
 
 function findBlocks(flow: ControlFlow): Blocks {
@@ -136,29 +151,6 @@ function findBlocks(flow: ControlFlow): Blocks {
   starts.push(nodes.length);
   for (const at of jumps) predecessors[of[targets[at]!]!]!.push(of[at]!);
   return { of, starts, predecessors };
-}
-
-function findLoops(targets: Int32Array): Loop[] {
-  const lastSource = new Int32Array(targets.length).fill(-1);
-  const firstSource = new Int32Array(targets.length).fill(targets.length);
-  for (let at = 0; at < targets.length; at++) {
-    const target = targets[at]!;
-    if (target < 0) continue;
-    if (target < at) lastSource[target] = at;
-    else if (at < firstSource[target]!) firstSource[target] = at;
-  }
-  const loops: Loop[] = [];
-  for (let head = 0; head < targets.length; head++) {
-    let end = lastSource[head]!;
-    if (end < 0) continue;
-    let simple = true;
-    for (let at = head + 1; at <= end; at++) {
-      if (lastSource[at]! > end) end = lastSource[at]!;
-      if (firstSource[at]! < head) simple = false;
-    }
-    loops.push({ head, end, simple });
-  }
-  return loops;
 }
 
 const flows = new WeakMap<readonly Node[], ControlFlow>();

@@ -74,7 +74,7 @@ function shapeOf(operand: Operand): number {
           ? 3
           : value & 30
             ? 4
-            : 5;
+            : 5 + (value & 1);
   return 64 + range + 8 * (operand.size ?? 0);
 }
 

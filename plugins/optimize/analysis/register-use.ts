@@ -1,24 +1,14 @@
-import type { Instruction, PassContext, Procedure, StateMask } from "../../../core/index.js";
+import type { Instruction, Procedure, StateMask } from "../../../core/index.js";
+import type { Routine } from "./call-graph.js";
+import { type CallEffects, describedCall, removedBy } from "./calls.js";
 import { type ControlFlow, NO_TARGET, TABLE_TARGET } from "./control-flow.js";
+import { countedPushes } from "./counted-pushes.js";
+import { type EffectTable, effectTable } from "./effects.js";
 import { describeInterrupt } from "./interrupts.js";
-import { ALWAYS_LIVE, FRAME_POINTER, STACK_POINTER, STATUS_FLAGS, UNKNOWN_USE } from "./masks.js";
-import { Stack, type StackItem, type StackUse } from "./stack.js";
-
-/** What a call does, as its caller sees it. */
-export interface CallEffects extends StackUse {
-  readonly reads: StateMask;
-  /** What may come back with the value that it had. Nothing, if the call never returns. */
-  readonly keeps: StateMask;
-  readonly mayWrite: StateMask;
-}
-
-export const UNKNOWN_CALL: CallEffects = {
-  reads: UNKNOWN_USE & ~STATUS_FLAGS,
-  keeps: -1,
-  mayWrite: UNKNOWN_USE,
-  pops: undefined,
-  reaches: Infinity,
-};
+import type { Liveness } from "./liveness.js";
+import { ALWAYS_LIVE, FRAME_POINTER, STACK_POINTER, UNKNOWN_USE } from "./masks.js";
+import { ordinaryReach, type StackReach, StackWalk } from "./stack-reach.js";
+import { Stack, type StackItem } from "./stack.js";
 
 /** The registers and flags that each node of one procedure reads and writes, with what its calls do. */
 export class RegisterUse {
@@ -37,14 +27,22 @@ export class RegisterUse {
   readonly returned: Int32Array;
   /** For a push that only saves registers for its pops to restore, what it keeps. */
   readonly saved = new Map<number, { readonly mask: StateMask; readonly item: StackItem }>();
+  readonly procedure: Procedure;
+  readonly table: EffectTable;
+  /** Something that it calls reads (E)BP, and so may reach its frame. */
+  readonly lendsFrame: boolean = false;
+  readonly reach: StackReach;
+  /** Something that it calls may change its stack. */
+  private readonly isSeenInto: boolean = false;
   private foundStack: Stack | undefined;
 
   constructor(
-    readonly procedure: Procedure,
+    private readonly routine: Routine,
     readonly flow: ControlFlow,
-    context: PassContext,
-    callees: { effectsOfCall(node: Instruction): CallEffects },
+    private readonly whole: Pick<Liveness, "context" | "effectsOfCall" | "unseen">,
   ) {
+    this.procedure = routine.procedure;
+    this.table = effectTable(whole.context.compilation.instructions);
     const { nodes, effects, targets } = flow;
     const count = nodes.length;
     const reads = (this.reads = new Int32Array(count));
@@ -52,29 +50,47 @@ export class RegisterUse {
     const mayWrite = (this.mayWrite = new Int32Array(count));
     let everRead = 0;
     let everWritten = 0;
+    let isOrdinary = !flow.usesStack && !routine.opaque && this.procedure.frame.exit !== "none";
     for (let at = 0; at < count; at++) {
       const own = effects[at]!;
       everRead |= reads[at] = own.reads;
       writes[at] = own.writes;
       everWritten |= mayWrite[at] = own.mayWrite;
+      if (own.reads & FRAME_POINTER) isOrdinary = false;
       if (own.flow === "next" || own.flow === "return" || targets[at] !== NO_TARGET) continue;
-      const call =
-        own.flow === "interrupt" ? this.interruptAt(at, context) : callees.effectsOfCall(nodes[at] as Instruction);
+      const call = own.flow === "interrupt" ? this.interruptAt(at) : whole.effectsOfCall(nodes[at] as Instruction);
       this.calls.set(at, call);
+      isOrdinary &&= this.leavesStackAsItWas(at, call);
+      if (call.reads & FRAME_POINTER) this.lendsFrame = true;
+      if (call.seesCallers) this.isSeenInto = true;
       everRead |= reads[at]! |= call.reads;
       everWritten |= mayWrite[at]! |= call.mayWrite;
       if (own.flow !== "branch") writes[at]! |= ~call.keeps;
     }
     this.everRead = everRead;
     this.everWritten = everWritten;
+    isOrdinary &&=
+      !(everWritten & FRAME_POINTER) && flow.exits.every((at) => (nodes[at] as Instruction).op === "return");
+    this.reach = isOrdinary ? ordinaryReach(this.procedure, flow) : this.walkStack();
     if (flow.usesStack) this.findSaves();
     this.needed = new Int32Array(count + 1);
     this.returned = new Int32Array(count + 1);
-    while (this.sweep() && flow.hasLoops);
+    const stale: number[] = [];
+    this.sweep(count - 1, stale, true);
+    while (stale.length > 0) this.sweep(stale.pop()!, stale, false);
   }
 
   get stack(): Stack {
-    return (this.foundStack ??= new Stack(this.procedure, this.flow, this.calls));
+    return (this.foundStack ??= new Stack(this.flow, this.calls, this.reach));
+  }
+
+  walkStack(): StackReach {
+    const { procedure, flow, calls, table } = this;
+    const subject = { procedure, flow, calls, table, isOpaque: this.routine.opaque };
+    const reach = new StackWalk(subject);
+    if (!reach.escapes || !flow.hasLoops) return reach;
+    const counted = countedPushes(flow, calls, procedure.bits / 8);
+    return counted.size > 0 ? new StackWalk(subject, counted) : reach;
   }
 
   /** What is live after each node, given what the callers read. The last entry is for the start of the procedure. */
@@ -100,12 +116,14 @@ export class RegisterUse {
 
   /** Whether the exit at this node surely goes back to the caller. */
   returnsAt(at: number): boolean {
-    const { op } = this.flow.nodes[at] as Instruction;
-    const { parameters, locals } = this.procedure.frame;
-    if (op === "return" && !this.flow.usesStack) return true;
-    const isEmpty = this.stack.known && this.stack.depthAt(at) === 0;
-    if (op === "return") return isEmpty || locals.length > 0 || !this.stack.looksAtStack;
-    return isEmpty && parameters.length + locals.length === 0;
+    const { exits, escapes } = this.reach;
+    return !escapes && !this.isSeenInto && (!exits.has(at) || exits.get(at)!.isBack);
+  }
+
+  private leavesStackAsItWas(at: number, call: CallEffects): boolean {
+    const { site } = this.flow.nodes[at] as Instruction;
+    const pushed = site?.stackBytes ?? 0;
+    return call.extent <= pushed && removedBy(this.flow, at, call).bytes === (site?.callerPops ? 0 : pushed);
   }
 
   private findSaves(): void {
@@ -119,22 +137,36 @@ export class RegisterUse {
     }
   }
 
-  private interruptAt(at: number, context: PassContext): CallEffects {
-    const told = describeInterrupt(context, this.flow, at, this.procedure.bits, this.mayWrite);
-    if (!told) return UNKNOWN_CALL;
-    return { reads: told.reads, keeps: told.stops ? 0 : -1, mayWrite: told.mayWrite, pops: 0, reaches: 0 };
+  private interruptAt(at: number): CallEffects {
+    const { context, unseen } = this.whole;
+    // Where code may be patched or entered anywhere, the number of the service is not known.
+    const told = !this.routine.opaque && describeInterrupt(context, this.flow, at, this.procedure.bits, this.mayWrite);
+    return told ? unseen.service(describedCall(told)) : unseen.call;
   }
 
-  /** One pass from the end to the start. Says whether a jump back has yet to see its result. */
-  private sweep(): boolean {
-    const { reads, writes, needed, returned, saved } = this;
+  /** What a push saves for its pops, of what `after` gives for those. */
+  private savedFor(at: number, after: Int32Array): StateMask {
+    const save = this.flow.effects[at]!.stackDelta! < 0 ? this.saved.get(at) : undefined;
+    return save ? save.item.pops.reduce((mask, pop) => mask | after[pop]!, 0) & save.mask : 0;
+  }
+
+  /**
+   * Goes back from a node: the first time to the start, and later only while something changes.
+   * Adds to `stale` the jumps and pushes that have yet to see a change.
+   */
+  private sweep(from: number, stale: number[], isFirst: boolean): void {
+    const { reads, writes, needed, returned } = this;
     const { effects, targets, tableTargets, entries } = this.flow;
-    const hasSaves = saved.size > 0;
-    let changed = false;
+    const hasSaves = this.saved.size > 0;
     let need = UNKNOWN_USE;
     let back = 0;
-    for (let at = reads.length - 1; at >= 0; at--) {
-      const { flow } = effects[at]!;
+    for (let at = from, next = from + 1; ; next = at--) {
+      if (next < reads.length) {
+        need = (needed[next]! & ~writes[next]!) | reads[next]! | (hasSaves ? this.savedFor(next, needed) : 0);
+        back = (returned[next]! & ~writes[next]!) | (hasSaves ? this.savedFor(next, returned) : 0);
+      }
+      if (at < 0) break;
+      const { flow, stackDelta } = effects[at]!;
       if (flow !== "next" && flow !== "call" && flow !== "interrupt") {
         if (flow !== "branch") need = back = 0;
         const target = targets[at]!;
@@ -147,25 +179,20 @@ export class RegisterUse {
             back |= returned[each]!;
           }
         } else if (this.returnsAt(at)) back = -1;
-        else need |= UNKNOWN_USE | (effects[at]!.flow === "return" ? 0 : FRAME_POINTER);
+        else need |= UNKNOWN_USE | FRAME_POINTER;
       }
-      if (need !== needed[at] || back !== returned[at]) {
-        needed[at] = need;
-        returned[at] = back;
-        if (entries[at]! > 0 || (hasSaves && effects[at]!.stackDelta! > 0)) changed = true;
+      if (need === needed[at] && back === returned[at]) {
+        if (isFirst) continue;
+        return;
       }
-      const kept = ~writes[at]!;
-      need = (need & kept) | reads[at]!;
-      back &= kept;
-      const save = hasSaves && effects[at]!.stackDelta! < 0 ? saved.get(at) : undefined;
-      if (!save) continue;
-      for (const pop of save.item.pops) {
-        need |= needed[pop]! & save.mask;
-        back |= returned[pop]! & save.mask;
-      }
+      needed[at] = need;
+      returned[at] = back;
+      if (entries[at]! > 0 && this.flow.hasLoops)
+        for (const jump of this.flow.jumpsTo(at)) if (!isFirst || jump > at) stale.push(jump);
+      const push = hasSaves && stackDelta! > 0 ? this.stack.tops[at]?.at : undefined;
+      if (push !== undefined && (!isFirst || push > at)) stale.push(push - 1);
     }
     needed[reads.length] = need;
     returned[reads.length] = back;
-    return changed;
   }
 }

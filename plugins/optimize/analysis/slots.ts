@@ -1,6 +1,9 @@
-import type { Instruction, Memory, Procedure, Slot } from "../../../core/index.js";
+import type { Instruction, Memory, Slot } from "../../../core/index.js";
 import { Access } from "../../../core/index.js";
-import type { ControlFlow } from "./control-flow.js";
+import type { Routine } from "./call-graph.js";
+import { indexesStayInside } from "./index-ranges.js";
+import { bytesReached, straysFromSlot } from "./memory-size.js";
+import type { RegisterUse } from "./register-use.js";
 
 /** How a procedure reaches its parameters and locals. */
 export interface SlotUse {
@@ -10,61 +13,65 @@ export interface SlotUse {
   readonly escapes: boolean;
   /** It takes the address of a parameter, and may go on from there. */
   readonly walksParameters: boolean;
+  /** A constant index leads out of a slot. */
+  readonly strays: boolean;
 }
 
 /** The instructions that take a register wherever they take a variable. */
 const TAKES_REGISTER =
   /^(?:mov|movzx|movsx|add|adc|sub|sbb|cmp|test|and|or|xor|inc|dec|neg|not|i?mul|i?div|s[ah][lr]|ro[lr]|push|pop|xchg|set\w+)$/;
 
-export function slotUse({ frame, bits }: Procedure, { nodes, effects }: ControlFlow): SlotUse {
-  const widest = bits / 8;
-  const plain = new Set([...frame.parameters, ...frame.locals].filter(({ size }) => size <= widest));
-  let [escapes, walksParameters] = [false, false];
-  /** The slots from this offset up to the frame pointer may be overrun. */
-  let lowestEscape = 0;
-  const visit = (node: Instruction, operand: Memory, slot: Slot, at: number): void => {
-    const isWord = operand.size === widest && operand.value === 0 && slot.size === widest;
-    if (
-      isWord &&
-      !operand.index &&
-      !operand.segment &&
-      !operand.symbol &&
-      !effects[at]!.other &&
-      (node.op === "mov" || node.op === "push")
-    )
-      return;
+class SlotScan implements SlotUse {
+  readonly plain: Set<Slot>;
+  escapes: boolean;
+  walksParameters = false;
+  strays = false;
+  private readonly word: number;
+  /** The nodes that index a slot. */
+  private readonly indexed: number[] = [];
+
+  constructor(
+    private readonly use: RegisterUse,
+    private readonly routine: Routine,
+  ) {
+    const { procedure, flow, lendsFrame } = use;
+    const slots = [...procedure.frame.parameters, ...procedure.frame.locals];
+    this.word = procedure.bits / 8;
+    this.plain = new Set(slots.filter(({ size }) => size <= this.word));
+    this.escapes = lendsFrame;
+    for (let at = 0; at < flow.nodes.length && slots.length > 0; at++) {
+      const node = flow.nodes[at]!;
+      if (node.kind !== "instruction") continue;
+      for (let index = 0; index < node.operands.length; index++) {
+        const operand = node.operands[index]!;
+        if (operand.kind === "memory" && operand.slot) this.visit(node, index, operand.slot, at);
+      }
+    }
+    if (!this.escapes && this.indexed.length > 0) this.escapes = !indexesStayInside(use, this.indexed, this.plain);
+    if (this.escapes) for (const slot of this.plain) if (!slot.temporary) this.plain.delete(slot);
+  }
+
+  private visit(node: Instruction, index: number, slot: Slot, at: number): void {
+    const { word, use } = this;
+    const operand = node.operands[index] as Memory;
+    const { access, other } = use.flow.effects[at]!;
     const isIndexed = operand.base !== undefined || operand.index !== undefined;
-    const room = Math.ceil(slot.size / (bits / 8)) * (bits / 8);
-    const strays = !isIndexed && (operand.value < 0 || operand.value + operand.size > room);
-    const isScalar = slot.size <= 4 || slot.offset > 0;
-    const isLoose =
-      node.op === "lea" ||
-      strays ||
-      (operand.size === 0 && isScalar) ||
-      (effects[at]!.implicitMemory && node.op.startsWith("bt"));
-    if (isLoose || (isIndexed && isScalar) || operand.symbol) {
-      escapes = true;
-      if (slot.offset > 0 || (strays && slot.offset + operand.value >= 0)) walksParameters = true;
-      else lowestEscape = isScalar || strays ? -Infinity : Math.min(lowestEscape, slot.offset);
-    }
-    const isWhole =
-      operand.value === 0 && operand.size <= widest && (!operand.segment || operand.segment.name === "ss");
-    const isPartlyWritten =
-      operand.size < slot.size && effects[at]!.access[node.operands.indexOf(operand)]! & Access.mayWrite;
-    if (!isWhole || isPartlyWritten || effects[at]!.other || !TAKES_REGISTER.test(node.op)) plain.delete(slot);
-  };
-  if (frame.parameters.length + frame.locals.length === 0) return { plain, escapes, walksParameters };
-  for (let at = 0; at < nodes.length; at++) {
-    const node = nodes[at]!;
-    if (node.kind !== "instruction") continue;
-    for (let index = 0; index < node.operands.length; index++) {
-      const operand = node.operands[index]!;
-      if (operand.kind === "memory" && operand.slot) visit(node, operand, operand.slot, at);
-    }
+    const bytes = node.op === "lea" ? Infinity : bytesReached(node, operand, use.table, use.procedure.bits);
+    const strays = !isIndexed && bytes < Infinity && straysFromSlot(operand, bytes, word);
+    if (bytes === Infinity || strays || operand.symbol || (isIndexed && slot.offset > 0)) {
+      this.escapes = true;
+      this.strays ||= strays;
+      this.walksParameters ||= slot.offset > 0 || slot.offset + operand.value >= 0;
+    } else if (isIndexed && !slot.temporary) this.indexed.push(at);
+    const isWhole = operand.value === 0 && !isIndexed && bytes <= word && (operand.segment?.name ?? "ss") === "ss";
+    const isWritten = (access[index]! & Access.mayWrite) !== 0;
+    // A caller that removes the arguments itself may read them first.
+    const isSeen = slot.offset > 0 && this.routine.argumentsLast;
+    const isOdd = isWritten ? isSeen || bytes < slot.size : bytes > slot.size && (node.written || node.op !== "push");
+    if (!isWhole || isOdd || other || !TAKES_REGISTER.test(node.op)) this.plain.delete(slot);
   }
-  for (const slot of plain) {
-    if (slot.temporary) continue;
-    if (walksParameters || (slot.offset < 0 && slot.offset >= lowestEscape)) plain.delete(slot);
-  }
-  return { plain, escapes, walksParameters };
+}
+
+export function slotUse(use: RegisterUse, routine: Routine): SlotUse {
+  return new SlotScan(use, routine);
 }

@@ -1,15 +1,11 @@
-import type { Effects, Instruction, Memory, Procedure, StateMask } from "../../../core/index.js";
+// Pairs each push of a procedure with the pops that take it off again.
+import type { Effects, Instruction, Memory, StateMask } from "../../../core/index.js";
 import { SP } from "../../../core/index.js";
+import { type CallEffects, removedBy } from "./calls.js";
 import { type ControlFlow, TABLE_TARGET } from "./control-flow.js";
+import { namedBy } from "./effects.js";
 import { STACK_POINTER } from "./masks.js";
-
-/** What a call or an interrupt does with the stack of its caller. */
-export interface StackUse {
-  /** The bytes that it removes, if that is certain. */
-  readonly pops: number | undefined;
-  /** How many of the topmost bytes it may look at. */
-  readonly reaches: number;
-}
+import type { StackReach } from "./stack-reach.js";
 
 /** Something that has been pushed. */
 export interface StackItem {
@@ -40,32 +36,30 @@ export class Stack {
   readonly items: StackItem[] = [];
   /** Whether `tops` could be worked out at all. */
   known = true;
-  /** Whether it rests on no guess about what a callee removes, and is empty at each exit. */
+  /** Whether every callee says what it removes, and the stack is empty at each exit. */
   balanced = true;
   /** The procedure takes (E)SP as a value or an address, or pops more than it has pushed. */
   looksAtStack = false;
   /** It does so other than to reach a temporary that the compiler has pushed, as for the x87. */
   dependsOnLayout = false;
-  /** How many bytes of its arguments it reaches through (E)SP. */
-  reaches = 0;
   private readonly reached: Uint8Array;
   private readonly waiting: number[] = [];
 
   constructor(
-    private readonly procedure: Procedure,
     private readonly flow: ControlFlow,
-    private readonly calls: ReadonlyMap<number, StackUse>,
+    private readonly calls: ReadonlyMap<number, CallEffects>,
+    private readonly reach: StackReach,
   ) {
     const count = flow.nodes.length;
     this.tops = new Array<StackItem | undefined>(count);
     this.reached = new Uint8Array(count);
     if (count > 0) this.arrive(0, undefined);
     while (this.waiting.length > 0 && this.known) this.walk(this.waiting.pop()!);
-    if (this.known) return;
+    if (this.known && !reach.escapes) return;
     this.balanced = false;
+    this.looksAtStack ||= reach.escapes || flow.nodes.some((node) => node.kind === "instruction" && isLook(node));
     this.looksAtStack ||= flow.effects.some((effects) => effects.stackDelta === undefined);
     this.dependsOnLayout ||= this.looksAtStack;
-    if (this.looksAtStack) this.reaches = Infinity;
     for (const item of this.items) item.exposed = true;
   }
 
@@ -111,8 +105,9 @@ export class Stack {
     let top = this.tops[start];
     for (let at = start; ;) {
       const own = effects[at]!;
+      if (this.flow.usesStack) this.noteLooks(at, top);
       if (own.flow === "next") {
-        if ((own.reads | own.mayWrite) & STACK_POINTER) top = this.step(at, nodes[at] as Instruction, own, top);
+        if (own.mayWrite & STACK_POINTER) top = this.step(at, nodes[at] as Instruction, own, top);
       } else if (own.flow === "call" || own.flow === "interrupt") top = this.call(at, top);
       else if (targets[at]! >= 0) this.arrive(targets[at]!, top);
       else if (targets[at] === TABLE_TARGET) for (const target of tableTargets) this.arrive(target, top);
@@ -131,13 +126,11 @@ export class Stack {
   }
 
   private call(at: number, top: StackItem | undefined): StackItem | undefined {
-    const node = this.flow.nodes[at] as Instruction;
-    const { pops, reaches } = this.calls.get(at)!;
-    this.lookThrough(node, top);
+    const call = this.calls.get(at)!;
+    const { pops, reaches, extent } = call;
     expose(top, pops === undefined ? Infinity : reaches);
-    if (pops === undefined) this.balanced = false;
-    else if (reaches < Infinity && reaches > (top?.depth ?? 0)) this.balanced = false;
-    return this.drop(top, pops ?? (node.site && !node.site.callerPops ? node.site.stackBytes : 0));
+    if (pops === undefined || extent > (top?.depth ?? 0)) this.balanced = false;
+    return this.drop(top, removedBy(this.flow, at, call).bytes);
   }
 
   private step(at: number, node: Instruction, effects: Effects, top: StackItem | undefined): StackItem | undefined {
@@ -146,7 +139,6 @@ export class Stack {
       this.known = false;
       return top;
     }
-    if (effects.stackDelta !== undefined) this.lookThrough(node, top);
     if (delta === 0) return top;
     if (delta < 0) {
       const exposed = effects.stackDelta === undefined;
@@ -159,66 +151,29 @@ export class Stack {
     return top.below;
   }
 
-  /** Notes what an operand that names (E)SP can reach. */
-  private lookThrough(node: Instruction, top: StackItem | undefined): void {
-    const { op, operands } = node;
-    for (let index = 0; index < operands.length; index++) {
-      const operand = operands[index]!;
-      const register = operand.kind === "memory" ? operand.base : operand;
-      if (register?.kind !== "register" || register.number !== SP || register.size === 1) continue;
-      if (register.family !== "general") continue;
-      // After `pushad; push edx`, the address of the stack is that of a copy of EDX, and not of a record of registers.
-      if (operand === register && top?.below && sizeOf(top.below) === this.procedure.bits && this.pushesRegister(top)) {
-        top.exposed = true;
-        continue;
-      }
-      this.looksAtStack = true;
-      if (operand.kind === "memory" && this.isTemporary(node, operand, top)) continue;
-      this.dependsOnLayout = true;
-      if (operand.kind === "memory" && !operand.symbol && this.lookAt(op, operand, top)) continue;
-      expose(top, Infinity);
-      this.reaches = Infinity;
-    }
+  /** Exposes what a node reaches by an address. */
+  private noteLooks(at: number, top: StackItem | undefined): void {
+    const node = this.flow.nodes[at]!;
+    if (node.kind !== "instruction") return;
+    const [deepest, shallowest] = this.reach.touched.get(at) ?? [-Infinity, Infinity];
+    for (let item = top; item && item.depth > shallowest; item = item.below)
+      if (item.depth - sizeOf(item) < deepest) item.exposed = true;
+    if (!isLook(node)) return;
+    this.looksAtStack = true;
+    this.dependsOnLayout ||= !this.reachesTemporary(node, top);
   }
 
-  private isTemporary(node: Instruction, { value, size, index, symbol }: Memory, top: StackItem | undefined): boolean {
+  private reachesTemporary(node: Instruction, top: StackItem | undefined): boolean {
+    const operand = node.operands.find((each): each is Memory => each.kind === "memory");
+    if (operand?.base?.number !== SP || node.op === "lea" || node.op === "pop") return false;
     const isOwn = ({ written, site }: Instruction): boolean => !written && !site;
+    const { value, size, index, symbol } = operand;
     const floor = (top?.depth ?? 0) - value - size;
-    if (
-      !isOwn(node) ||
-      node.op === "lea" ||
-      node.op === "pop" ||
-      index ||
-      symbol ||
-      value < 0 ||
-      size === 0 ||
-      floor < 0
-    )
-      return false;
+    if (!isOwn(node) || index || symbol || value < 0 || size === 0 || floor < 0) return false;
     for (let item = top; item && item.depth > floor; item = item.below)
       if (!isOwn(this.flow.nodes[item.at] as Instruction)) return false;
     expose(top, value + size);
-    return true;
-  }
-
-  /** Says whether the operand stays within what has been pushed, or within the arguments. */
-  private lookAt(op: string, { value, size, index }: Memory, top: StackItem | undefined): boolean {
-    const word = this.procedure.bits / 8;
-    const depth = (top?.depth ?? 0) - (value | 0) - (op === "pop" ? size : 0);
-    const isExact = size > 0 && op !== "lea" && !index;
-    if (depth <= -word && isExact) this.reaches = Math.max(this.reaches, size - depth - word);
-    if (depth <= 0) return depth <= -word && isExact;
-    let item = top;
-    while (item?.below && item.below.depth >= depth) item = item.below;
-    if (!item) return false;
-    item.exposed = true;
-    const isRoom = stackAdjustment(this.flow.nodes[item.at] as Instruction) !== undefined;
-    return isExact ? depth - size >= (item.below?.depth ?? 0) : isRoom;
-  }
-
-  private pushesRegister({ at }: StackItem): boolean {
-    const [operand] = (this.flow.nodes[at] as Instruction).operands;
-    return operand?.kind === "register" && operand.family === "general";
+    return node.operands.every((each) => each === operand || !(namedBy(each) & STACK_POINTER));
   }
 
   private drop(top: StackItem | undefined, bytes: number): StackItem | undefined {
@@ -232,6 +187,11 @@ export class Stack {
     for (; top && top.depth > depth; top = top.below) (last = top).exposed = true;
     return (top?.depth ?? 0) === depth ? top : { at: last!.at, depth, below: top, pops: [], exposed: true };
   }
+}
+
+/** Whether it takes (E)SP as a value or an address, and does not merely move it. */
+function isLook(node: Instruction): boolean {
+  return node.operands.some((operand) => namedBy(operand) & STACK_POINTER) && stackAdjustment(node) === undefined;
 }
 
 export function sizeOf({ depth, below }: StackItem): number {

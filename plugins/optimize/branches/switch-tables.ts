@@ -1,8 +1,11 @@
 import type { Block, Instruction, LinkSymbol, Node, Procedure, ProgramPass, Register } from "../../../core/index.js";
 import { BX, DI, immediate, internalSymbol, label, memory, proceduresOf, registerMask } from "../../../core/index.js";
-import { registerNamed, SI } from "../../../core/index.js";
-import { type Body, liveness } from "../analysis/liveness.js";
+import { registerNamed, SI, symbolsIn } from "../../../core/index.js";
+import type { Body } from "../analysis/body.js";
+import { callGraph } from "../analysis/call-graph.js";
+import { liveness } from "../analysis/liveness.js";
 import { LOW_WORDS, STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
+import { loadedSegments } from "../analysis/segments.js";
 import { expand, isNumber, isOp, isPlainRegister, like, number, sized, unsigned } from "../operands.js";
 import { jumpTarget, mayRewrite } from "../size/nodes.js";
 
@@ -105,9 +108,14 @@ function dispatch(procedure: Procedure, body: Body, first: number, chain: Chain)
 export const switchTables: ProgramPass = {
   name: "switch-tables",
   description: "jump through a table where a register is compared with many numbers that lie close together",
+  preserves: [callGraph, liveness],
   onProgram(program, context) {
     const tables = new Map<Procedure, Block[]>();
     const rewritten = new Map<Procedure, Node[]>();
+    const graph = context.get(callGraph);
+    // A table holds addresses, which would lead out of a copy. In 32-bit code it is reached through DS.
+    const mayHaveTable = (procedure: Procedure): boolean =>
+      !graph.ranges.measured.has(procedure) && (procedure.bits === 16 || !context.get(loadedSegments).has("ds"));
     for (const procedure of proceduresOf(program)) {
       if (procedure.frame.exit === "none" || !mayRewrite(procedure, context)) continue;
       const { nodes, goal } = procedure;
@@ -117,7 +125,10 @@ export const switchTables: ProgramPass = {
           continue;
         const chain = chainAt(nodes, at);
         const isLong = chain && chain.cases.size >= LIMITS[goal].cases;
-        const made = isLong ? dispatch(procedure, context.get(liveness).of(procedure), at, chain) : undefined;
+        const made =
+          isLong && mayHaveTable(procedure)
+            ? dispatch(procedure, context.get(liveness).of(procedure), at, chain)
+            : undefined;
         const last = Math.max(at, chain?.last ?? at);
         if (made) {
           for (let index = at; index <= last; index++) replacements.set(index, index === at ? made[0] : []);
@@ -129,6 +140,8 @@ export const switchTables: ProgramPass = {
     }
     if (tables.size === 0) return false;
     for (const [procedure, nodes] of rewritten) procedure.nodes = nodes;
+    for (const table of [...tables.values()].flat())
+      for (const arm of table.nodes.flatMap(symbolsIn)) graph.tabled.add(arm);
     program.chunks = program.chunks.flatMap((chunk) => [chunk, ...(tables.get(chunk as Procedure) ?? [])]);
     return true;
   },

@@ -5,7 +5,7 @@ import { controlFlow } from "../analysis/control-flow.js";
 import { liveness } from "../analysis/liveness.js";
 import { STATUS_FLAGS } from "../analysis/masks.js";
 import { expand, isNumber, isOp, isPlainRegister, like } from "../operands.js";
-import { isGeneral, jumpTarget } from "../size/nodes.js";
+import { isGeneral, jumpTarget, mayReshape } from "../size/nodes.js";
 import { isTaken } from "../values/simplify.js";
 import { tidyJumps } from "../size/thread-jumps.js";
 
@@ -20,7 +20,7 @@ export const threadConstants: ProcedurePass = {
   description: "jump past a test of a register that has just been set to a constant",
   preserves: [callGraph, liveness],
   onProcedure(procedure, context) {
-    if (procedure.virtuals || context.get(callGraph).of(procedure).opaque) return undefined;
+    if (!mayReshape(procedure, context)) return undefined;
     const { nodes } = procedure;
     const added = new Map<number, Node[]>();
     const onward = new Map<number, LinkSymbol>();

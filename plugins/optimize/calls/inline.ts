@@ -11,7 +11,9 @@ import type {
 } from "../../../core/index.js";
 import { immediate, instruction, internalSymbol, label, memory } from "../../../core/index.js";
 import { callGraph, type Routine } from "../analysis/call-graph.js";
-import { type Body, type Liveness, liveness, ownsItsFrame } from "../analysis/liveness.js";
+import type { Body } from "../analysis/body.js";
+import { ownsItsFrame } from "../analysis/summary.js";
+import { type Liveness, liveness } from "../analysis/liveness.js";
 import { expand, isOp, like, withSlot } from "../operands.js";
 import { forEachCall, isRegularCall, wordOf } from "../registers/conventions.js";
 
@@ -33,17 +35,16 @@ interface Traits {
   weight: number;
   /** Of locals that cannot live in registers. */
   memoryBytes: number;
-  balanced: boolean;
-  readonly hasOwnLocals: boolean;
 }
 
 function traitsOf({ slots, summary, use }: Body): Traits {
   const { nodes, frame } = use.procedure;
-  let weight =
-    summary.routine.escapes || frame.exit !== "ret" || !ownsItsFrame(summary) || slots.escapes ? Infinity : -1;
+  // What an unbalanced body leaves on the stack, only its own `leave` or `ret` deals with.
+  const isSelfContained = frame.exit === "ret" && ownsItsFrame(summary) && !slots.escapes && use.stack.balanced;
+  let weight = isSelfContained && !summary.routine.escapes ? -1 : Infinity;
   for (const node of nodes) if (node.kind === "instruction" && node.op !== "forget") weight++;
   const memoryBytes = frame.locals.reduce((bytes, slot) => bytes + (slots.plain.has(slot) ? 0 : slot.size), 0);
-  return { weight, memoryBytes, balanced: use.stack.balanced, hasOwnLocals: frame.locals.length > 0 };
+  return { weight, memoryBytes };
 }
 
 /** A procedure's body in the place of one call. The last such place takes the original, and the others copies. */
@@ -168,9 +169,8 @@ class Inliner {
     const isRepeated = isInLoop || this.repeated.has(caller);
     const most = isLast ? LARGEST : goal === "size" ? breakEven(callee) : isRepeated ? SMALL_IF_REPEATED : SMALL;
     if (procedure.nodes.length > 3 * most + 4) return Infinity;
-    const { weight, memoryBytes, balanced, hasOwnLocals } = this.traitsOf(procedure);
-    // Only `leave` can make up for a call that leaves its arguments behind, and it takes a local to have one.
-    if (weight > most || memoryBytes > MOST_LOCAL_BYTES || (hasOwnLocals && !balanced)) return Infinity;
+    const { weight, memoryBytes } = this.traitsOf(procedure);
+    if (weight > most || memoryBytes > MOST_LOCAL_BYTES) return Infinity;
     return isLast ? 0 : weight;
   }
 
@@ -209,10 +209,9 @@ class Inliner {
     if (copied.length === 0) return;
     procedure.nodes = expand(nodes, replacements);
     const own = this.traitsOf(procedure);
-    for (const { weight, memoryBytes, balanced } of copied.map((callee) => ({ ...this.traitsOf(callee.procedure) }))) {
+    for (const { weight, memoryBytes } of copied.map((callee) => ({ ...this.traitsOf(callee.procedure) }))) {
       own.weight += weight;
       own.memoryBytes += memoryBytes;
-      own.balanced &&= balanced;
     }
     this.changed = true;
   }

@@ -1,8 +1,10 @@
 import type { Instruction, Node, ProcedurePass } from "../../../core/index.js";
 import { immediate, internalSymbol, label, memory } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
+import { callGraph, isOpenToPasses } from "../analysis/call-graph.js";
 import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
-import { hasFrame, liveness, ownsItsFrame } from "../analysis/liveness.js";
+import { hasFrame } from "../analysis/frame.js";
+import { ownsItsFrame } from "../analysis/summary.js";
+import { liveness } from "../analysis/liveness.js";
 import { expand, isOp, like } from "../operands.js";
 import { forEachCall, isRegularCall, wordOf } from "../registers/conventions.js";
 import { tidyJumps } from "../size/thread-jumps.js";
@@ -33,6 +35,7 @@ export const loopTailRecursion: ProcedurePass = {
       !ownsItsFrame(body.summary) ||
       !use.stack.balanced ||
       slots.escapes ||
+      routine.argumentsLast ||
       !frame.parameters.every((slot) => slots.plain.has(slot))
     )
       return;
@@ -71,7 +74,7 @@ export const jumpToTailCalls: ProcedurePass = {
       return undefined;
     const live = context.get(liveness);
     const { use, summary } = live.of(procedure);
-    if (summary.routine.opaque || !use.stack.known) return undefined;
+    if (!isOpenToPasses(summary.routine) || !use.stack.known) return undefined;
     let result: Node[] | undefined;
     for (const [at, { pops, reaches }] of use.calls) {
       const call = nodes[at];

@@ -1,7 +1,8 @@
 import type { Instruction, Node, Operand, ProcedurePass, Register } from "../../../core/index.js";
 import { immediate } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { type ControlFlow, controlFlow, type Loop } from "../analysis/control-flow.js";
+import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
+import type { Loop } from "../analysis/loops.js";
 import { effectTable } from "../analysis/effects.js";
 import { liveness } from "../analysis/liveness.js";
 import { STATUS_FLAGS } from "../analysis/masks.js";

@@ -1,6 +1,6 @@
 import type { Instruction, Memory, Operand, Register } from "../../../core/index.js";
 import { immediate, memory } from "../../../core/index.js";
-import type { Loop } from "../analysis/control-flow.js";
+import type { Loop } from "../analysis/loops.js";
 import { isVirtual, like, mentions, withAddress, withOperands } from "../operands.js";
 import { isComputation } from "../values/counts.js";
 import { type LoopEditor, loopPass } from "./loop-editor.js";

@@ -1,13 +1,15 @@
 import type { Instruction, Label, Node, Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { Access, immediate, internalSymbol, label } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { controlFlow, type Loop } from "../analysis/control-flow.js";
+import { controlFlow } from "../analysis/control-flow.js";
+import type { Loop } from "../analysis/loops.js";
 import { type EffectTable, effectTable } from "../analysis/effects.js";
-import { type Body, liveness } from "../analysis/liveness.js";
+import type { Body } from "../analysis/body.js";
+import { liveness } from "../analysis/liveness.js";
 import { STATUS_FLAGS } from "../analysis/masks.js";
 import { firstFrom, isVirtual, sized, withOperands } from "../operands.js";
 import { Counts } from "../values/counts.js";
-import { append } from "../size/nodes.js";
+import { append } from "../lists.js";
 
 type Visit = (editor: LoopEditor, node: Instruction, at: number, around: readonly Loop[]) => void;
 

@@ -1,5 +1,5 @@
 import type { Immediate, Instruction, Operand, Register } from "../../../core/index.js";
-import type { Loop } from "../analysis/control-flow.js";
+import type { Loop } from "../analysis/loops.js";
 import { isNumber, isOp, isVirtual, like, number, withOperands } from "../operands.js";
 import { type LoopEditor, loopPass } from "./loop-editor.js";
 

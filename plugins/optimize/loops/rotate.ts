@@ -1,10 +1,11 @@
 import type { Instruction, Label, Node, Operand, Procedure, ProcedurePass } from "../../../core/index.js";
 import { immediate, internalSymbol, label, oppositeJump } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { type ControlFlow, controlFlow, flowOf, type Loop } from "../analysis/control-flow.js";
+import { type ControlFlow, controlFlow, flowOf } from "../analysis/control-flow.js";
+import { DEEPEST_LOOP, type Loop } from "../analysis/loops.js";
 import { liveness } from "../analysis/liveness.js";
 import { expand, isNumber, isOp, isVirtual, like, withOperands } from "../operands.js";
-import { jumpTarget } from "../size/nodes.js";
+import { jumpTarget, mayReshape } from "../size/nodes.js";
 import { isTaken } from "../values/simplify.js";
 import { tidyJumps } from "../size/thread-jumps.js";
 
@@ -50,9 +51,7 @@ export function numberBefore(
 
 /** Whether only the node above, and jumps from below, lead to a loop's head. */
 export function isEnteredFromAbove(flow: ControlFlow, { head, end, simple }: Loop): boolean {
-  let inside = 0;
-  for (let at = head; at <= end; at++) if (flow.targets[at] === head) inside++;
-  return simple && inside === flow.entries[head];
+  return simple && flow.jumpsTo(head).every((at) => at >= head && at <= end && flow.targets[at] === head);
 }
 
 function surelyEnters(flow: ControlFlow, loop: Loop, exit: number): boolean {
@@ -75,7 +74,8 @@ function rotate(procedure: Procedure, flow: ControlFlow): Node[] | undefined {
   const taken = new Set<number>();
   for (const loop of flow.loops) {
     const { head, end } = loop;
-    const exit = isOp(nodes[end], "jmp") && flow.targets[end] === head ? firstExit(flow, loop) : undefined;
+    const endsInJump = isOp(nodes[end], "jmp") && flow.targets[end] === head;
+    const exit = endsInJump && loop.depth <= DEEPEST_LOOP ? firstExit(flow, loop) : undefined;
     if (exit === undefined || taken.has(exit) || replacements.has(end)) continue;
     // A copy would set a virtual register a second time, so among those the test can only be moved.
     if (procedure.virtuals ? !surelyEnters(flow, loop, exit) : procedure.goal !== "speed") continue;
@@ -108,9 +108,8 @@ export const rotateLoops: ProcedurePass = {
     "test at the bottom of a loop: under /OS by copying the test, and otherwise where the first is sure to pass",
   preserves: [callGraph, liveness],
   onProcedure(procedure, context) {
-    if ((!procedure.virtuals && procedure.goal !== "speed") || context.get(callGraph).of(procedure).opaque)
-      return undefined;
     if (procedure.virtuals) return rotate(procedure, context.get(controlFlow, procedure));
+    if (procedure.goal !== "speed" || !mayReshape(procedure, context)) return undefined;
     // Lowering writes `if (x) break;` as a jump over a jump.
     const tidy = { ...procedure, nodes: tidyJumps(procedure.nodes, context.get(callGraph).tabled) };
     return rotate(procedure, flowOf(tidy, context.compilation.instructions));

@@ -2,8 +2,10 @@ import type { Immediate, Instruction, Node, Procedure, ProgramPass, Register, Sl
 import { BP, instruction } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { BINARY_OPERATIONS, type EffectTable, effectTable, UNARY_OPERATIONS } from "../analysis/effects.js";
-import { type Body, type Liveness, liveness } from "../analysis/liveness.js";
-import { registersIn } from "../analysis/masks.js";
+import type { Body } from "../analysis/body.js";
+import { type Liveness, liveness } from "../analysis/liveness.js";
+import { registersIn, STATUS_FLAGS } from "../analysis/masks.js";
+import { loadedSegments } from "../analysis/segments.js";
 import {
   isOp,
   isPlainRegister,
@@ -22,6 +24,7 @@ import { COSTS, findLives, frequencies, type Life } from "./lives.js";
 import { Occupancy, SIX_REGISTERS } from "./occupancy.js";
 import { addRange } from "./ranges.js";
 import { isSpillSlot, Spills } from "./spills.js";
+import { splitValues } from "./split-values.js";
 import { twoAddressForms } from "./two-address.js";
 
 /** The bytes of a frame and of the count in `ret`, which parameters in registers save. */
@@ -49,6 +52,8 @@ class Allocator {
   constructor(
     private readonly live: Liveness,
     private readonly table: EffectTable,
+    /** An address in EBP goes by SS, which must cover the same memory as DS. */
+    private readonly isFlat: boolean,
   ) {
     this.conventions = new Conventions(live);
   }
@@ -116,15 +121,17 @@ class Allocator {
     const { conventions, table } = this;
     procedure.nodes = conventions.adaptCalls(procedure);
     procedure.nodes = twoAddressForms(procedure, table);
+    procedure.nodes = splitValues(procedure);
     const body = this.live.refresh(procedure);
     const often = frequencies(procedure, body.flow);
     const lives = findLives(procedure, body.flow, often);
     const { loaded, unused } = receivedParameters(procedure, body);
     const lifeAt = (at: number): Life => lives[((procedure.nodes[at] as Instruction).operands[0] as Register).number]!;
     for (const [slot, at] of loaded) this.receive(procedure, lifeAt(at), slot, at);
-    const mayUseFramePointer = procedure.goal === "speed" && canDropFramePointer(body) && !body.slots.escapes;
+    const mayUseFramePointer =
+      procedure.goal === "speed" && this.isFlat && canDropFramePointer(body) && !body.slots.escapes;
     const colouring = new Colouring(procedure, lives, new Occupancy(procedure, body, mayUseFramePointer), often);
-    const spills = new Spills(procedure, body.flow, colouring, table);
+    const spills = new Spills(body, colouring, table);
     if (conventions.prices.has(procedure)) {
       const registers = new Map<Slot, Register>();
       for (const [slot, at] of loaded) {
@@ -138,6 +145,9 @@ class Allocator {
     }
     procedure.nodes = withRegisters(procedure, colouring, spills.replacements);
     procedure.virtuals = undefined;
+    // The plain entry of a function without locals keeps the flags.
+    const hadLocals = procedure.frame.locals.some(({ temporary }) => !temporary);
+    if (!hadLocals && body.liveBefore(0) & STATUS_FLAGS) procedure.frame.keepsFlags = true;
     layOutLocals(procedure, procedure.nodes, spills.slots, body);
     if (colouring.saved & (1 << BP)) procedure.nodes = addressFromStackPointer(this.live.refresh(procedure));
   }
@@ -225,7 +235,9 @@ export const allocateRegisters: ProgramPass = {
   preserves: [callGraph, liveness],
   onProgram(program, context) {
     if (!program.chunks.some((chunk) => chunk.kind === "procedure" && chunk.virtuals)) return false;
-    new Allocator(context.get(liveness), effectTable(context.compilation.instructions)).run();
+    const loaded = context.get(loadedSegments);
+    const isFlat = !loaded.has("ds") && !loaded.has("ss");
+    new Allocator(context.get(liveness), effectTable(context.compilation.instructions), isFlat).run();
     return true;
   },
 };

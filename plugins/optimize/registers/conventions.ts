@@ -83,8 +83,8 @@ export class Conventions {
     for (const routine of graph.bottomUp) {
       const { procedure, escapes, reachedByHand } = routine;
       seen.add(routine);
-      if (!procedure.virtuals || escapes || reachedByHand || liveness.summaryOf(procedure).call.reaches === Infinity)
-        fixed.add(routine);
+      const isWalked = liveness.summaryOf(procedure).call.reaches === Infinity;
+      if (!procedure.virtuals || escapes || reachedByHand || isWalked) fixed.add(routine);
       this.prices.set(
         procedure,
         Array.from({ length: wordsOf(procedure) }, () => 0),

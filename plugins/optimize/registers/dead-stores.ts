@@ -2,13 +2,16 @@ import type { Instruction, Memory, Node, ProcedurePass, Slot } from "../../../co
 import { Access } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import type { ControlFlow } from "../analysis/control-flow.js";
-import { liveness, ownsItsFrame } from "../analysis/liveness.js";
+import { ownsItsFrame } from "../analysis/summary.js";
+import { liveness } from "../analysis/liveness.js";
 import { compact } from "../operands.js";
 import { layOutLocals } from "./frames.js";
 import { isSpillSlot } from "./spills.js";
 
 /** As many as one number has bits for. */
 const MOST_SLOTS = 31;
+/** A chain of jumps back takes one sweep for each, so past this the stores are kept. */
+const MOST_SWEEPS = 16;
 
 /** The moves to slots that nothing reads afterwards. */
 function deadStores({ nodes, effects, targets, entries, hasLoops }: ControlFlow, slots: readonly Slot[]): number[] {
@@ -25,7 +28,8 @@ function deadStores({ nodes, effects, targets, entries, hasLoops }: ControlFlow,
   }
   const liveAt = new Int32Array(nodes.length);
   const dead: number[] = [];
-  for (let changed = true; changed;) {
+  for (let changed = true, sweeps = 0; changed; sweeps++) {
+    if (sweeps === MOST_SWEEPS) return [];
     changed = false;
     dead.length = 0;
     for (let at = nodes.length - 1, live = 0; at >= 0; at--) {

@@ -1,6 +1,9 @@
 import type { Instruction, Node, Operand, Procedure, ProcedurePass, Slot } from "../../../core/index.js";
 import { generalRegister, immediate, instruction, memory, SP } from "../../../core/index.js";
-import { type Body, hasFrame, liveness, ownsItsFrame } from "../analysis/liveness.js";
+import type { Body } from "../analysis/body.js";
+import { hasFrame, localBytes, markAddressedByStackPointer } from "../analysis/frame.js";
+import { ownsItsFrame } from "../analysis/summary.js";
+import { liveness } from "../analysis/liveness.js";
 import { STATUS_FLAGS } from "../analysis/masks.js";
 import { withOperands } from "../operands.js";
 import { callGraph } from "../analysis/call-graph.js";
@@ -20,10 +23,6 @@ export function slotMentions(nodes: readonly Node[]): Map<Slot, number> {
     }
   }
   return counts;
-}
-
-function localBytes({ frame }: Procedure): number {
-  return frame.locals.reduce((bytes, slot) => Math.max(bytes, -slot.offset), 0);
 }
 
 /**
@@ -94,6 +93,7 @@ export function addressFromStackPointer(body: Body): Node[] {
   });
   procedure.frame.parameters = [];
   procedure.frame.locals = [];
+  markAddressedByStackPointer(procedure);
   body.summary.frameIsShared = true;
   return nodes;
 }
@@ -106,7 +106,7 @@ export const removeFrames: ProcedurePass = {
     if (procedure.virtuals || !hasFrame(procedure) || (procedure.goal === "size" && procedure.frame.locals.length > 0))
       return undefined;
     const live = context.get(liveness);
-    if (!ownsItsFrame(live.summaryOf(procedure))) return undefined;
+    if (!ownsItsFrame(live.summaryOf(procedure)) || live.of(procedure).use.lendsFrame) return undefined;
     const { frame, goal } = procedure;
     let mentions = 0;
     for (const count of slotMentions(procedure.nodes).values()) mentions += count;

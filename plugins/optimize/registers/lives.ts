@@ -2,6 +2,7 @@
 import type { Instruction, Memory, Procedure, Register, Slot } from "../../../core/index.js";
 import { Access, AX, BX, DI, FIRST_VIRTUAL, SI } from "../../../core/index.js";
 import type { Blocks, ControlFlow } from "../analysis/control-flow.js";
+import { DEEPEST_LOOP } from "../analysis/loops.js";
 import { firstFrom, fitsByte, isPlainRegister } from "../operands.js";
 import type { Span } from "./occupancy.js";
 import { addRange, type Ranges } from "./ranges.js";
@@ -54,6 +55,10 @@ export function nodeOf(mention: number): number {
   return mention >> 2;
 }
 
+export function timesWritten({ mentions }: Life): number {
+  return mentions.filter((mention) => mention & WRITTEN).length;
+}
+
 export function isWrittenIn({ mentions }: Life, { first, last }: Span): boolean {
   for (let index = firstFrom(mentions, 4 * first); index < mentions.length && nodeOf(mentions[index]!) <= last; index++)
     if (mentions[index]! & WRITTEN) return true;
@@ -65,7 +70,8 @@ export function frequencies({ goal }: Procedure, flow: ControlFlow): Float64Arra
   const often = new Float64Array(flow.nodes.length).fill(1);
   if (goal === "size") return often;
   let previousEnd = -1;
-  for (const { head, end } of flow.loops) {
+  for (const { head, end, depth } of flow.loops) {
+    if (depth > DEEPEST_LOOP) continue;
     // A second way back to the start of a loop, as `continue` makes, is not a loop of its own.
     if (end !== previousEnd) for (let at = head; at <= end; at++) often[at] = Math.min(often[at]! * 6, 1e6);
     previousEnd = end;

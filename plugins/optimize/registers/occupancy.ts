@@ -1,6 +1,6 @@
 import type { Instruction, Procedure } from "../../../core/index.js";
 import { BP, SP } from "../../../core/index.js";
-import type { Body } from "../analysis/liveness.js";
+import type { Body } from "../analysis/body.js";
 import { FRAME_POINTER, LOW_WORDS, registersIn, STACK_POINTER } from "../analysis/masks.js";
 
 export const SIX_REGISTERS = 0xff & ~(1 << SP) & ~(1 << BP);

@@ -1,7 +1,8 @@
 import type { Effects, Instruction, Memory, Node, Operand, ProgramPass, Register } from "../../../core/index.js";
 import { Access, BP, proceduresOf, SP } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { type Body, liveness } from "../analysis/liveness.js";
+import { callGraph, isOpenToPasses } from "../analysis/call-graph.js";
+import type { Body } from "../analysis/body.js";
+import { liveness } from "../analysis/liveness.js";
 import { compact, fitsByte, isPlainRegister, like, mentions, sameAddress, sameOperand, sized } from "../operands.js";
 import { withAddress, withOperands } from "../operands.js";
 import { isComputation } from "../values/counts.js";
@@ -21,13 +22,16 @@ class Reuse {
   changed = false;
   private readonly facts: Facts;
 
-  constructor(private readonly body: Body) {
+  constructor(
+    private readonly body: Body,
+    isAlone: boolean,
+  ) {
     const { flow, use, summary } = body;
-    this.facts = new Facts(
-      flow,
-      (slot) => !summary.frameIsShared && body.slots.plain.has(slot),
-      (at) => use.mayWrite[at]!,
-    );
+    this.facts = new Facts(flow, {
+      isAlone,
+      isPrivate: (slot) => !summary.frameIsShared && body.slots.plain.has(slot),
+      changedBy: (at) => use.mayWrite[at]!,
+    });
   }
 
   run(): Node[] {
@@ -133,10 +137,10 @@ class Reuse {
   }
 }
 
-function reuseIn(body: Body): boolean {
+function reuseIn(body: Body, isAlone: boolean): boolean {
   const { procedure } = body.use;
-  if (procedure.virtuals || body.summary.routine.opaque) return false;
-  const reuse = new Reuse(body);
+  if (procedure.virtuals || !isOpenToPasses(body.summary.routine)) return false;
+  const reuse = new Reuse(body, isAlone);
   const nodes = reuse.run();
   if (reuse.changed) procedure.nodes = nodes;
   return reuse.changed;
@@ -148,7 +152,7 @@ export const reuseRegisters: ProgramPass = {
   preserves: [callGraph, liveness],
   onProgram(program, context) {
     const live = context.get(liveness);
-    const changed = proceduresOf(program).filter((procedure) => reuseIn(live.of(procedure)));
+    const changed = proceduresOf(program).filter((procedure) => reuseIn(live.of(procedure), live.isAlone));
     if (changed.length > 0) live.findExits();
     return changed.length > 0;
   },

@@ -1,12 +1,13 @@
 // The code for values that stay in memory.
 import type { Instruction, Memory, Procedure, Register, Slot } from "../../../core/index.js";
 import { Access, AX, BP, BX, CX, DI, DX, memory, SI } from "../../../core/index.js";
+import type { Body } from "../analysis/body.js";
 import type { ControlFlow } from "../analysis/control-flow.js";
 import { type EffectTable, namedBy } from "../analysis/effects.js";
 import { registersIn } from "../analysis/masks.js";
 import { isVirtual, like, mapRegisters, mentions, sameOperand, sized, withOperands } from "../operands.js";
 import { type Colouring, type Group, IN_MEMORY, PREFERENCE } from "./colouring.js";
-import { addressRegisters, nodeOf, operandRegisters } from "./lives.js";
+import { addressRegisters, nodeOf, operandRegisters, timesWritten } from "./lives.js";
 import { SIX_REGISTERS } from "./occupancy.js";
 import { addRanges, overlap, type Ranges } from "./ranges.js";
 
@@ -40,13 +41,17 @@ export class Spills {
   /** The registers that the replacements have taken, at each point. */
   private readonly scratch: Uint8Array;
 
+  private readonly procedure: Procedure;
+  private readonly flow: ControlFlow;
+
   constructor(
-    private readonly procedure: Procedure,
-    private readonly flow: ControlFlow,
+    private readonly body: Body,
     private readonly colouring: Colouring,
     private readonly table: EffectTable,
   ) {
     const { spilled, occupancy } = colouring;
+    this.procedure = body.use.procedure;
+    this.flow = body.flow;
     this.scratch = new Uint8Array(spilled.length > 0 ? occupancy.taken.length : 0);
     while (spilled.length > 0) {
       const stale = new Set(spilled.splice(0).flatMap((life) => life.mentions.map(nodeOf)));
@@ -73,7 +78,7 @@ export class Spills {
   private homeOf(number: number, size: number): Memory {
     const part = this.colouring.groups[number]!;
     const group = part.whole ?? part;
-    let slot = this.homes.get(group) ?? group.members.find(({ parameter }) => parameter)?.parameter;
+    let slot = this.homes.get(group) ?? this.parameterFor(group);
     if (!slot) {
       let room = this.rooms.slice(0, PLACES_TRIED).find(({ ranges }) => !overlap(ranges, group.ranges));
       if (!room) this.rooms.push((room = { slot: this.newSlot(), ranges: [] }));
@@ -82,6 +87,13 @@ export class Spills {
     }
     this.homes.set(group, slot);
     return memory(size, { slot });
+  }
+
+  /** The place where it arrived, unless a store there would change an argument that the caller reads again. */
+  private parameterFor({ members }: Group): Slot | undefined {
+    const mayStore = !this.body.summary.routine.argumentsLast;
+    if (!mayStore && (members.length > 1 || timesWritten(members[0]!) > 1)) return undefined;
+    return members.find(({ parameter }) => parameter)?.parameter;
   }
 
   private replace(at: number): void {

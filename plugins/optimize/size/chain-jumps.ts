@@ -1,9 +1,10 @@
 import type { Instruction, LinkSymbol, Node, Procedure, ProcedurePass } from "../../../core/index.js";
 import { internalSymbol, label } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { hasFrame } from "../analysis/liveness.js";
+import { hasFrame } from "../analysis/frame.js";
 import { expand, isOp, like } from "../operands.js";
-import { append, jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
+import { append } from "../lists.js";
+import { jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 
 const SHORT_JUMP = 2;

@@ -3,7 +3,8 @@ import { internalSymbol, label } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { liveness } from "../analysis/liveness.js";
 import { expand } from "../operands.js";
-import { append, isPrefixed, jumpTarget, jumpTo, mayShrink } from "./nodes.js";
+import { append } from "../lists.js";
+import { isPrefixed, jumpTarget, jumpTo, mayShrink } from "./nodes.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 import { tidyJumps } from "./thread-jumps.js";
 
@@ -31,7 +32,11 @@ function arrivals(nodes: readonly Node[]): number[][] {
 }
 
 /** For each jump whose tail is also that of an earlier arrival: which, and how many instructions they share. */
-function findTails(nodes: readonly Node[], shapes: Shapes, instructions: InstructionSet): Map<number, [number, number]> {
+function findTails(
+  nodes: readonly Node[],
+  shapes: Shapes,
+  instructions: InstructionSet,
+): Map<number, [number, number]> {
   const tails = new Map<number, [number, number]>();
   const work = arrivals(nodes).map((ends) => ({ ends, runsOn: ends[0]!, length: 1, bytes: 0 }));
   for (const { ends, runsOn, length, bytes } of work) {

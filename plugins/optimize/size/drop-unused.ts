@@ -1,8 +1,15 @@
 import type { Chunk, LinkSymbol, Program, ProgramPass } from "../../../core/index.js";
 import { mayRunOn } from "../analysis/call-graph.js";
+import { type CodeRanges, codeRangesOf } from "../analysis/code-ranges.js";
 
 function mayDrop({ kind, section, dynamic, symbol }: Chunk): boolean {
   return !symbol.exported && (kind === "procedure" || (dynamic && section !== "post"));
+}
+
+/** Whether it may be run although nothing names it. */
+function mayBeEntered(chunk: Chunk, { measured, enclosed }: CodeRanges): boolean {
+  if (chunk.kind !== "procedure") return chunk.kind === "raw" && chunk.nodes.some(({ kind }) => kind === "instruction");
+  return chunk.frame.exit === "iret" || !!chunk.unoptimised || measured.has(chunk) || enclosed.has(chunk);
 }
 
 /** Marks what the roots reach by name, or by running on from the code before. */
@@ -13,7 +20,8 @@ class Reach {
   private readonly seen = new Set<LinkSymbol>();
   private readonly entered = new Set<Chunk>();
 
-  constructor({ chunks, roots }: Program) {
+  constructor(program: Program) {
+    const { chunks, roots } = program;
     let previous: Chunk | undefined;
     for (const chunk of chunks) {
       this.owners.set(chunk.symbol, chunk);
@@ -24,7 +32,7 @@ class Reach {
     }
     for (const root of roots) this.use(root);
     for (const chunk of chunks) {
-      if (chunk.kind === "raw" && chunk.nodes.some(({ kind }) => kind === "instruction")) this.enter(chunk);
+      if (mayBeEntered(chunk, codeRangesOf(program))) this.enter(chunk);
       else if (!mayDrop(chunk)) this.chunks.add(chunk);
     }
     for (const chunk of this.chunks) this.scan(chunk);

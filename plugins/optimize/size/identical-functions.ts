@@ -1,7 +1,8 @@
 import type { Instruction, LinkSymbol, Node, Procedure, ProgramPass } from "../../../core/index.js";
 import { immediate, proceduresOf } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
-import { append, mayShrink } from "./nodes.js";
+import { append } from "../lists.js";
+import { mayShrink } from "./nodes.js";
 import { selfContained } from "./placement.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 
@@ -43,7 +44,9 @@ export const identicalFunctions: ProgramPass = {
     const firsts = new Map<string, LinkSymbol>();
     const twins = new Map<LinkSymbol | undefined, LinkSymbol>();
     const calledByFixed = new Set(
-      proceduresOf(program).flatMap((each) => (fixed.has(each) ? [...graph.of(each).callees] : [])),
+      proceduresOf(program).flatMap((each) =>
+        fixed.has(each) || graph.of(each).frozen ? [...graph.of(each).callees] : [],
+      ),
     );
     const alike = new Map<number, Procedure[]>();
     for (const procedure of proceduresOf(program)) {

@@ -1,4 +1,4 @@
-import type { PassList } from "../../../core/index.js";
+import type { Pass } from "../../../core/index.js";
 import { baseRegister } from "./base-register.js";
 import { chainJumps } from "./chain-jumps.js";
 import { commonTails } from "./common-tails.js";
@@ -15,16 +15,13 @@ import { threadJumps } from "./thread-jumps.js";
 export { dropUnused, flatSegments, identicalFunctions, threadJumps };
 
 /** The passes that come last, once registers and frames are settled. */
-export function addSizePasses(passes: PassList): void {
-  const inOrder = [
-    commonTails,
-    orderBlocks,
-    shortestForms,
-    baseRegister,
-    gatherStrings,
-    shareSequences,
-    chainJumps,
-    orderFunctions,
-  ];
-  for (const pass of inOrder) passes.add(pass);
-}
+export const sizePasses: readonly Pass[] = [
+  commonTails,
+  orderBlocks,
+  shortestForms,
+  baseRegister,
+  gatherStrings,
+  shareSequences,
+  chainJumps,
+  orderFunctions,
+];

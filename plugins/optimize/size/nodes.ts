@@ -1,16 +1,22 @@
 // Questions about single nodes that several passes ask.
 import type { Instruction, InstructionSet, LinkSymbol, Node, Operand, PassContext } from "../../../core/index.js";
 import { AX, BX, CX, DI, DX, immediate, instruction, type Procedure, type Register, SI } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-
-import { hasFrame } from "../analysis/liveness.js";
+import { callGraph, isOpenToPasses } from "../analysis/call-graph.js";
+import { liveness } from "../analysis/liveness.js";
+import { hasFrame } from "../analysis/frame.js";
 import { signed } from "../operands.js";
 
 export const SCRATCH_REGISTERS = [AX, CX, DX, BX, SI, DI];
 
 /** Whether passes over real registers may change the procedure at all. */
 export function mayRewrite(procedure: Procedure, context: PassContext): boolean {
-  return procedure.virtuals === undefined && !context.get(callGraph).of(procedure).opaque;
+  return procedure.virtuals === undefined && isOpenToPasses(context.get(callGraph).of(procedure));
+}
+
+/** The same for a pass that removes or moves code, which must first learn whether a callee returns to other places. */
+export function mayReshape(procedure: Procedure, context: PassContext): boolean {
+  context.get(liveness);
+  return mayRewrite(procedure, context);
 }
 
 export function mayShrink(procedure: Procedure, context: PassContext): boolean {
@@ -49,10 +55,4 @@ export function isGeneral(operand: Operand | undefined): operand is Register & {
 /** A plain number, as a signed one of this size. */
 export function numberIn(operand: Operand | undefined, size: number): number | undefined {
   return operand?.kind === "immediate" && !operand.symbol ? signed(operand.value, size) : undefined;
-}
-
-export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
 }

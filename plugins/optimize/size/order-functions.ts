@@ -46,7 +46,11 @@ export const orderFunctions: ProgramPass = {
   onProgram(program, context): boolean {
     const [graph, fixed, flat] = [context.get(callGraph), selfContained(context), isFlat(program, context)];
     const mayMove = (chunk: Procedure): boolean =>
-      chunk.goal === "size" && chunk.frame.exit !== "none" && !fixed.has(chunk) && !graph.of(chunk).escapes;
+      chunk.goal === "size" &&
+      chunk.frame.exit !== "none" &&
+      !fixed.has(chunk) &&
+      !graph.of(chunk).escapes &&
+      !graph.of(chunk).frozen;
     const isMark = ({ kind, symbol, section, dynamic }: Chunk): boolean =>
       symbol.kind === "label" || (!flat && section !== "post" && (kind === "procedure" || !dynamic));
     const places: (Chunk | Procedure[])[] = [];

@@ -1,8 +1,9 @@
 import type { Effects, Instruction, InstructionSet, Node, Operand } from "../../../core/index.js";
 import { instruction, type PassContext, type Procedure, type StateMask } from "../../../core/index.js";
 import { type EffectTable, effectTable } from "../analysis/effects.js";
+import { liveness } from "../analysis/liveness.js";
 import { Constants } from "./constants.js";
-import { isPrefixed, mayRewrite } from "./nodes.js";
+import { isPrefixed } from "./nodes.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 import { handOn, type Surroundings, surroundingsOf } from "./surroundings.js";
 
@@ -144,7 +145,7 @@ export function rewriteProcedure(
   rules: ReadonlyMap<string, Rule>,
   watch?: Watcher,
 ): Node[] | undefined {
-  if (!mayRewrite(procedure, context)) return undefined;
+  if (procedure.virtuals || context.get(liveness).graph.of(procedure).frozen) return undefined;
   const window = new Window(procedure, context);
   const { nodes } = procedure;
   const borrowed = new Int32Array(nodes.length);

@@ -1,4 +1,4 @@
-import type { Chunk, LinkSymbol, PassContext, Procedure, Program } from "../../../core/index.js";
+import type { Chunk, PassContext, Procedure, Program } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { systemOf } from "../system-calls.js";
 
@@ -11,8 +11,7 @@ export function isFlat(program: Program, { compilation }: PassContext): boolean 
 
 /**
  * The chunks that must not come to depend on code elsewhere, nor lend theirs: the start-up code, whose room may be
- * reused, what a /J1 jump has to pass, and what lies between two addresses that the program subtracts,
- * since it may copy that range.
+ * reused, what a /J1 jump has to pass, what the program may copy, and what is not to be optimised.
  */
 export function selfContained(context: PassContext): Set<Chunk> {
   const { chunks } = context.program;
@@ -20,20 +19,9 @@ export function selfContained(context: PassContext): Set<Chunk> {
   const { settings, names } = context.compilation;
   const main = settings.jumpToMain === "short" ? chunks.findIndex(({ symbol }) => symbol === names.find("main")) : -1;
   for (const chunk of chunks.slice(0, main + 1)) fixed.add(chunk);
-  const indices = new Map<LinkSymbol | undefined, number>();
-  for (const { formula } of context.get(callGraph).formulas) {
-    const { operator, left, right } = formula!;
-    if (operator !== "-" || !left.symbol || !right.symbol) continue;
-    if (indices.size === 0)
-      chunks.forEach((chunk, index) => labelsOf(chunk).forEach((each) => indices.set(each, index)));
-    const [end, start] = [indices.get(left.symbol), indices.get(right.symbol)];
-    if (start !== undefined && end !== undefined) for (const chunk of chunks.slice(start, end + 1)) fixed.add(chunk);
-  }
+  for (const chunk of context.get(callGraph).ranges.measured) fixed.add(chunk);
+  for (const chunk of chunks) if (chunk.kind === "procedure" && chunk.unoptimised) fixed.add(chunk);
   return fixed;
-}
-
-function labelsOf({ section, symbol, nodes }: Chunk): LinkSymbol[] {
-  return section === "post" ? [] : [symbol, ...nodes.flatMap((node) => (node.kind === "label" ? node.symbol : []))];
 }
 
 /**

@@ -3,7 +3,8 @@ import type { Instruction, InstructionSet, PassContext, Procedure, StateMask } f
 import { type EffectTable, effectTable, namedBy } from "../analysis/effects.js";
 import { type Liveness, liveness } from "../analysis/liveness.js";
 import { STACK_POINTER } from "../analysis/masks.js";
-import { append, isPrefixed } from "./nodes.js";
+import { append } from "../lists.js";
+import { isPrefixed } from "./nodes.js";
 import { shapesOf } from "./shapes.js";
 import { surroundingsOf } from "./surroundings.js";
 

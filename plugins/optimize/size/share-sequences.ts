@@ -3,7 +3,8 @@ import { BP, generalRegister, immediate, instruction, proceduresOf } from "../..
 import { callGraph } from "../analysis/call-graph.js";
 import { wholeMask } from "../analysis/masks.js";
 import { compact } from "../operands.js";
-import { append, mayShrink, SCRATCH_REGISTERS } from "./nodes.js";
+import { append } from "../lists.js";
+import { mayShrink, SCRATCH_REGISTERS } from "./nodes.js";
 import { placeAfter, selfContained } from "./placement.js";
 import { findRepeats, type Repeat, type Step } from "./repeats.js";
 

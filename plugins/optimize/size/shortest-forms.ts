@@ -234,5 +234,7 @@ export const shortestForms: ProcedurePass = {
   description: "choose the shortest instructions that leave the live registers and flags the same",
   preserves: [callGraph, liveness],
   onProcedure: (procedure, context) =>
-    rewriteProcedure(procedure, context, RULES, (node, window) => window.constants.pass(node, window)),
+    procedure.unoptimised
+      ? undefined
+      : rewriteProcedure(procedure, context, RULES, (node, window) => window.constants.pass(node, window)),
 };

@@ -3,7 +3,7 @@ import { oppositeJump } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { liveness } from "../analysis/liveness.js";
 import { isOp } from "../operands.js";
-import { jumpTarget, jumpTo, mayRewrite } from "./nodes.js";
+import { jumpTarget, jumpTo, mayReshape } from "./nodes.js";
 
 /** Bounds the work on a long chain of jumps, and ends a circle of them. */
 const MOST_HOPS = 16;
@@ -139,7 +139,7 @@ export const threadJumps: ProcedurePass = {
   description: "shorten chains of jumps, and remove unreachable code and unused labels",
   preserves: [callGraph, liveness],
   onProcedure(procedure, context): Node[] | undefined {
-    if (!mayRewrite(procedure, context)) return undefined;
+    if (!mayReshape(procedure, context)) return undefined;
     const nodes = tidyJumps(procedure.nodes, context.get(callGraph).tabled);
     return nodes === procedure.nodes ? undefined : nodes;
   },

@@ -15,9 +15,12 @@ function isInteger(operand: Operand): boolean {
   return operand.kind !== "register" || operand.family === "virtual" || operand.family === "general";
 }
 
-/** A read through a bare address may be meant for a device, or as a probe. */
+/** A read through a bare address or another segment may be meant for a device, or as a probe. */
 export function mustBeRead({ op, operands }: Instruction): boolean {
-  return op !== "lea" && operands.some((operand) => operand.kind === "memory" && !operand.symbol && !operand.slot);
+  return (
+    op !== "lea" &&
+    operands.some((operand) => operand.kind === "memory" && !operand.slot && (!operand.symbol || !!operand.segment))
+  );
 }
 
 /** How often each virtual register is set and read. One that is set once is set before every read of it. */

@@ -1,7 +1,8 @@
 // What registers are known to hold, carried forward through a procedure.
 import type { Effects, Instruction, Memory, Operand, Register, Slot, StateMask } from "../../../core/index.js";
 import { Access, ALL_REGISTERS, registerMask } from "../../../core/index.js";
-import type { ControlFlow, Loop } from "../analysis/control-flow.js";
+import type { ControlFlow } from "../analysis/control-flow.js";
+import type { Loop } from "../analysis/loops.js";
 import { namedBy } from "../analysis/effects.js";
 import { mentions, sameOperand } from "../operands.js";
 import { FRAME_POINTER } from "../analysis/masks.js";
@@ -39,19 +40,32 @@ function isSameFact(a: Fact, b: Fact): boolean {
   return a.holder === b.holder && a.op === b.op && sameOperand(a.first, b.first) && sameOperand(a.second, b.second);
 }
 
+export interface Knowledge {
+  /** Whether no handler, thread or device can change the program's memory. */
+  readonly isAlone: boolean;
+  /** Whether nothing reaches a slot but by its name. */
+  isPrivate(slot: Slot): boolean;
+  changedBy(at: number): StateMask;
+}
+
+interface OpenLoop {
+  readonly loop: Loop;
+  readonly hasCall: boolean;
+  /** The numbers of the registers, general or virtual, that it sets. */
+  readonly sets: ReadonlySet<number>;
+}
+
 export class Facts {
   list = NONE;
   private isReached = true;
   /** What holds on the jumps seen so far to each label ahead. */
   private readonly ahead = new Map<number, readonly Fact[]>();
-  private readonly open: { loop: Loop; mayWait: boolean; advances: boolean }[] = [];
+  private readonly open: OpenLoop[] = [];
   private nextLoop = 0;
 
   constructor(
     private readonly flow: ControlFlow,
-    /** Whether nothing reaches a slot but by its name. */
-    private readonly isPrivate: (slot: Slot) => boolean,
-    private readonly changedBy: (at: number) => StateMask,
+    private readonly known: Knowledge,
   ) {}
 
   /** To be called on each label. */
@@ -68,16 +82,18 @@ export class Facts {
     while (open.length > 0 && open.at(-1)!.loop.end < at) open.pop();
     this.list = loop.simple ? this.list : NONE;
     this.forgetMemory();
-    let [mayWait, advances] = [true, false];
-    for (let inside = at; inside <= loop.end; inside++) {
+    const sets = new Set<number>();
+    let hasCall = false;
+    for (let inside = at; loop.simple && inside <= loop.end; inside++) {
       const node = flow.nodes[inside]!;
       if (node.kind !== "instruction") continue;
       const effects = flow.effects[inside]!;
-      if (effects.flow === "call" || effects.flow === "interrupt") mayWait = false;
-      advances ||= node.op === "inc" || node.op === "dec" || node.op === "add" || node.op === "sub";
+      if (effects.flow === "call" || effects.flow === "interrupt") hasCall = true;
+      const [to] = node.operands;
+      if (to?.kind === "register" && effects.access[0]! & Access.mayWrite) sets.add(to.number);
       this.forgetChanged(inside, node, effects);
     }
-    open.push({ loop, mayWait, advances });
+    open.push({ loop, hasCall, sets });
   }
 
   /** To be called on each instruction, before what it shows is added. */
@@ -110,21 +126,25 @@ export class Facts {
     if (this.list.length > 0) this.list = this.list.filter(holds);
   }
 
-  /** The language has no `volatile`, so a loop with no call in it may be watching any memory that it does not walk. */
+  /**
+   * The language has no `volatile`, so a loop may be waiting for a change to any memory.
+   * Where nothing else can make one, the reads of a loop that walks through memory or makes calls are spared.
+   */
   private mustBeReadAgain(at: number, { slot, base, index, symbol, segment }: Memory, isStore: boolean): boolean {
     // Another segment or a bare number may well be a device.
     if (segment || !(slot || base || index || symbol)) return true;
     const { open } = this;
     while (open.length > 0 && open[open.length - 1]!.loop.end < at) open.pop();
     const inner = open[open.length - 1];
-    if (!inner?.mayWait || (slot && this.isPrivate(slot))) return false;
-    return !inner.advances || !(base || index || isStore);
+    if (!inner || (slot && this.known.isPrivate(slot))) return false;
+    const walks = inner.sets.has(base?.number ?? -1) || inner.sets.has(index?.number ?? -1);
+    return !this.known.isAlone || !(walks || isStore || inner.hasCall);
   }
 
   private forgetChanged(at: number, node: Instruction, effects: Effects): void {
     if (this.list.length === 0) return;
     const { operands } = node;
-    const general = (effects.flow === "next" ? effects.mayWrite : this.changedBy(at)) & ALL_REGISTERS;
+    const general = (effects.flow === "next" ? effects.mayWrite : this.known.changedBy(at)) & ALL_REGISTERS;
     if (general) this.forgetRegisters(general, 0, 0);
     for (let index = 0; index < operands.length; index++) {
       if (!(effects.access[index]! & Access.mayWrite)) continue;
@@ -153,14 +173,14 @@ export class Facts {
   }
 
   private forgetMemory(): void {
-    this.keepOnly(({ loaded }) => !loaded || (loaded.slot !== undefined && this.isPrivate(loaded.slot)));
+    this.keepOnly(({ loaded }) => !loaded || (loaded.slot !== undefined && this.known.isPrivate(loaded.slot)));
   }
 
   private forgetStored(stored: Memory): void {
-    const isPrivate = stored.slot !== undefined && this.isPrivate(stored.slot);
+    const isPrivate = stored.slot !== undefined && this.known.isPrivate(stored.slot);
     this.keepOnly(({ loaded }) => {
       if (!loaded) return true;
-      if (isPrivate || (loaded.slot && this.isPrivate(loaded.slot))) return loaded.slot !== stored.slot;
+      if (isPrivate || (loaded.slot && this.known.isPrivate(loaded.slot))) return loaded.slot !== stored.slot;
       if (!isFixed(stored) || !isFixed(loaded)) return false;
       if (loaded.slot !== stored.slot || loaded.symbol !== stored.symbol) return true;
       return loaded.value + loaded.size <= stored.value || stored.value + stored.size <= loaded.value;

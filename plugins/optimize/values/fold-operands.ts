@@ -3,7 +3,8 @@ import type { Register } from "../../../core/index.js";
 import { Access, Flag, immediate } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { type EffectTable, effectTable, hasSeparateDestination } from "../analysis/effects.js";
-import { type Body, liveness } from "../analysis/liveness.js";
+import type { Body } from "../analysis/body.js";
+import { liveness } from "../analysis/liveness.js";
 import { compact, isNumber, isPlainRegister, isVirtual, like, mentions, sameOperand, withSlot } from "../operands.js";
 import { unsigned, withOperands } from "../operands.js";
 import { asAddress, substituted } from "./addresses.js";
@@ -26,6 +27,7 @@ class Folding {
     private readonly procedure: Procedure,
     private readonly table: EffectTable,
     private readonly body: () => Body,
+    private readonly isAlone: boolean,
   ) {
     this.nodes = procedure.nodes.slice();
     this.counts = new Counts(procedure, this.nodes, table);
@@ -68,6 +70,8 @@ class Folding {
   /** Whether `source` would give the same at a later node. */
   private canMove(source: Instruction, from: number, at: number): boolean {
     const { reads, readsMemory } = this.effects(source);
+    // If a handler changes two variables, the order in which they are read decides what is seen.
+    const keepsOrder = readsMemory && !this.isAlone && readsBeyondFrame(source);
     for (let between = from + 1; between < at; between++) {
       const node = this.nodes[between];
       if (!node) continue;
@@ -75,6 +79,7 @@ class Folding {
       const effects = this.effects(node);
       if (effects.flow !== "next" || effects.other || effects.mayWrite & reads) return false;
       if (readsMemory && effects.writesMemory && node.op !== "push") return false;
+      if (keepsOrder && effects.readsMemory && readsBeyondFrame(node)) return false;
       for (let index = 0; index < node.operands.length; index++) {
         const written = node.operands[index];
         if (!isVirtual(written) || !(effects.access[index]! & Access.mayWrite)) continue;
@@ -130,6 +135,10 @@ class Folding {
   }
 }
 
+function readsBeyondFrame({ operands }: Instruction): boolean {
+  return operands.some((operand) => operand.kind === "memory" && !operand.slot);
+}
+
 function asTest(node: Instruction, first: Operand, second: Operand): Instruction | undefined {
   if (first.kind === "immediate" || (first.kind === "memory" && second.kind === "memory")) return undefined;
   return like(node, "test", first, second);
@@ -155,7 +164,8 @@ export const foldOperands: ProcedurePass = {
     if (!procedure.virtuals) return undefined;
     const table = effectTable(context.compilation.instructions);
     let body: Body | undefined;
-    const folding = new Folding(procedure, table, () => (body ??= context.get(liveness).of(procedure)));
+    const live = context.get(liveness);
+    const folding = new Folding(procedure, table, () => (body ??= live.of(procedure)), live.isAlone);
     folding.run();
     return folding.changed ? compact(folding.nodes) : undefined;
   },

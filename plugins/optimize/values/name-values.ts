@@ -24,7 +24,10 @@ import {
 import { wholeNumber } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { BINARY_OPERATIONS, type EffectTable, effectTable, UNARY_OPERATIONS } from "../analysis/effects.js";
-import { type Body, hasFrame, liveness, ownsItsFrame } from "../analysis/liveness.js";
+import type { Body } from "../analysis/body.js";
+import { hasFrame } from "../analysis/frame.js";
+import { ownsItsFrame } from "../analysis/summary.js";
+import { liveness } from "../analysis/liveness.js";
 import { FRAME_POINTER, LOW_WORDS, registersIn, STACK_POINTER, STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
 import { isOp, sized, withAddress, withOperands } from "../operands.js";
 import { plainForms } from "./plain-forms.js";

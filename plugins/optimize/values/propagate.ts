@@ -66,15 +66,12 @@ class Propagation {
     private readonly procedure: Procedure,
     private readonly flow: ControlFlow,
     private readonly table: EffectTable,
+    isAlone: boolean,
   ) {
     this.nodes = flow.nodes.slice();
     this.counts = new Counts(procedure, flow.nodes, table, flow.effects);
     this.lasting = new Array<Definition | undefined>(procedure.virtuals!);
-    this.facts = new Facts(
-      flow,
-      () => false,
-      () => ALL_REGISTERS,
-    );
+    this.facts = new Facts(flow, { isAlone, isPrivate: () => false, changedBy: () => ALL_REGISTERS });
   }
 
   run(): Node[] {
@@ -146,7 +143,8 @@ class Propagation {
   }
 
   private improveAddress(address: Memory): Memory {
-    if (!address.base && !address.index) return address;
+    // 16-bit code has so few pairs of address registers that there is nothing to choose.
+    if (address.base ? address.index && this.procedure.bits === 16 : !address.index) return address;
     const base = address.base && this.sourceOf(address.base);
     const index = address.index && this.sourceOf(address.index);
     const copied = base === address.base && index === address.index ? address : withAddress(address, base, index);
@@ -305,7 +303,8 @@ export const propagateValues: ProcedurePass = {
   onProcedure(procedure, context) {
     if (!procedure.virtuals) return undefined;
     const table = effectTable(context.compilation.instructions);
-    const propagation = new Propagation(procedure, context.get(controlFlow, procedure), table);
+    const { isAlone } = context.get(liveness);
+    const propagation = new Propagation(procedure, context.get(controlFlow, procedure), table, isAlone);
     const nodes = propagation.run();
     return propagation.changed || nodes.length < procedure.nodes.length ? nodes : undefined;
   },

@@ -1,0 +1,43 @@
+import type { StateMask } from "../../../core/index.js";
+import type { ControlFlow } from "./control-flow.js";
+import type { RegisterUse } from "./register-use.js";
+import { type SlotUse, slotUse } from "./slots.js";
+import type { Summary } from "./summary.js";
+
+/** One procedure as it stands. */
+export class Body {
+  private liveAfter: Int32Array | undefined;
+  private liveFor = 0;
+  private foundSlots: SlotUse | undefined;
+
+  constructor(
+    readonly summary: Summary,
+    readonly flow: ControlFlow,
+    readonly use: RegisterUse,
+  ) {}
+
+  /** What may be read after each node, here, in a callee or in a caller. (E)SP, (E)BP and DF always count. */
+  get live(): Int32Array {
+    const { liveAtExit } = this.summary;
+    if (!this.liveAfter || this.liveFor !== liveAtExit) this.liveAfter = this.use.liveGiven(liveAtExit);
+    this.liveFor = liveAtExit;
+    return this.liveAfter;
+  }
+
+  /** Not for a node that follows a jump or a branch, unless it is a label. */
+  liveBefore(at: number): StateMask {
+    const { live, use, flow } = this;
+    if (at === 0) return live[flow.nodes.length]!;
+    return (live[at]! & ~use.writes[at]!) | use.reads[at]! | this.savedAndLive(at);
+  }
+
+  /** What a push saves that is read after its pops have put it back. */
+  savedAndLive(at: number): StateMask {
+    const save = this.flow.effects[at]!.stackDelta! < 0 ? this.use.saved.get(at) : undefined;
+    return save ? save.item.pops.reduce((mask, pop) => mask | this.live[pop]!, 0) & save.mask : 0;
+  }
+
+  get slots(): SlotUse {
+    return (this.foundSlots ??= slotUse(this.use, this.summary.routine));
+  }
+}

@@ -1,0 +1,115 @@
+// The stretches of the image that a program may copy, measure or walk from one address to another.
+import type { Chunk, LinkSymbol, Program } from "../../../core/index.js";
+
+export interface CodeRanges {
+  /** Between two addresses that belong together: the program may copy it, and enter the copy anywhere. */
+  readonly measured: ReadonlySet<Chunk>;
+  /** Between any two addresses that the program uses as values. */
+  readonly enclosed: ReadonlySet<Chunk>;
+}
+
+type Pair = readonly [LinkSymbol, LinkSymbol];
+
+/** In nodes: as far as two arguments of one call, or two neighbouring statements, lie apart. */
+const NEAR = 8;
+/** A larger variable is a buffer rather than a mark. */
+const LARGEST_MARK = 4;
+
+export function isTransfer(op: string): boolean {
+  return op === "call" || op.startsWith("j") || op.startsWith("loop");
+}
+
+/** The addresses that the program uses as values, and the variables that it reads or writes by name. */
+class AddressUse {
+  readonly taken = new Set<LinkSymbol>();
+  readonly accessed = new Set<LinkSymbol>();
+  readonly differences: Pair[] = [];
+  /** Those that are taken close together. */
+  readonly neighbours: Pair[] = [];
+  private recent: { symbol: LinkSymbol; at: number }[] = [];
+  private at = 0;
+
+  constructor(chunks: readonly Chunk[]) {
+    for (const chunk of chunks) if (!chunk.symbol.position?.file.builtIn) this.scan(chunk);
+  }
+
+  private scan({ nodes }: Chunk): void {
+    for (const node of nodes) {
+      this.at++;
+      if (node.kind === "data") for (const { symbol } of node.references) this.take(symbol);
+      if (node.kind !== "instruction") continue;
+      for (const operand of node.operands) {
+        if (operand.kind === "register" || !operand.symbol) continue;
+        if (operand.kind === "memory" && node.op !== "lea") this.accessed.add(operand.symbol);
+        else if (!isTransfer(node.op)) this.take(operand.symbol);
+      }
+    }
+  }
+
+  private take(symbol: LinkSymbol | undefined): void {
+    if (!symbol || symbol.kind === "internal") return;
+    const isNew = !this.taken.has(symbol);
+    this.taken.add(symbol);
+    this.recent = this.recent.filter(({ at }) => at >= this.at - NEAR).slice(-2);
+    for (const other of this.recent) this.neighbours.push([other.symbol, symbol]);
+    this.recent.push({ symbol, at: this.at });
+    if (!symbol.formula || !isNew) return;
+    const { operator, left, right } = symbol.formula;
+    if (operator === "-" && left.symbol && right.symbol) this.differences.push([left.symbol, right.symbol]);
+    this.take(left.symbol);
+    this.take(right.symbol);
+  }
+
+  /** Those that are subtracted, any two labels, and two marks that are taken close together. */
+  pairs(places: ReadonlyMap<LinkSymbol, number>): Pair[] {
+    const isLabel = (symbol: LinkSymbol): boolean => symbol.kind === "label" && places.has(symbol);
+    // A small variable whose value nothing names is there for its address alone.
+    const isMark = (symbol: LinkSymbol): boolean =>
+      symbol.kind === "function" || (symbol.size! <= LARGEST_MARK && !this.accessed.has(symbol));
+    const labels = [...this.taken].filter(isLabel);
+    return [
+      ...this.differences,
+      ...labels.slice(1).map((label): Pair => [labels[0]!, label]),
+      ...this.neighbours.filter((pair) => pair.some(isLabel) || pair.every(isMark)),
+    ];
+  }
+}
+
+/** The chunks from the first of each pair up to the second. */
+function between(
+  chunks: readonly Chunk[],
+  places: ReadonlyMap<LinkSymbol, number>,
+  pairs: readonly Pair[],
+): Set<Chunk> {
+  const ends = new Int32Array(chunks.length);
+  for (const pair of pairs) {
+    const [a, b] = pair.map((symbol) => places.get(symbol));
+    if (a !== undefined && b !== undefined) ends[Math.min(a, b)] = Math.max(ends[Math.min(a, b)]!, a, b);
+  }
+  let end = 0;
+  return new Set(chunks.filter((_, index) => index < (end = Math.max(end, ends[index]!))));
+}
+
+function findCodeRanges(program: Program): CodeRanges {
+  const use = new AddressUse(program.chunks);
+  const subtracted = new Set(use.differences.flat());
+  // Nothing relies on where a dynamic chunk lies, unless it says so by subtracting.
+  const chunks = program.chunks.filter(({ section }) => section !== "post");
+  const places = new Map<LinkSymbol, number>();
+  chunks.forEach(({ symbol, nodes, dynamic }, index) => {
+    const labels = nodes.flatMap((node) => (node.kind === "label" ? node.symbol : []));
+    for (const each of [symbol, ...labels])
+      if (dynamic ? subtracted.has(each) : use.taken.has(each)) places.set(each, index);
+  });
+  const placed = [...places.keys()];
+  const outermost: Pair[] = placed.length > 1 ? [[placed[0]!, placed.at(-1)!]] : [];
+  return { measured: between(chunks, places, use.pairs(places)), enclosed: between(chunks, places, outermost) };
+}
+
+const found = new WeakMap<Program, CodeRanges>();
+
+/** Found once, in the program as it was written: what passes do to addresses says nothing about its intent. */
+export function codeRangesOf(program: Program): CodeRanges {
+  if (!found.has(program)) found.set(program, findCodeRanges(program));
+  return found.get(program)!;
+}

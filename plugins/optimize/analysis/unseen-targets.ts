@@ -1,0 +1,48 @@
+import type { Instruction } from "../../../core/index.js";
+import type { Body } from "./body.js";
+import { type CallEffects, eitherCall, FOREIGN_CALL, isSameCall, LIBRARY_CALL, NO_CALL } from "./calls.js";
+import { declaredBytes } from "./frame.js";
+import { STATUS_FLAGS } from "./masks.js";
+
+function isHandler({ use: { procedure, flow } }: Body): boolean {
+  const returnsFar = (at: number): boolean => {
+    const { op, reach } = flow.nodes[at] as Instruction;
+    return op.startsWith("iret") || op === "retf" || reach === "far";
+  };
+  return procedure.frame.exit === "iret" || flow.exits.some(returnsFar);
+}
+
+/**
+ * What a call does whose target is not named. It may go to code outside the program, or to any of the program's
+ * functions whose address is taken; and an interrupt may go to any of its handlers.
+ */
+export class UnseenTargets {
+  call = FOREIGN_CALL;
+  private handlers = NO_CALL;
+
+  callOf({ operands: [target], site }: Instruction): CallEffects {
+    return site && target?.kind === "immediate" && target.symbol?.external?.library ? LIBRARY_CALL : this.call;
+  }
+
+  /** A service of the system, which the program may have hooked. */
+  service(described: CallEffects): CallEffects {
+    return this.handlers === NO_CALL ? described : eitherCall(described, this.handlers);
+  }
+
+  /** Takes in the functions whose addresses are taken. Says whether any does more than has been allowed for. */
+  include(bodies: readonly Body[]): boolean {
+    const [call, handlers] = [this.call, this.handlers];
+    for (const body of bodies) {
+      const { routine, call: own } = body.summary;
+      if (!routine.addressTaken) continue;
+      // A caller passes what the function says that it takes, so only a reach beyond that is news.
+      const extent = own.extent > Math.max(own.pops ?? 0, declaredBytes(routine.procedure)) ? own.extent : 0;
+      this.call = eitherCall(this.call, { ...own, extent });
+      if (!isHandler(body)) continue;
+      const reaches = own.reaches === Infinity ? Infinity : extent;
+      const mayWrite = own.mayWrite | STATUS_FLAGS;
+      this.handlers = eitherCall(this.handlers, { ...own, pops: 0, extent, reaches, mayWrite, isolated: false });
+    }
+    return !isSameCall(call, this.call) || !isSameCall(handlers, this.handlers);
+  }
+}
