@@ -51,6 +51,35 @@ test("each read of a global or of typed memory stays inside a loop that may be w
   }
 });
 
+test("a loop reads an indexed global twice, and in order, wherever a handler may change it", () => {
+  const loops = `dword ticks[2], which, high, low; void idle() { $db 0x90 }
+  void wait() dword i, n; { i = which; while (ticks[i] == ticks[i]) n++; }
+  void walk() dword i; { while (ticks[i & 1] == ticks[i & 1]) i++; }
+  void rest() { while (high == high) idle(); }
+  void steady() dword before; { do { before = high; EBX = low; } while (before != which); show(EBX); }`;
+  const text = `${loops} void main() { EAX = 67; $int 0x80
+    wait(); walk(); rest(); steady(); }`;
+  for (const options of ["/OC", "/OS"]) {
+    const built = compileChecked(text, 32, { options: `${options} --disable-pass=inline-calls,rotate-loops` });
+    const reads = (name: string) => built.instructions(name).join().match(/ticks|high|low|which/g)!.join(" ");
+    assert.equal(["wait", "walk", "rest", "steady"].map(reads), [
+      "which ticks ticks",
+      "ticks ticks",
+      "high high",
+      "high low which",
+    ]);
+  }
+});
+
+test("a program that is proved to be alone reads an element once in each turn", () => {
+  const text = `dword t[64], sum; void main() dword i; { for (i = 0; i < 64; i++) { sum += t[i]; sum ^= t[i]; } show(sum); }`;
+  const reads = (more: string) =>
+    compileChecked(text.replace("show", `${more} show`), 32, { options: "--disable-pass=inline-calls" })
+      .instructions()
+      .filter((line) => /\bt\b/.test(line)).length;
+  assert.equal([reads(""), reads("EAX = 67; $int 0x80\n")], [1, 2]);
+});
+
 prints(
   "code that is patched through a label runs as patched",
   `unsigned answer() { patched: $mov AL, 1

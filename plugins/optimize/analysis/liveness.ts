@@ -20,7 +20,8 @@ export class Liveness {
   /** Whether it is proved that no handler, thread or device can change the program's memory. */
   readonly isAlone: boolean;
   private readonly summaries = new Map<Procedure, Summary>();
-  private readonly bodies = new Map<Procedure, Body>();
+  /** By a procedure's list of nodes, so that what is known of an old list goes with it. */
+  private readonly bodies = new WeakMap<Procedure["nodes"], Body>();
 
   constructor(readonly context: PassContext) {
     this.graph = context.get(callGraph);
@@ -52,8 +53,7 @@ export class Liveness {
 
   /** Up to date with the procedure's nodes. */
   of(procedure: Procedure): Body {
-    const body = this.bodies.get(procedure);
-    return body?.flow.nodes === procedure.nodes ? body : this.refresh(procedure);
+    return this.bodies.get(procedure.nodes) ?? this.refresh(procedure);
   }
 
   /** Looks at a procedure anew, as is needed when one that it calls has been summarised again. */
@@ -62,7 +62,7 @@ export class Liveness {
     diagnostics.current = procedure.symbol.position;
     const [summary, flow] = [this.summaryOf(procedure), flowOf(procedure, instructions)];
     const body = new Body(summary, flow, new RegisterUse(summary.routine, flow, this));
-    this.bodies.set(procedure, body);
+    this.bodies.set(procedure.nodes, body);
     return body;
   }
 
