@@ -14,6 +14,7 @@ import { defaultOptions, inOrder, isUseOf, type Job, type Plan } from "./plan.js
 import { withPluginLine } from "./plugin-trace.js";
 import { failureOf, type Report, type Reporter } from "./reporter.js";
 import { runInTerminal } from "./run/terminal.js";
+import { saveMemoryIfLarge } from "./save-memory.js";
 import { isWindows, type World } from "./world.js";
 import { isDiscardedOnWindows, writeFiles } from "./write-files.js";
 
@@ -91,7 +92,8 @@ export class Batch {
       const host = disk.host(job.folder, seen);
       const driver = new Driver(this.plan.plugins);
       const compiler = new Compiler(host, [driver, ...this.plan.plugins]);
-      const { options, sources } = compiler.compilation;
+      const { options, sources, hooks } = compiler.compilation;
+      saveMemoryIfLarge(hooks, world);
       const uses = compiler.isReady ? inOrder([...defaultOptions(host, options, world), ...job.options], options) : [];
       if (line.programArguments.length > 0 && compiler.isReady && !uses.some(isUseOf("run", options))) {
         failOption("the words after -- are the arguments of a program, so they need --run");

@@ -11,6 +11,7 @@ if (major === 20) setFlagsFromString("--interrupt-budget=400000");
 
 // Code that runs from saved bytecode cannot import modules itself.
 const world = bundle.processWorld((url) => import(url));
+if (major <= 24) world.collectOften = () => setFlagsFromString("--heap-growing-percent=10");
 
 // Node ends quietly if a plugin's module waits for something that never comes.
 process.exitCode = 1;

@@ -26,6 +26,8 @@ export interface World {
   /** For --run. Without it a program has no input. */
   readonly stdin?: Input;
   importModule(url: string): Promise<unknown>;
+  /** Asks for garbage to be collected sooner, at some cost in time. */
+  collectOften?(): void;
   /** Ends --watch. */
   readonly signal?: AbortSignal;
 }

@@ -2,6 +2,9 @@
 import { test } from "uvu";
 import { addConformanceTests } from "./runner.js";
 
-addConformanceTests(test, { filters: ["proof/"], optionSets: ["--no-optimize", "/OC --verify-each", "/OS /9 --verify-each"] });
+addConformanceTests(test, {
+  filters: ["proof/"],
+  optionSets: ["--no-optimize", "/OC --verify-each", "/OS /9 --verify-each"],
+});
 
 test.run();

@@ -18,7 +18,9 @@ void main() { before(); middle(); after(); show(g); }`;
   test(`the pragma exempts just the ${prefix ? "dynamic " : ""}functions up to the next`, () => {
     for (const options of ["/OS", "/OC /3"]) {
       const built = compileChecked(text, 16, { options });
-      const plain = compileChecked(text.replace("--optimize", "--no-optimize"), 16, { options: `${options} --no-optimize` });
+      const plain = compileChecked(text.replace("--optimize", "--no-optimize"), 16, {
+        options: `${options} --no-optimize`,
+      });
       assert.equal(built.instructions("middle"), plain.instructions("middle"));
       assert.not.ok(namesOf(built).includes("after"));
       assert.ok(namesOf(plain).includes("after"));
@@ -43,7 +45,14 @@ const EXEMPTED = SOURCE.replace(/void weak.*/, "#pragma option --no-optimize\n$&
 const spoiling = (name: string, spoil) => ({
   name: "spoiler",
   apply: ({ hooks }) =>
-    hooks.lowered.tap("spoiler", (passes) => spoil(passes.schedule().flatMap((group) => group.passes).find((pass) => pass.name === name))),
+    hooks.lowered.tap("spoiler", (passes) =>
+      spoil(
+        passes
+          .schedule()
+          .flatMap((group) => group.passes)
+          .find((pass) => pass.name === name),
+      ),
+    ),
 });
 const onWeak = (change) => (pass) => {
   const { onProcedure } = pass;
@@ -60,11 +69,21 @@ const build = (text: string, options: string, plugins = []) =>
 const unencodable = instruction("mov", [generalRegister(0, 1), generalRegister(0, 2)]);
 for (const [how, pass, plugin] of [
   ["throws", "propagate-values", THROWS],
-  ["leaves invalid code", "shortest-forms", spoiling("shortest-forms", onWeak(({ nodes }) => [unencodable, ...nodes]))],
+  [
+    "leaves invalid code",
+    "shortest-forms",
+    spoiling(
+      "shortest-forms",
+      onWeak(({ nodes }) => [unencodable, ...nodes]),
+    ),
+  ],
 ] as const) {
   test(`a built-in pass that ${how} costs that function its optimisation, with a warning`, () => {
     const { exitCode, files, diagnostics } = build(SOURCE, "", [plugin]);
-    assert.equal([exitCode, diagnostics.length, diagnostics[0].severity, diagnostics[0].location?.line], [0, 1, "warning", 2]);
+    assert.equal(
+      [exitCode, diagnostics.length, diagnostics[0].severity, diagnostics[0].location?.line],
+      [0, 1, "warning", 2],
+    );
     assert.match(diagnostics[0].message, `the pass '${pass}' failed on 'weak', which is left unoptimised`);
     assert.equal(files[0].bytes, build(EXEMPTED, "").files[0].bytes);
   });

@@ -61,7 +61,12 @@ test("a loop reads an indexed global twice, and in order, wherever a handler may
     wait(); walk(); rest(); steady(); }`;
   for (const options of ["/OC", "/OS"]) {
     const built = compileChecked(text, 32, { options: `${options} --disable-pass=inline-calls,rotate-loops` });
-    const reads = (name: string) => built.instructions(name).join().match(/ticks|high|low|which/g)!.join(" ");
+    const reads = (name: string) =>
+      built
+        .instructions(name)
+        .join()
+        .match(/ticks|high|low|which/g)!
+        .join(" ");
     assert.equal(["wait", "walk", "rest", "steady"].map(reads), [
       "which ticks ticks",
       "ticks ticks",
@@ -72,7 +77,7 @@ test("a loop reads an indexed global twice, and in order, wherever a handler may
 });
 
 test("a program that is proved to be alone reads an element once in each turn", () => {
-  const text = `dword t[64], sum; void main() dword i; { for (i = 0; i < 64; i++) { sum += t[i]; sum ^= t[i]; } show(sum); }`;
+  const text = `dword t[64]; void main() dword i, sum; { sum = 0; for (i = 0; i < 64; i++) { sum += t[i]; sum ^= t[i]; } show(sum); }`;
   const reads = (more: string) =>
     compileChecked(text.replace("show", `${more} show`), 32, { options: "--disable-pass=inline-calls" })
       .instructions()
