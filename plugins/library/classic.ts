@@ -2,7 +2,7 @@
 import { fail } from "../../core/index.js";
 import type { Compilation } from "../../core/index.js";
 import { catalogueOf, type Entry } from "./catalogue.js";
-import { lookAhead, type Outline } from "./look-ahead.js";
+import type { LookAhead } from "./look-ahead.js";
 
 const name = "classic";
 
@@ -16,15 +16,17 @@ export class ClassicProcedures {
   private readonly fromHeaders = new Map<string, Entry>();
   private readonly sharedTexts = new Set<string>();
   private builtIn: Map<string, Entry> | undefined;
-  private outline: Outline | undefined;
 
-  constructor(private readonly compilation: Compilation) {
+  constructor(
+    private readonly compilation: Compilation,
+    private readonly program: LookAhead,
+  ) {
     const { hooks, options, settings } = compilation;
     // A name that the program seems to declare somewhere is left to it. If it never does, `missing` gives ours.
     hooks.supply.tap({ name, stage: 50 }, (wanted, { file }) => {
       const mayBeOurs = settings.bits === 16 && (!file.builtIn || wanted.startsWith("__"));
       const entry = mayBeOurs ? this.find(wanted) : undefined;
-      return entry && !this.program.declared.has(wanted) ? this.textOf(entry) : undefined;
+      return entry && !this.program.declares(wanted) ? this.textOf(entry) : undefined;
     });
     hooks.missing.tap(name, (wanted, position) => {
       const entry = this.find(wanted);
@@ -35,7 +37,7 @@ export class ClassicProcedures {
         : fail(`'${wanted}' is not defined; only 16-bit code has it built in`, position);
     });
     options.define("__EXPANDS_RANDOM__", () =>
-      USERS_OF_THE_SEED.some((each) => this.program.expanded.has(each)) ? 1 : undefined,
+      USERS_OF_THE_SEED.some((each) => this.program.expands(each)) ? 1 : undefined,
     );
   }
 
@@ -49,13 +51,9 @@ export class ClassicProcedures {
     if (settings.bits !== 16) return;
     for (const [wanted, entry] of this.read(`headers/${header}`)) {
       this.fromHeaders.set(wanted, entry);
-      const isProgramsOwn = this.program.declared.has(wanted) || names.find(wanted)?.position?.file.builtIn === false;
+      const isProgramsOwn = this.program.declares(wanted) || names.find(wanted)?.position?.file.builtIn === false;
       if (!isProgramsOwn) names.compile(wanted, this.textOf(entry));
     }
-  }
-
-  private get program(): Outline {
-    return (this.outline ??= lookAhead(this.compilation.sources));
   }
 
   private find(wanted: string): Entry | undefined {

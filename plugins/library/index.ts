@@ -5,8 +5,8 @@ import { exitStatements } from "../runtime/exit.js";
 import { aroundMain } from "./around-main.js";
 import { ClassicProcedures } from "./classic.js";
 import { findHeaders } from "./headers.js";
-import { laterNames } from "./later-names.js";
 import { layerOf, supplyLayer } from "./layer.js";
+import { LookAhead } from "./look-ahead.js";
 import { keepNullFree } from "./null-address.js";
 import { replacements } from "./replacements.js";
 import { readVariadics } from "./variadic.js";
@@ -28,7 +28,7 @@ export const library: Plugin = {
     const { hooks, options, settings } = compilation;
     const lacking = new Set<string>();
     const onDemand = new Set<string>();
-    const isDeclaredLater = laterNames(compilation);
+    const program = new LookAhead(compilation.sources);
     const replace = replacements(compilation);
     const firstCalls = new Map<string, Position>();
     let blocks: readonly StartupBlock[] = [];
@@ -41,7 +41,7 @@ export const library: Plugin = {
     findHeaders(compilation);
     keepNullFree(compilation);
     supplyLayer(compilation, () => exitStatements(blocks));
-    const classic = new ClassicProcedures(compilation);
+    const classic = new ClassicProcedures(compilation, program);
 
     const pragmas: Record<string, (subject: string, position: Position, reader: DirectiveReader) => void> = {
       ...aroundMain(compilation),
@@ -61,7 +61,7 @@ export const library: Plugin = {
 
     hooks.startup.tap(name, (all) => void (blocks = all));
     hooks.supply.tap(name, (wanted, position) => {
-      if (onDemand.has(wanted) && isDeclaredLater(wanted, position)) return undefined;
+      if ((onDemand.has(wanted) || lacking.has(wanted)) && program.declaresAfter(wanted, position)) return undefined;
       if (lacking.has(wanted)) refuse(wanted, position);
       if (onDemand.has(wanted)) return "#include <cmmc/stdio/index.h-->";
       if (wanted === "__finish_runtime_blocks") return `:void ${wanted}() {\n${exitStatements(blocks)}\n}`;

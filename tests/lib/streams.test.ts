@@ -114,6 +114,11 @@ unsigned address = #remove;`;
   assert.equal(tryCompile(text).diagnostics, []);
 });
 
+test("a program may define, further on, what its target lacks", () => {
+  const text = "#include <conio.h>\nvoid main() { getch(); }\nint getch() { return 1; }";
+  assert.equal(tryCompile(text, { options: "/ELF" }).diagnostics, []);
+});
+
 test("variadic functions that cannot work are refused", () => {
   const messageOf = (text: string) =>
     tryCompile(`#include <stdarg.h>\n${text}\nvoid main() {}`).diagnostics[0]?.message;
