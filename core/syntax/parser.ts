@@ -56,6 +56,7 @@ export class Parser {
       declared: [],
       first: undefined,
       inForHeader: false,
+      inCondition: false,
       failedAt: -1,
       defer: (kept, parse) => ({ kind: "deferred", parse: () => this.parseAll(kept, parse) }),
     };

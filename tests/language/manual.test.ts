@@ -350,6 +350,7 @@ prints(
 test("each sloppy form draws a warning, which --fatal-warnings leaves alone", () => {
   const forms = [
     "void main() { if ((AX) { BX = 1; } }",
+    "void main() { while (((AX == 1) BX = 1; }",
     "void main() { if (AX)) BX = 1; }",
     "void main() { for (;; AX++; BX++) ; }",
     "byte signed; void main() {}",

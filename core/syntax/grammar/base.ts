@@ -36,6 +36,8 @@ export interface Session {
   first: Token | undefined;
   /** There a `;` ends no statement. */
   inForHeader: boolean;
+  /** In the parentheses after `if` or `while`. */
+  inCondition: boolean;
   /** How many tokens had been taken at the last syntax error. */
   failedAt: number;
   /** Keeps tokens to be parsed later, in a session of their own. */
@@ -169,7 +171,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
     } finally {
       session.declared = outer.declared;
       session.first = outer.first;
-      session.inForHeader = false;
+      session.inForHeader = session.inCondition = false;
     }
   }
 

@@ -214,12 +214,12 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   });
 
   /** The original lets the outer pair of `((a) && (b))` or `((a))` go unclosed, and real programs have it so. */
-  protected mayStayOpen({ first, steps }: Expression, opener: Token, isCondition = false): boolean {
+  protected mayStayOpen({ first, steps }: Expression, opener: Token): boolean {
     if (this.RECORDING_PHASE || this.at(T.CloseParen) || first.kind !== "group") return false;
     const isChain = steps.every(
       ({ operator, operand }) => (operator === "&&" || operator === "||") && operand.kind === "group",
     );
-    if (!isChain || (!steps.length && !isCondition)) return false;
+    if (!isChain || (!steps.length && !this.session.inCondition)) return false;
     this.tolerate("this '(' has no ')'; it is taken to end with the condition", opener);
     return true;
   }

@@ -147,8 +147,10 @@ export abstract class StatementGrammar extends AssemblyGrammar {
   private readonly test = this.RULE("test", (): Operand => {
     const not = this.accept(0, T.Not);
     const position = this.token(0, T.OpenParen);
+    this.ACTION(() => (this.session.inCondition = true));
     const expression = this.SUBRULE(this.expression);
-    if (!this.mayStayOpen(expression, position, true)) this.CONSUME(T.CloseParen);
+    if (!this.mayStayOpen(expression, position)) this.CONSUME(T.CloseParen);
+    this.ACTION(() => (this.session.inCondition = false));
     const operand: Operand = { kind: "group", expression, position };
     return not ? { kind: "unary", operator: "!", operand, position: not } : operand;
   });
