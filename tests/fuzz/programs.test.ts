@@ -14,18 +14,15 @@ async function withChecker(settings: Settings, work: (checker: Checker) => Promi
   await work(checker).finally(() => checker.stop());
 }
 
-/** These seeds show faults that are yet to be mended. */
-const FAILING = [10, 15, 16, 21, 27, 36, 58, 59, 93, 94, 100];
-
 test("random programs leave what a direct evaluation says, with and without the optimiser", () =>
   withChecker({}, async (checker) => {
-    const failures = await checker.check(seeds(100).filter((seed) => !FAILING.includes(seed)));
+    const failures = await checker.check(seeds(100));
     assert.equal(failures.map(headline), []);
   }));
 
 test("they do so in DOSBox and v86 too", () =>
   withChecker({ emulate: true, goals: ["--no-optimize"] }, async (checker) => {
-    const failures = await checker.check(seeds(20).filter((seed) => !FAILING.includes(seed)));
+    const failures = await checker.check(seeds(20));
     assert.equal(failures.map(headline), []);
   }));
 

@@ -35,6 +35,8 @@ export interface Variable {
   initial: number[];
   /** The width of a bit field. */
   bits?: number;
+  /** It counts down the levels of a recursion. */
+  isDepth?: boolean;
   /** A pointer is declared as a plain word, with a star, or as `far`. */
   pointer?: { to: Type; form: "word" | "star" | "far" };
 }
@@ -97,9 +99,13 @@ export type Statement = { removed?: boolean } & (
   | { kind: "swap"; left: Target; right: Target }
   | { kind: "copy"; target: Place; source: Place | Constant }
   /** A far pointer gets a segment that is `paragraphs` above DS, and an offset to match. */
-  | { kind: "point"; target: Register | Place; source: Address; paragraphs?: number }
+  | { kind: "point"; target: Register | Place; source: Address; paragraphs?: number; byLea?: boolean }
+  | { kind: "advance"; target: Register | Place; by: number }
+  /** With no `repeats` it has no `rep`. */
+  | { kind: "string"; op: "lods" | "stos" | "movs"; size: number; repeats: number }
   | { kind: "segment"; name: string; paragraphs: number }
   | { kind: "call"; call: Call }
+  /** An instruction of one operand ignores `source`. */
   | { kind: "assembly"; op: string; target: Register | Place; source: Register | Place | Constant }
   | { kind: "carry"; op: "stc" | "clc" | "cmc" }
   /** Eight bytes go through an MMX register, whatever the sizes of the two variables. */
@@ -108,9 +114,13 @@ export type Statement = { removed?: boolean } & (
   | { kind: "if"; condition: Condition; body: Statement[]; otherwise: Statement[] }
   | { kind: "for" | "do" | "loop"; counter: Place | Register; count: number; body: Statement[] }
   | { kind: "switch"; value: Expression; arms: { low?: number; high?: number; body: Statement[] }[] }
-  | { kind: "stacked"; items: Pushed[]; body: Statement[] }
+  | { kind: "stacked"; unit: Type; items: Pushed[]; body: Statement[] }
   /** Like `setjmp`: a `throw` during the body goes on at `otherwise`. */
   | { kind: "guarded"; body: Statement[]; otherwise: Statement[] }
+  /** A `subroutine` is called at a label in its own function. A `labelled` body ends at the label of each `goto` in it. */
+  | { kind: "subroutine" | "labelled"; body: Statement[] }
+  /** With a flag it is a conditional jump in assembly. */
+  | { kind: "goto"; flag?: Flag }
   | { kind: "break" | "continue" | "throw" | "ret" }
   | { kind: "return"; value?: Expression }
   | { kind: "jump"; callee: Routine; route: "goto" | "push" | "$name" | "$variable" | "$memory" }
@@ -130,7 +140,7 @@ export interface Routine {
   body: Statement[];
   /** The struct whose method it is. */
   owner?: Type;
-  /** The flag that is its result. */
+  /** The flag that is its result. A handler that has one ends with `retf 2`. */
   flag?: Flag;
   /** It has `inline` after its header. */
   frameless?: boolean;
@@ -152,9 +162,11 @@ export interface Program {
   globals: Variable[];
   /** They start at the first global. */
   pointers: Variable[];
-  /** Each calls only earlier ones. The last is the one that runs. */
+  /** Each calls only earlier ones and itself. The last is the one that runs. */
   routines: Routine[];
 }
+
+export const UNARY_INSTRUCTIONS = ["inc", "dec", "neg", "not"];
 
 export const lone = (first: Operand): Expression => ({ first, steps: [] });
 export const constant = (value: number): Constant => ({ kind: "number", value });

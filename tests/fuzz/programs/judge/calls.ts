@@ -8,9 +8,10 @@ import { type Activation, type Entry, initialise } from "./machine.js";
 import { type Cell, fetch, moved, region, store } from "./memory.js";
 import { Values } from "./values.js";
 
-export type Exit = "break" | "continue" | "return" | "escape" | undefined;
+export type Exit = "break" | "continue" | "goto" | "return" | "escape" | undefined;
 type Arguments = Map<Variable, bigint | Cell>;
 
+const DEEPEST = 20;
 const STACK_SIZE = 160;
 export const emptyStack = () => moved(region(STACK_SIZE, null), STACK_SIZE);
 
@@ -31,6 +32,8 @@ function buildFrame(routine: Routine, word: number) {
 }
 
 export abstract class Calls extends Values {
+  private depth = 0;
+
   protected abstract block(body: Statement[]): Exit;
 
   protected result(call: Call, leads: boolean) {
@@ -68,7 +71,7 @@ export abstract class Calls extends Values {
 
   /** Runs a function, and gives "escape" or "return". */
   protected enter(routine: Routine, entry: Entry, given: Arguments = new Map(), self?: Cell): Exit {
-    demand(this.program.routines.includes(routine));
+    demand(this.program.routines.includes(routine) && this.depth < DEEPEST);
     const caller = this.frame;
     const frame: Activation = { routine, entry, cells: new Map(), base: entry.base, top: entry.top, self };
     if (routine.host) {
@@ -79,12 +82,14 @@ export abstract class Calls extends Values {
     if (routine.locals.length) this.flags = {};
     for (const { type, initial } of routine.locals) if (initial.length) this.forget(ofType(type));
     this.frame = frame;
+    this.depth++;
     try {
       return this.block(routine.body) ?? (routine.next ? this.enter(routine.next, entry) : "return");
     } finally {
       if (frame.base !== entry.base) frame.base!.bytes.fill(null);
       frame.top.bytes.fill(null, 0, frame.base === entry.base ? entry.top.offset : undefined);
       this.frame = caller;
+      this.depth--;
     }
   }
 
@@ -102,7 +107,7 @@ export abstract class Calls extends Values {
     const { flags } = this;
     const exit = this.enter(callee, entry, given, self);
     this.scratch = scratch;
-    if (callee.distance === "interrupt") this.flags = flags;
+    if (callee.distance === "interrupt" && !callee.flag) this.flags = flags;
     else if (callee.convention === "cdecl" && takesStack(callee)) this.flags = {};
     return exit;
   }

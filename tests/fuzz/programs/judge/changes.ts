@@ -5,7 +5,7 @@ import { sizeOf } from "../layout.js";
 import { apply, cut, demand, flagsOf, isPowerOfTwo } from "./arithmetic.js";
 import { Calls } from "./calls.js";
 import { A, C, D, DEST, hasCall, isSimple, names, S } from "./contract.js";
-import { bytesOf, fetch, readBytes, store, writeBytes } from "./memory.js";
+import { bytesOf, fetch, moved, readBytes, store, writeBytes } from "./memory.js";
 import { applyReal, fromReal, toReal } from "./reals.js";
 
 const isAddressedByAccumulator = (target: Target) => target.kind !== "register" && names(target, AX);
@@ -123,6 +123,10 @@ export abstract class Changes extends Calls {
     const scratch = addressing | (isComputed || target.kind !== "register" ? A : 0);
     const address = this.using(scratch, () => this.address(source));
     writeBytes(this.writable(target), bytesOf(address, this.word.size));
+  }
+
+  protected advance({ target, by }: Of<"advance">) {
+    store(this.writable(target), this.word.size, moved(this.address(target), by));
   }
 
   /** A destination that is addressed by the accumulator has its value computed in another register. */

@@ -1,6 +1,6 @@
 // Conditions, loops, and the ways out of a function.
 import { AX, isField, unsigned } from "../tree.js";
-import type { Comparison, Condition, Expression, Of, Target, Test, Type } from "../tree.js";
+import type { Comparison, Condition, Expression, Of, Statement, Target, Test, Type } from "../tree.js";
 import { demand, holds } from "./arithmetic.js";
 import { Assembly } from "./assembly.js";
 import type { Exit } from "./calls.js";
@@ -50,6 +50,11 @@ export abstract class Control extends Assembly {
     return exit === "break" ? undefined : exit;
   }
 
+  protected labelled({ body }: { body: Statement[] }): Exit {
+    const exit = this.block(body);
+    return exit === "goto" ? undefined : exit;
+  }
+
   protected giveBack({ value }: Of<"return">): Exit {
     if (!value) return "return";
     const { type } = this.frame.routine;
@@ -97,8 +102,7 @@ export abstract class Control extends Assembly {
     const flag = "flag" in test ? test.flag : call?.kind === "call" ? call.callee.flag : undefined;
     if (!flag) return this.compare(test as Comparison) !== test.not;
     if (call?.kind === "call") demand(!this.perform(call));
-    demand(this.flags[flag] !== undefined);
-    return this.flags[flag] !== test.not;
+    return this.flag(flag) !== test.not;
   }
 
   private compare({ left, relation = "!=", right }: Comparison) {

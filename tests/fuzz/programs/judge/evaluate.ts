@@ -6,7 +6,9 @@ import { Control } from "./control.js";
 
 const MOST_STEPS = 800;
 /** These look after the flags themselves. Any other statement but a plain copy leaves them undefined. */
-const MINDS_FLAGS = new Set("assembly carry call if stacked return ret jump break continue".split(" "));
+const MINDS_FLAGS = new Set(
+  "assembly carry call if stacked return ret jump goto labelled subroutine break continue".split(" "),
+);
 
 const isPlain = (operand: Operand) =>
   operand.kind === "register" ||
@@ -66,6 +68,8 @@ class Evaluation extends Control {
       case "swap": return void this.swap(statement);
       case "copy": return void this.copy(statement);
       case "point": return void this.point(statement);
+      case "advance": return void this.advance(statement);
+      case "string": return void this.string(statement);
       case "segment": return void this.loadSegment(statement);
       case "assembly": return void this.assembly(statement);
       case "carry": return void this.setCarry(statement);
@@ -79,6 +83,9 @@ class Evaluation extends Control {
       case "if": return this.block(this.condition(statement.condition) ? statement.body : statement.otherwise);
       case "switch": return this.select(statement);
       case "stacked": return this.stacked(statement);
+      case "subroutine": return void this.subroutine(statement);
+      case "labelled": return this.labelled(statement);
+      case "goto": return !statement.flag || this.flag(statement.flag) ? "goto" : undefined;
       case "guarded": return this.guarded(statement);
       case "throw": return this.unwind();
       case "return": return this.giveBack(statement);

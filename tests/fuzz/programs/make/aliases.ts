@@ -1,9 +1,9 @@
 // Takes addresses, and makes the statements that reach memory through them.
 import { frameOf, pack, scalarsOf } from "../layout.js";
-import { constant, lone, named } from "../tree.js";
-import type { Address, Place, Pushed, Register, Routine, Statement, Variable } from "../tree.js";
-import { ACCUMULATOR, hasAddress, isExtra } from "./expressions.js";
-import { type Aim, isScalar, isWhole, type Scope } from "./places.js";
+import { AX, constant, DI, lone, named, SI } from "../tree.js";
+import type { Address, Place, Register, Routine, Statement, Variable } from "../tree.js";
+import { ACCUMULATOR, hasAddress } from "./expressions.js";
+import { type Aim, type Filter, isScalar, isStruct, type Scope } from "./places.js";
 import { type Context, StatementMaker } from "./statements.js";
 
 function spotsIn(variable: Variable, offset: number): Aim["spots"] {
@@ -27,13 +27,16 @@ export abstract class AliasMaker extends StatementMaker {
     return [...frameOf(routine, this.word.size).offsets].flatMap(([variable, offset]) => spotsIn(variable, offset));
   }
 
-  /** One or two addresses are taken, and a few statements use them. */
+  /** One or two addresses of one sort are taken, and a few statements use them. */
   protected aimed(context: Context): Statement[] {
-    const points = this.several(this.pick([1, 1, 2]), () => {
-      const extra = this.extras.length && this.chance(0.5);
-      const isStruct = this.program.structs.length && this.chance(0.5);
-      const accepts = isStruct ? ({ type }) => !!type.members && !!type.name : extra ? isExtra : hasAddress;
-      const source = this.addressOf(1, ACCUMULATOR, accepts);
+    const extra = this.pick(this.extras);
+    const accepts = this.choose<Filter>([
+      [1, () => hasAddress],
+      [extra ? 1.5 : 0, () => (each) => each.type === extra],
+      [this.program.structs.length ? 2 : 0, () => isStruct],
+    ]);
+    const points = this.several(this.pick([1, 2]), () => {
+      const source = this.addressOf(this.below(2), ACCUMULATOR, accepts);
       return this.aim(source, this.spotsAround(source.place), source.place);
     });
     const aims = points.map(([, aim]) => aim);
@@ -47,32 +50,55 @@ export abstract class AliasMaker extends StatementMaker {
     const inMemory = pointers.length && this.chance(struct ? 0.2 : 0.5);
     const target: Place | Register = inMemory ? named(this.pick(pointers)) : this.baseRegister();
     const isFar = target.kind === "place" && target.variable.pointer!.form === "far";
-    const point: Statement = { kind: "point", target, source, paragraphs: isFar ? this.below(3) : undefined };
+    const isFixed = place && !place.owner && typeof place.index !== "object";
+    const byLea = isFixed && target.kind === "register" && this.chance(0.25);
+    const point: Statement = { kind: "point", target, source, byLea, paragraphs: isFar ? this.below(3) : undefined };
     return [point, { base: target, spots, struct }];
   }
 
   /** Statements that favour these aims, of which the first surely uses one. */
   protected using(aims: Aim[], context: Context): Statement[] {
     return this.withScope({ aims }, () => {
-      const access = () => this.pointed(0, isScalar);
-      const [one, other] = [access(), access()];
+      const [one, other] = [this.access(aims.at(-1)!), this.access(aims[0]!)];
+      const isPair = one && one.type === other?.type && aims.length > 1;
       const first = this.choose<Statement>([
         [2, () => one && this.assignment(one)],
         [2, () => one && this.observe(one)],
-        [
-          2,
-          () => (one && one.type === other?.type ? { kind: "assign", targets: [one], value: lone(other) } : undefined),
-        ],
-        [aims.some(({ struct }) => struct) ? 5 : 0.1, () => (this.chance(0.5) ? this.assignment() : this.update())],
+        [isPair ? 4 : 0, () => ({ kind: "assign", targets: [one!], value: lone(other!) })],
+        [0.2, () => this.update()],
       ]);
       return [first, ...this.inner(context, 2)];
     });
   }
 
-  /** The function reaches its own frame through (E)BP. */
-  protected ownFrame(context: Context) {
-    const spots = this.spotsOfFrame(this.scope.routine);
-    return spots.length ? this.using([{ base: { kind: "frame", which: "BP" }, spots }], context) : undefined;
+  /** A pointer steps through an array. */
+  protected walked(context: Context): Statement[] {
+    const array = this.array();
+    const [point, aim] = this.aim({ kind: "address", place: named(array) }, [{ offset: 0, type: array.type }]);
+    const step: Statement = { kind: "advance", target: aim.base as Place | Register, by: array.type.size };
+    const counter = this.newVariable();
+    const body = [
+      ...this.using([aim], { depth: context.depth - 1, exits: context.exits.filter((exit) => exit === "return") }),
+      step,
+    ];
+    return [point, { kind: this.pick(["for", "do", "loop"]), counter, count: 1 + this.below(array.count), body }];
+  }
+
+  protected stringInstruction(): Statement[] {
+    const op = this.pick(["lods", "stos", "movs"]);
+    const size = this.pick([1, 1, 2, this.word.size]);
+    const point = (number: number): Statement => {
+      const source = {
+        kind: "address",
+        place: this.chance(0.6) ? named(this.array()) : this.plain(hasAddress)!,
+      } as const;
+      return { kind: "point", target: this.register(this.word.size, [number]), source };
+    };
+    const accumulator = { ...this.register(size, [AX]), offset: 0 };
+    const instruction: Statement = { kind: "string", op, size, repeats: op === "lods" ? 0 : this.below(4) };
+    if (op === "lods") return [point(SI), instruction, this.observe(accumulator)];
+    const first = op === "stos" ? this.assignment(accumulator) : point(SI);
+    return [{ kind: "segment", name: "ES", paragraphs: 0 }, first, point(DI), instruction];
   }
 
   /** A register gets a small number and serves as an index. */
@@ -102,38 +128,16 @@ export abstract class AliasMaker extends StatementMaker {
       : { kind: "move8", target: one, source: other };
   }
 
-  protected pushedItem(): Pushed {
-    const variable = () => this.plain((each) => isWhole(each) && each.type.size === this.word.size)!;
-    const register = () => ({
-      ...(this.pick(this.scope.recent.slice(-4)) ?? this.register()),
-      offset: 0,
-      type: this.word,
-    });
-    const kept = register();
-    return this.choose<Pushed>([
-      [2, () => "all"],
-      [1, () => "flags"],
-      [3, () => ({ from: kept, to: kept })],
-      [
-        2,
-        () => ({
-          from: this.pick([variable(), kept, constant(this.below(200))]),
-          to: this.pick([variable(), register()]),
-        }),
-      ],
-      [1, () => ({ from: this.pick([variable(), kept]) })],
-    ]);
+  private access(aim: Aim) {
+    const { base, struct } = aim;
+    if (!struct || base.kind !== "register" || this.chance(0.2)) return this.pointed(0, isScalar, [aim]);
+    const member = named(this.pick(struct.members!));
+    return this.within({ ...member, owner: { kind: "overlay", base, type: struct } }, 1, ACCUMULATOR, isScalar);
   }
 
-  /** The pushed words, from the top of the stack. Of those of `pusha`, the ones that were set lately. */
-  protected spotsOfStack(items: Pushed[], skipped = 0): Aim["spots"] {
-    const isRecent = (number: number) => this.scope.recent.some((register) => register.number === number);
-    const words = items
-      .toReversed()
-      .flatMap((item) => (item === "all" ? [7, 6, 5, 4, 3, 2, 1, 0].map(isRecent) : item !== "flags"));
-    return words.flatMap((isUseful, at) =>
-      isUseful ? { offset: (at + skipped) * this.word.size, type: this.word } : [],
-    );
+  private array() {
+    const own = this.ownVariables();
+    return this.pick([...own, ...own, ...this.program.globals].filter((each) => each.count > 1 && hasAddress(each)));
   }
 
   /** What a place holds, and for a whole variable also what its neighbours do. */

@@ -1,18 +1,10 @@
 // Makes the statements that change a value.
 import { AX, constant, DX, isFar, lone, named } from "../tree.js";
 import type { Expression, Of, Operand, Place, Register, Statement, Target } from "../tree.js";
-import {
-  ACCUMULATOR,
-  ExpressionMaker,
-  hasAddress,
-  isExtra,
-  OPERATORS,
-  REAL_OPERATORS,
-  UPPER_HALF,
-} from "./expressions.js";
-import { type Filter, isWhole } from "./places.js";
+import { ACCUMULATOR, ExpressionMaker, hasAddress, isExtra, OPERATORS, REAL_OPERATORS } from "./expressions.js";
+import { type Filter, isStruct, isWhole } from "./places.js";
 
-const ASSEMBLY = ["mov", "mov", "add", "sub", "and", "or", "xor", "xchg", "cmp"];
+const ASSEMBLY = ["mov", "mov", "add", "sub", "and", "or", "xor", "xchg", "cmp", "inc", "dec", "neg", "not"];
 
 export class ChangeMaker extends ExpressionMaker {
   protected assignment(target = this.target()): Of<"assign"> {
@@ -59,7 +51,7 @@ export class ChangeMaker extends ExpressionMaker {
     const operator = this.pick(type.real ? REAL_OPERATORS : OPERATORS);
     const isLone = !type.real && "<<>>/%".includes(operator);
     const value = () =>
-      isLone ? lone(this.rightOperand(operator, 1, ACCUMULATOR | UPPER_HALF)) : this.valueFor(type, 1, ACCUMULATOR);
+      isLone ? lone(this.rightOperand(operator, 1, ACCUMULATOR)) : this.valueFor(type, 1, ACCUMULATOR);
     const other = (banned: number) => this.memory(1, banned, (each) => each.type === type) ?? target;
     return this.choose<Statement>([
       [6, () => this.assignment(target)],
@@ -76,8 +68,31 @@ export class ChangeMaker extends ExpressionMaker {
     ]);
   }
 
+  protected fieldChange(): Statement | Statement[] | undefined {
+    const target = this.place(2, 0, ({ bits }) => !!bits);
+    if (!target) return undefined;
+    const storing = (source: Operand): Statement => ({ kind: "assign", targets: [target], value: lone(source) });
+    const register = this.register(target.type.size);
+    return this.choose<Statement | Statement[]>([
+      [3, () => this.assignment(target)],
+      [2, () => storing(this.stored(0, 0))],
+      [2, () => [this.assignment(register), storing(register), this.observe(register)]],
+      [2, () => this.observe(target)],
+      [1, () => ({ kind: "unary", target, operator: this.pick(["++", "--", "-", "!"]) })],
+      [
+        2,
+        () => ({
+          kind: "update",
+          target,
+          operator: this.pick(["+", "-", "^", "|", "*"]),
+          value: this.expression(1, ACCUMULATOR),
+        }),
+      ],
+    ]);
+  }
+
   /** Copies or fills a struct. */
-  protected copy(target = this.place(1, ACCUMULATOR, ({ type }) => !!type.members && !!type.name)!): Statement {
+  protected copy(target = this.place(1, ACCUMULATOR, isStruct)!): Statement {
     const source = this.chance(0.7) && this.place(1, ACCUMULATOR, ({ type }) => type === target.type);
     return { kind: "copy", target, source: source || constant(this.pick([0, 0, 1, 65, 255])) };
   }
@@ -88,7 +103,7 @@ export class ChangeMaker extends ExpressionMaker {
     const target = inMemory ?? (op === "mov" ? this.register() : this.pick(recent.slice(-4)));
     const { size } = target.type;
     const register = this.pick(recent.slice(-5).filter(({ type }) => type.size === size));
-    const variable = !inMemory && this.chance(0.6) && this.plain((each) => isWhole(each) && each.type.size === size);
+    const variable = !inMemory && this.chance(0.6) && this.plainOfSize(size);
     const source: Register | Place | undefined = variable || register;
     if (target.kind === "register") recent.push(target);
     return {

@@ -12,6 +12,7 @@ export const FEATURES = [
   "reals",
   "qwords",
   "pointers",
+  "recursion",
   "routes",
   "flags",
   "stack",

@@ -1,11 +1,9 @@
 // Makes random operands, expressions and calls.
-import { AX, constant, DX, isVariable, lone } from "../tree.js";
+import { AX, constant, isVariable, lone } from "../tree.js";
 import type { Address, Call, Expression, Operand, Owner, Register, Routine, Type, Variable } from "../tree.js";
 import { type Filter, isScalar, PlaceMaker } from "./places.js";
 
 export const ACCUMULATOR = 1 << AX;
-/** It holds half of the running value of a qword. */
-export const UPPER_HALF = 1 << DX;
 export const OPERATORS = ["+", "+", "+", "-", "-", "*", "*", "&", "|", "^", "^", "<<", ">>", "/", "%"];
 export const REAL_OPERATORS = ["+", "+", "-", "-", "*", "*", "/"];
 
@@ -20,7 +18,6 @@ export class ExpressionMaker extends PlaceMaker {
   /** A value that suits the type. */
   protected valueFor(type: Type, depth: number, banned: number, bannedFirst = banned): Expression {
     if (type.real) return this.realExpression(depth, banned);
-    if (type.size === 8) banned |= UPPER_HALF;
     const extra = type.size === 8 && this.chance(0.7) && this.memory(depth, banned, (each) => each.type === type);
     if (extra) return { first: extra, steps: this.chance(0.4) ? [] : this.steps(depth, banned, 0, type) };
     const real = this.likes("reals") && this.chance(0.1) ? this.realExpression(depth, banned) : undefined;
@@ -126,7 +123,8 @@ export class ExpressionMaker extends PlaceMaker {
       const own = banned | (1 << parameter.number);
       return type.real ? this.realExpression(depth, own) : this.expression(depth, own, 0xff, false);
     }
-    const { pointer } = parameter;
+    const { pointer, isDepth } = parameter;
+    if (isDepth) return { first: this.stored(0, banned), steps: [{ operator: "&", operand: constant(3) }] };
     if (!pointer) return this.valueFor(type, depth, banned);
     return lone(this.addressOf(depth, banned, (each) => hasAddress(each) && each.type.size >= pointer.to.size));
   }

@@ -1,5 +1,5 @@
 // Picks registers, variables, elements, members and typed memory.
-import { AX, BX, constant, CX, DI, DX, isVariable, lone, SI, unsigned } from "../tree.js";
+import { AX, BX, constant, CX, DI, DX, isVariable, lone, named, SI, unsigned } from "../tree.js";
 import type { Expression, Index, Owner, Place, Pointed, Register, Routine, Target, Type, Variable } from "../tree.js";
 import { DeclarationMaker } from "./declarations.js";
 
@@ -9,6 +9,7 @@ export type Filter = (variable: Pick<Variable, "type" | "bits">) => boolean;
 export const isInteger: Filter = ({ type }) => !type.members && !type.real && type.size < 8;
 export const isWhole: Filter = (variable) => isInteger(variable) && !variable.bits;
 export const isScalar: Filter = ({ type }) => !type.members;
+export const isStruct: Filter = ({ type }) => !!type.members && !!type.name;
 
 /** Something that was lately given an address, and what lies at which distance from there. */
 export interface Aim {
@@ -37,6 +38,13 @@ const offers = (variable: Variable, accepts: Filter): boolean =>
   accepts(variable) || !!variable.type.members?.some((member) => offers(member, accepts));
 const isFree = (part: Aim["base"], banned: number) => part.kind !== "register" || !(banned & (1 << part.number));
 
+/** Brings a value below `count`. */
+function limited({ first, steps }: Expression, count: number): Expression {
+  const isPowerOfTwo = !(count & (count - 1));
+  const limit = { operator: isPowerOfTwo ? "&" : "%", operand: constant(isPowerOfTwo ? count - 1 : count) };
+  return { first, steps: [...steps, limit] };
+}
+
 /** Throughout, `banned` is the set of registers that hold running values. */
 export abstract class PlaceMaker extends DeclarationMaker {
   protected scope!: Scope;
@@ -61,14 +69,21 @@ export abstract class PlaceMaker extends DeclarationMaker {
   /** A variable with neither index nor owner. */
   protected plain(accepts: Filter): Place | undefined {
     const variable = this.pick(this.variables().filter((each) => each.count === 1 && accepts(each)));
-    return variable && { kind: "place", variable, type: variable.type };
+    return variable && named(variable);
+  }
+
+  protected plainOfSize(size: number) {
+    return this.plain((each) => isWhole(each) && each.type.size === size);
   }
 
   protected place(depth: number, banned: number, accepts = isInteger): Place | undefined {
     const owner = this.owner(banned, accepts);
     const among = owner?.type.members ?? this.variables();
     const variable = this.pick(among.filter((each) => offers(each, accepts)));
-    return variable && this.within({ kind: "place", variable, type: variable.type, owner }, depth, banned, accepts);
+    if (!variable) return undefined;
+    const echoes = depth > 0 && !owner && this.chance(0.12);
+    const place = this.within({ ...named(variable), owner }, echoes ? 0 : depth, banned, accepts);
+    return echoes && isInteger(place) ? this.indexedByItself(place) : place;
   }
 
   /** Goes from a variable down to an element or member of it that will do. */
@@ -125,7 +140,7 @@ export abstract class PlaceMaker extends DeclarationMaker {
     const own = this.ownVariables();
     const { globals } = this.program;
     const structs = globals.filter(({ type }) => type.members);
-    return [...own, ...own, ...globals, ...structs, ...structs].filter((variable) => !variable.pointer);
+    return [...own, ...own, ...globals, ...structs, ...structs].filter(({ pointer, isDepth }) => !pointer && !isDepth);
   }
 
   private owner(banned: number, accepts: Filter): Owner | undefined {
@@ -136,16 +151,22 @@ export abstract class PlaceMaker extends DeclarationMaker {
     return serves(routine.owner) && this.chance(0.4) ? { kind: "this", type: routine.owner! } : undefined;
   }
 
+  /** As in `t[t[1].next & 1].next`. */
+  private indexedByItself(part: Place, whole = part): Place {
+    const { variable, owner } = part;
+    if (variable.count > 1) return { ...part, index: limited(lone(whole), variable.count) };
+    return owner?.kind === "place" ? { ...part, owner: this.indexedByItself(owner, whole) } : part;
+  }
+
   private index(count: number, depth: number, banned: number): Index {
     const counter = this.pick(this.scope.counters.filter((each) => isFree(each, banned)));
     const isAddressable = counter?.kind !== "register" || counter.type === this.word;
     if (depth > 0 && counter && isAddressable && this.chance(0.5)) return lone(counter);
     if (depth <= 0 || this.chance(0.3)) return this.below(count);
-    const { first, steps } = this.chance(0.75)
-      ? lone(this.stored(depth - 1, banned | 1))
-      : this.computation(depth - 1, banned | 1, 0xff);
-    const isPowerOfTwo = !(count & (count - 1));
-    const limit = { operator: isPowerOfTwo ? "&" : "%", operand: constant(isPowerOfTwo ? count - 1 : count) };
-    return { first, steps: [...steps, limit] };
+    const isLone = this.chance(0.75);
+    return limited(
+      isLone ? lone(this.stored(depth - 1, banned | 1)) : this.computation(depth - 1, banned | 1, 0xff),
+      count,
+    );
   }
 }

@@ -1,23 +1,24 @@
 // Makes functions, and from them the program.
-import { AX, BX, constant, CX, DI, DX, FLOAT, isVariable, lone, named, SI, unsigned } from "../tree.js";
-import type { Program, Register, Routine, Statement, Variable } from "../tree.js";
+import { constant, FLOAT, isVariable, lone, named, unsigned } from "../tree.js";
+import type { Program, Routine, Statement, Variable } from "../tree.js";
 import { ACCUMULATOR } from "./expressions.js";
-import { IdiomMaker, type Wishes } from "./idioms.js";
-import { type Aim, isScalar, isWhole } from "./places.js";
+import type { Wishes } from "./helpers.js";
+import { LocalMaker } from "./locals.js";
+import { type Aim, isWhole } from "./places.js";
 import type { Context } from "./statements.js";
 
-export class ProgramMaker extends IdiomMaker {
+export class ProgramMaker extends LocalMaker {
   private count = 0;
 
   make(features?: string[]): Program {
     this.declareProgram(features);
-    const { routines } = this.program;
     for (let left = this.pick([0, 1, 1, 1, 2, 2]); left > 0; left--) this.callable.push(this.ordinary());
-    const original = this.pick(this.callable);
-    if (original && this.chance(0.1))
-      this.callable.push(routines[routines.push({ ...original, name: `f${this.count++}` }) - 1]!);
+    if (this.callable.length && this.chance(0.1)) {
+      const twin = { ...this.pick(this.callable), name: `f${this.count++}` };
+      for (const list of [this.callable, this.program.routines]) list.push(twin);
+    }
     this.budget = 5 + this.below(8);
-    const start = { ...this.blank(), name: "start", locals: this.locals(this.below(5)) };
+    const start = { ...this.blank(), name: "start", locals: this.ordinaryLocals() };
     const uses = () => this.callable.map((callee) => this.useOf(callee));
     this.define(start, this.chance(0.5) ? { opening: uses } : { closing: uses });
     return this.program;
@@ -25,12 +26,15 @@ export class ProgramMaker extends IdiomMaker {
 
   protected helper({ framed, opening, closing, ...wishes }: Wishes): Routine {
     const distance = this.likes("far") ? this.pick(["", "far", "far", "interrupt", "interrupt"]) : "";
-    const routine = { ...this.blank(), dynamic: this.pick(["", "", ":"]), distance, ...wishes } as Routine;
+    const routine: Routine = { ...this.blank(), dynamic: this.pick(["", "", ":"]), distance, ...wishes };
     if (framed) routine.locals = this.locals(1 + this.below(2));
-    if (!wishes.parameters && routine.distance !== "interrupt") this.giveParameters(routine, framed, true);
+    if (!wishes.parameters && routine.distance !== "interrupt") {
+      if (framed && this.chance(0.75)) this.takeStack(routine, 2, (name) => this.variable(name, this.word));
+      else this.takeRegisters(routine, 2, 0);
+    }
     const { budget } = this;
-    this.budget = wishes.body ? 0 : this.below(3);
-    this.define(routine, { opening, closing }, !framed, this.scope.level + 1);
+    this.budget = this.below(3);
+    this.define(routine, { opening, closing, framed }, this.scope.level + 1);
     this.budget = budget - 2;
     return routine;
   }
@@ -40,99 +44,75 @@ export class ProgramMaker extends IdiomMaker {
     return { name, type, dynamic: "", convention: "pascal", distance: "", parameters: [], locals: [], body: [] };
   }
 
+  /** Now and then there are more of them than registers. */
+  private ordinaryLocals() {
+    return this.locals(this.chance(0.1) ? 6 + this.below(4) : this.below(5));
+  }
+
   /** A function or method that may be called from anywhere. */
   private ordinary(): Routine {
     const owner = this.chance(0.4) ? this.pick(this.program.structs.filter(({ union }) => !union)) : undefined;
-    const routine: Routine = { ...this.blank(), owner, dynamic: this.pick(["", "", ":", owner ? ":" : "inline"]) };
+    const recurs = this.chance(0.8 * this.likes("recursion"));
+    const dynamic = this.pick<Routine["dynamic"]>(["", "", ":", owner || recurs ? ":" : "inline"]);
+    const routine: Routine = { ...this.blank(), owner, dynamic, locals: this.ordinaryLocals() };
     if (this.likes("reals") && this.chance(0.4)) routine.type = FLOAT;
-    if (!owner && routine.dynamic !== "inline" && this.chance(0.3 * this.likes("far"))) routine.distance = "far";
-    this.giveParameters(routine, true, false);
-    routine.locals = this.locals(this.below(5));
+    if (!owner && dynamic !== "inline" && this.chance(0.3 * this.likes("far"))) routine.distance = "far";
+    const parameter = (name) => (this.chance(0.4 * this.likes("pointers")) ? this.pointer(name) : this.variable(name));
+    if (owner || recurs || this.chance(0.75)) this.takeStack(routine, 3, parameter);
+    else this.takeRegisters(routine, 3, 0.4 * this.likes("reals"));
+    const depth = { ...this.variable("depth", this.word), isDepth: true };
+    if (recurs) routine.parameters.splice(this.below(routine.parameters.length + 1), 0, depth);
     this.budget = 2 + this.below(6);
-    return this.define(routine, {});
+    return this.define(routine, recurs ? { closing: () => [this.recursion(routine, depth)] } : {});
   }
 
-  private giveParameters(routine: Routine, mayPush: boolean | undefined, takesWords: boolean) {
-    const inRegisters = !mayPush || (!routine.owner && this.chance(0.25));
-    routine.convention = inRegisters ? "fastcall" : this.pick(["pascal", "pascal", "cdecl", "stdcall"]);
-    const free = this.shuffled([AX, BX, CX, DX, DI, SI]);
-    routine.parameters = this.several(this.below(takesWords ? 3 : 4), (at): Variable | Register => {
-      const name = `a${at}`;
-      if (inRegisters && !takesWords && this.chance(0.4 * this.likes("reals")))
-        return { ...this.register(4, [free[at]!]), type: FLOAT };
-      if (inRegisters)
-        return this.register(this.pick(this.integers.filter(({ size }) => size > 1 || free[at]! < 4)).size, [
-          free[at]!,
-        ]);
-      if (takesWords) return this.variable(name, this.word);
-      return this.chance(0.4 * this.likes("pointers")) ? this.pointer(name) : this.variable(name);
-    });
+  /** `if (depth)`, the function calls itself. */
+  private recursion(routine: Routine, depth: Variable): Statement {
+    const call = this.call(1, ACCUMULATOR, routine)!;
+    const deeper = { first: named(depth), steps: [{ operator: "-", operand: constant(1) }] };
+    call.arguments[routine.parameters.indexOf(depth)] = deeper;
+    const steps = routine.type.real ? [] : this.steps(0, ACCUMULATOR).slice(0, 1);
+    const statement = this.pick<Statement>([
+      { kind: "return", value: { first: call, steps } },
+      { kind: "return", value: lone(call) },
+      { kind: "call", call },
+      { kind: "update", target: this.plain(isWhole)!, operator: "+", value: lone(call) },
+    ]);
+    return this.sometimes(statement, { tests: [{ not: false, left: lone(named(depth)) }], operators: [] });
   }
 
-  private locals(count: number) {
-    return this.several(count, (at) => {
-      if (this.chance(0.2 * this.likes("pointers"))) return this.pointer(`v${at}`);
-      const local = this.chance(0.1 * this.likes("structs")) ? this.namelessUnion() : this.anyVariable(`v${at}`);
-      return local.count > 1 || local.type.members ? { ...local, initial: [] } : local;
-    });
-  }
-
-  private define(routine: Routine, { opening, closing }: Wishes, bare = false, level = 0) {
+  /** `level` is 0 for all but helpers. */
+  private define(routine: Routine, { opening, closing, framed }: Wishes, level = 0) {
     const outer = this.scope;
     const registers = routine.parameters.flatMap((each) =>
       isVariable(each) ? [] : { ...each, type: unsigned(each.type.size) },
     );
     const recent = [...(outer?.recent.slice(-3) ?? []), ...registers];
-    this.scope = { routine, bare, level, recent, aims: this.aimsOnEntry(routine), counters: [] };
+    this.scope = { routine, bare: level > 0 && !framed, level, recent, aims: this.aimsOnEntry(routine), counters: [] };
     const context: Context = { depth: level ? 1 : 2, exits: ["return"] };
-    const start = [...routine.locals.flatMap((local) => this.fill(local)), ...(opening?.(context) ?? [])];
-    const seen = registers.filter(() => this.chance(0.5)).map((register) => this.observe(register));
-    const middle = this.block(Math.max(this.budget, 1), context);
-    routine.body = [...start, ...seen, ...middle, ...this.observeOwn(), ...(closing?.(context) ?? [])];
-    if (!level) routine.body.push(this.exit("return"), { kind: "return", value: lone(constant(1)) });
+    routine.body = [
+      ...routine.locals.flatMap((local) => this.fill(local)),
+      ...(opening?.(context) ?? []),
+      ...registers.filter(() => this.chance(0.5)).map((register) => this.observe(register)),
+      ...this.block(Math.max(this.budget, 1), context),
+      ...this.observeOwn(),
+      ...(closing?.(context) ?? []),
+    ];
     this.program.routines.push(routine);
-    if (level) (this.scope = outer).recent.push(...recent.slice(-2));
+    // The second `return` serves if the first is struck out.
+    if (!level) routine.body.push(this.exit("return"), { kind: "return", value: lone(constant(1)) });
+    else (this.scope = outer).recent.push(...recent.slice(-2));
     return routine;
   }
 
   private aimsOnEntry({ parameters }: Routine): Aim[] {
-    const given = parameters.filter((each) => isVariable(each) && each.pointer) as Variable[];
+    const given = parameters.filter(isVariable).filter(({ pointer }) => pointer);
     const shared = this.program.pointers.filter(() => this.chance(0.3));
     return [...shared, ...given].map((variable) => {
       const type = variable.pointer!.to;
       const spots = [0, 0, 0, type.size, -this.word.size].map((offset) => ({ offset, type }));
       return { base: named(variable), spots };
     });
-  }
-
-  /** The statements that set a local which takes no initialiser. */
-  private fill(local: Variable): Statement[] {
-    const { name, type, count, pointer, initial } = local;
-    if (pointer || initial.length) return [];
-    if (!name) return this.fillElements({ ...named(type.members![0]!), owner: named(local) });
-    if (type.members)
-      return [
-        count > 1 ? { kind: "copy", target: named(local), source: constant(this.below(3)) } : this.copy(named(local)),
-      ];
-    return this.fillElements(named(local));
-  }
-
-  private fillElements(array): Statement[] {
-    const { type, count } = array.variable as Variable;
-    const value = () => lone(constant(type.real ? this.realNumber() : this.number() >>> (type.size === 8 ? 1 : 0)));
-    if (count === 1 || this.chance(0.3))
-      return this.several(count, (index) => ({ kind: "assign", targets: [{ ...array, index }], value: value() }));
-    const counter = this.newVariable();
-    const computed = { first: counter, steps: type.real ? [] : this.steps(0, 0xff).slice(0, 1) };
-    const body: Statement[] = [
-      { kind: "assign", targets: [{ ...array, index: lone(counter) }], value: this.chance(0.3) ? value() : computed },
-    ];
-    return [{ kind: "for", counter, count, body }];
-  }
-
-  private observeOwn() {
-    const chosen = this.ownVariables().filter(({ pointer }) => !pointer && this.chance(0.5));
-    return chosen.map((variable) => this.observe(this.within(named(variable), 0, 0xff, isScalar)));
   }
 
   private useOf(callee: Routine): Statement {

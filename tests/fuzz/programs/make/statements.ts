@@ -9,7 +9,7 @@ export interface Context {
   /** How much deeper blocks may nest. */
   depth: number;
   /** The statements that may leave the block. */
-  exits: ("break" | "continue" | "return")[];
+  exits: ("break" | "continue" | "goto" | "return")[];
 }
 
 export type Choices = [weight: number, make: () => Statement | Statement[] | undefined][];
@@ -49,10 +49,16 @@ export abstract class StatementMaker extends ChangeMaker {
     return { kind: "if", condition, body, otherwise: this.chance(0.4) ? this.inner(context) : [] };
   }
 
+  /** A block that may be left by `goto`. */
+  protected labelled({ depth, exits }: Context, make: (context: Context) => Statement[]): Statement {
+    return { kind: "labelled", body: make({ depth, exits: [...exits, "goto"] }) };
+  }
+
   protected exit(kind: Context["exits"][number]): Statement {
     const { routine } = this.scope;
     if (kind !== "return") return { kind };
-    if (routine.host || (this.scope.bare && this.chance(0.2))) return { kind: "ret" };
+    if (routine.host || (routine.flag && routine.distance) || (this.scope.bare && this.chance(0.2)))
+      return { kind: "ret" };
     const hasValue = routine.distance !== "interrupt" && !routine.flag && this.chance(this.scope.bare ? 0.5 : 0.95);
     return hasValue ? { kind, value: this.valueFor(routine.type, 1, ACCUMULATOR, 0) } : { kind };
   }
@@ -75,6 +81,8 @@ export abstract class StatementMaker extends ChangeMaker {
       [2, () => this.swap()],
       [16 * this.tastes.registers, () => this.assembly()],
       [25 * this.likes("reals", "qwords"), () => this.extraChange()],
+      [25 * this.likes("fields"), () => this.fieldChange()],
+      [15 * this.tastes.registers, () => this.scope.recent.slice(-2).map((register) => this.observe(register))],
       [4 * this.likes("structs", "fields"), () => this.copy()],
     ];
   }
@@ -89,6 +97,7 @@ export abstract class StatementMaker extends ChangeMaker {
     return [
       [11, () => this.branch(context)],
       [2, flagged],
+      [2, () => this.labelled(context, (inner) => [this.sometimes({ kind: "goto" }), ...this.inner(inner)])],
       [2.5, () => this.select(context)],
       [10 + 8 * this.likes("arrays"), () => this.loop(context)],
     ];

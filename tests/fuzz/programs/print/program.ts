@@ -4,7 +4,7 @@ import { operand } from "./operands.js";
 import { HEADERS, holdersOf, mainOf, marks } from "./runtime.js";
 import { bareReturn, indented, StatementPrinter } from "./statements.js";
 
-const BY_WORD_SIZE = { 16: { E: "", W: "WORD", D: "" }, 32: { E: "E", W: "DWORD", D: "d" } };
+const BY_WORD_SIZE = { 16: { E: "", W: "WORD" }, 32: { E: "E", W: "DWORD" } };
 
 const membersOf = ({ members }: Type): string => members!.map((member) => `${declared(member)}; `).join("");
 
@@ -82,5 +82,5 @@ export function print(program: Program) {
   return pieces
     .flat()
     .join("")
-    .replace(/\(([EWD])\)/g, (_, letter) => BY_WORD_SIZE[bits][letter]);
+    .replace(/\(([EW])\)/g, (_, letter) => BY_WORD_SIZE[bits][letter]);
 }

@@ -23,11 +23,13 @@ unsigned mark(unsigned b) { (E)BX = b; DS(W)[(E)BX] = SS(W)[(E)BP]; DS(W)[(E)BX 
 void unwind(unsigned b) { (E)BX = b; (E)AX = 1; (E)BP = DS(W)[(E)BX]; (E)SP = DS(W)[(E)BX + ${word}]; $jmp DS(W)[(E)BX + ${2 * word}]; }
 `;
 
+const hasVector = ({ name }: Routine, code: string) => new RegExp(`to_${name}\\b`).test(code);
+
 /** The variables through which the code reaches a function. */
 export function holdersOf(routine: Routine, code: string) {
   const { name, distance, copied } = routine;
   const room = copied ? `byte room_${name}[${ROOM}] = 0;\n` : "";
-  if (!code.includes(`to_${name}`)) return room;
+  if (!hasVector(routine, code)) return room;
   return `${room}${distance ? "dword" : "unsigned"} to_${name} = ${codeOf(routine)};\n`;
 }
 
@@ -37,7 +39,7 @@ function setUp(routine: Routine, code: string) {
   return [
     copied &&
       `(E)CX = #end_${name} - #begin_${name}; (E)SI = #begin_${name}${skip}; (E)DI = #room_${name}; $cld; $rep $movsb;\n`,
-    distance && code.includes(`to_${name}`) && `DSWORD[#to_${name} + 2] = CS;\n`,
+    distance && hasVector(routine, code) && `DSWORD[#to_${name} + 2] = CS;\n`,
     code.includes(`$int ${vectorOf(routine)};`) &&
       `AX = 0x25${vectorOf(routine).toString(16)}; DX = ${codeOf(routine)}; $int 0x21;\n`,
   ].filter(Boolean);

@@ -1,13 +1,15 @@
-import { pushesBackwards } from "../tree.js";
-import type { Call, Of, Program, Pushed, Routine, Statement } from "../tree.js";
+import { pushesBackwards, UNARY_INSTRUCTIONS } from "../tree.js";
+import type { Call, Of, Program, Pushed, Routine, Statement, Type } from "../tree.js";
 import { condition, expression, operand } from "./operands.js";
 
 const FIRST_VECTOR = 0x60;
+const JUMPS = { CARRYFLAG: "$jc", ZEROFLAG: "$jz", MINUSFLAG: "$js" };
 
 export const indented = (text: string) => text.replace(/^(?=.)/gm, "\t");
 export const vectorOf = ({ name }: Routine) => FIRST_VECTOR + Number(name.replace(/\D/g, ""));
 export const codeOf = ({ name, copied }: Routine) => (copied ? `#room_${name}` : `#${name}`);
-export const bareReturn = ({ distance }: Routine) => ({ "": "$ret;", far: "$retf;", interrupt: "$iret;" })[distance];
+export const bareReturn = ({ distance, flag }: Routine) =>
+  ({ "": "$ret;", far: "$retf;", interrupt: flag ? "$retf 2;" : "$iret;" })[distance];
 
 /** The operand of a jump or call in assembly. */
 function destination({ name, distance }: Routine, route: string) {
@@ -15,12 +17,22 @@ function destination({ name, distance }: Routine, route: string) {
   return route === "$variable" ? `to_${name}` : `${distance ? "CSDWORD" : "DS(W)"}[#to_${name}]`;
 }
 
-function pushing(item: Pushed) {
-  return item === "all" ? "$pusha(D);" : item === "flags" ? "$pushf(D);" : `$push ${operand(item.from)};`;
+function pushing(item: Pushed, { size }: Type) {
+  if (typeof item === "object") return `$push ${operand(item.from)};`;
+  return `$push${item === "all" ? "a" : "f"}${size === 4 ? "d" : ""};`;
+}
+
+function popping(item: Pushed, unit: Type) {
+  if (typeof item !== "object") return pushing(item, unit).replace("push", "pop");
+  return item.to ? `$pop ${operand(item.to)};` : `$add (E)SP, ${unit.size};`;
 }
 
 /** Writes the statements of one function. */
 export class StatementPrinter {
+  private labels = 0;
+  /** Where a `goto` leads. */
+  private end = "";
+
   constructor(
     private readonly program: Program,
     private readonly routine: Routine,
@@ -38,13 +50,21 @@ export class StatementPrinter {
     return `if ${test} ${this.block(body)}${otherwise.some((each) => !each.removed) ? ` else ${this.block(otherwise)}` : ""}`;
   }
 
-  private dropping(words: number) {
-    return `$add (E)SP, ${(words * this.program.bits) / 8};`;
+  private labelled(body: Statement[]) {
+    const { end } = this;
+    this.end = `L${++this.labels}`;
+    const text = `${this.block(body)}\n${this.end}: ;`;
+    this.end = end;
+    return text;
   }
 
-  private popping(item: Pushed) {
-    if (item === "all" || item === "flags") return pushing(item).replace("push", "pop");
-    return item.to ? `$pop ${operand(item.to)};` : this.dropping(1);
+  private subroutine(body: Statement[]) {
+    const [start, end] = [`L${++this.labels}`, `L${++this.labels}`];
+    return `$call ${start}; goto ${end};\n${start}: ${this.block(body)} $ret;\n${end}: ;`;
+  }
+
+  private dropping(words: number) {
+    return `$add (E)SP, ${(words * this.program.bits) / 8};`;
   }
 
   private call(call: Call) {
@@ -72,8 +92,9 @@ export class StatementPrinter {
     return route === "goto" ? `goto ${callee.name};` : `$jmp ${destination(callee, route)};`;
   }
 
-  private point({ target, source, paragraphs }: Of<"point">) {
+  private point({ target, source, paragraphs, byLea }: Of<"point">) {
     const [name, address] = [operand(target), operand(source)];
+    if (byLea) return `$lea ${name}, ${address.slice(1)};`;
     if (paragraphs === undefined) return `${name} = ${address};`;
     return `DSWORD[#${name}] = ${address}; DSWORD[#${name}] -= ${16 * paragraphs}; AX = DS; DSWORD[#${name} + 2] = AX + ${paragraphs};`;
   }
@@ -112,7 +133,12 @@ export class StatementPrinter {
           : `$push DS; $pop ${given.name};`;
       case "call":
         return this.call(given.call);
+      case "advance":
+        return `${operand(given.target)}${given.by === 1 ? "++" : ` += ${given.by}`};`;
+      case "string":
+        return `${given.repeats ? `(E)CX = ${given.repeats}; $rep ` : ""}$${given.op}${" bw d"[given.size]};`;
       case "assembly":
+        if (UNARY_INSTRUCTIONS.includes(given.op)) return `$${given.op} ${operand(given.target)};`;
         return `$${given.op} ${operand(given.target)}, ${operand(given.source)};`;
       case "carry":
         return `$${given.op};`;
@@ -129,9 +155,15 @@ export class StatementPrinter {
       case "switch":
         return this.select(given);
       case "stacked": {
-        const pops = given.items.toReversed().map((item) => this.popping(item));
-        return `${given.items.map(pushing).join(" ")}\n${indented(this.lines(given.body))}${pops.join(" ")}`;
+        const pops = given.items.toReversed().map((item) => popping(item, given.unit));
+        return `${given.items.map((item) => pushing(item, given.unit)).join(" ")}\n${indented(this.lines(given.body))}${pops.join(" ")}`;
       }
+      case "labelled":
+        return this.labelled(given.body);
+      case "subroutine":
+        return this.subroutine(given.body);
+      case "goto":
+        return `${given.flag ? JUMPS[given.flag] : "goto"} ${this.end};`;
       case "guarded":
         return this.branches("(!mark(#marked))", given);
       case "throw":
