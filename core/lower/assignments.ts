@@ -118,8 +118,9 @@ export function storeRegister(code: Code, target: Target, source: Register, keep
 export function storeInEach(code: Code, targets: readonly Target[], source: Register, keep: Keep): void {
   const addressed = addressedBy(targets);
   const isNeeded = (target: Target): number => Number((namedBy([target]) & (setOf(source) | addressed)) !== 0);
+  const kept = keep | namedBy(targets) | (targets.length > 1 ? addressed : 0);
   for (const target of targets.toReversed().toSorted((a, b) => isNeeded(a) - isNeeded(b)))
-    storeRegister(code, target, source, keep | namedBy(targets) | (targets.length > 1 ? addressed : 0));
+    storeRegister(code, target, source, kept);
 }
 
 /** Gives `use` the value in a register from which each target can take its part. */
