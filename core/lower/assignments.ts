@@ -178,28 +178,36 @@ export function withFloatTarget(code: Code, target: Place, keep: Keep, use: (to:
   code.floats--;
 }
 
+function fromTheRight(
+  targets: readonly Place[],
+  keep: Keep,
+  store: (target: Place, keep: Keep, isLast: boolean) => void,
+): void {
+  const addressed = addressedBy(targets);
+  for (let at = targets.length - 1; at >= 0; at--) store(targets[at]!, at ? keep | addressed : keep, at === 0);
+}
+
 function assignFloats(code: Code, targets: readonly Place[], value: Expression, keep: Keep): void {
   const { type, position } = value;
   const lone = loneOfType(value);
-  const addressed = addressedBy(targets);
-  const storeEach = (store: (target: Place, keep: Keep, isLast: boolean) => void): void =>
-    targets.toReversed().forEach((target, at) => {
-      const isLast = at === targets.length - 1;
-      store(target, isLast ? keep : keep | addressed, isLast);
-    });
   if (lone?.kind === "constant") {
     const words = wordsOf(code, lone, type);
     const store = (to: Memory): void =>
       words.forEach((bits, at) => code.emit("mov", partOf(to, at * code.word, code.word), immediate(bits)));
-    return storeEach((target, kept) => withMemory(code, target.address, type.size, kept, 0, store));
+    return fromTheRight(targets, keep, (target, kept) => withMemory(code, target.address, type.size, kept, 0, store));
   }
   if ((lone?.kind === "place" || lone?.kind === "call") && type.size === code.word) {
     const bits = integerType(type.size);
     const retyped = targets.map((target) => ({ ...target, type: bits }));
     return assignIntegers(code, retyped, computation(bits, { ...lone, type: bits, position }), keep);
   }
-  loadFloat(code, value, type, keep | addressed);
-  storeEach((target, kept, isLast) =>
+  loadFloat(code, value, type, keep | addressedBy(targets));
+  storeFloats(code, targets, keep);
+}
+
+/** Pops the value on top of the x87 stack into each target. */
+export function storeFloats(code: Code, targets: readonly Place[], keep: Keep): void {
+  fromTheRight(targets, keep, (target, kept, isLast) =>
     withFloatTarget(code, target, kept, (to) => {
       if (!isLast) duplicateFloat(code);
       storeFloat(code, "fstp", to);

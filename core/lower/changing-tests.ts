@@ -2,15 +2,14 @@
 import { fail } from "../diagnostics/compile-error.js";
 import { AX, generalRegister } from "../ir/registers.js";
 import type { Call, Expression, Place, Statement, Target, Value } from "../semantics/checked.js";
-import { DOUBLE } from "../semantics/types.js";
 import { computation, converted, hasCall, registerValue } from "../semantics/values.js";
 import { directMemory, withPinned } from "./addresses.js";
-import { storedConstant, storeInEach, withShared } from "./assignments.js";
+import { storedConstant, storeFloats, storeInEach, withShared } from "./assignments.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
 import type { Comparison } from "./conditions.js";
-import { pushValue } from "./pushes.js";
-import { PAIR, QWORD_HALVES, sparingPair } from "./qwords.js";
+import { loadFloat } from "./floats.js";
+import { PAIR, QWORD_HALVES, withQword } from "./qwords.js";
 import {
   addressedBy,
   holding,
@@ -23,10 +22,12 @@ import {
 } from "./register-use.js";
 import { foundIn, withRightSide } from "./right-side.js";
 import { lowerStatement } from "./statements.js";
+import { combineInto } from "./updates.js";
 
 type Change = Statement & { kind: "assign" | "update" | "unary" };
 type Tester = (place: Place, keep: Keep) => void;
 
+const targetsOf = (change: Change): readonly Target[] => (change.kind === "assign" ? change.targets : [change.target]);
 const isInteger = ({ type }: Value): boolean => !type.float && type.size < 8;
 
 /** Runs the statement before a flag test. In `x = f()` the flag is f's, which an index or a conversion would change. */
@@ -76,27 +77,30 @@ function assignPinned(
   });
 }
 
-/** Gives `use` a qword or a float again, now that it is in EDX:EAX. */
-function withValueInPair(
+/** The value waits on the x87 stack while the address is worked out. */
+function changeFloat(
   code: Code,
-  value: Expression,
+  change: Change & { value: Expression },
+  avoid: RegisterSet,
   keep: Keep,
-  use: (value: Expression, keep: Keep) => void,
+  test: Tester,
 ): void {
-  const [low, high] = QWORD_HALVES;
-  const type = value.type.float ? DOUBLE : value.type;
-  sparingPair(code, type.float ? keep | setOf(high) : keep, (rest) => {
-    pushValue(code, converted(value, type), rest);
-    for (const half of QWORD_HALVES) code.pop(half);
-    const pair = { ...registerValue(low, value.position), high, type };
-    use(computation(value.type, pair), rest | holding(low) | holding(high));
+  const [first, ...others] = targetsOf(change) as [Place, ...Place[]];
+  const addressed = addressedBy(others);
+  loadFloat(code, change.value, change.value.type, keep | addressed | registersRead(first));
+  code.floats++;
+  withPinned(code, first, { avoid: avoid | addressed }, keep | addressed, (place, rest) => {
+    code.floats--;
+    if (change.kind === "update") combineInto(code, place, change.operator, rest);
+    else storeFloats(code, [place, ...others], rest);
+    test(place, rest);
   });
 }
 
 /** Makes the change with the target's address worked out once, at the moment when a plain statement would do it. */
 function changePinned(code: Code, change: Change, target: Place, avoid: RegisterSet, keep: Keep, test: Tester): void {
   const pin = (statement: Change, kept: Keep): void => {
-    const others = statement.kind === "assign" ? statement.targets.slice(1) : [];
+    const others = targetsOf(statement).slice(1);
     const read = avoid | addressedBy(others) | (statement.kind === "unary" ? 0 : registersRead(statement.value));
     withPinned(code, target, { avoid: read }, kept | read, (place, rest) => {
       const pinned = statement.kind === "assign" ? { targets: [place, ...others] } : { target: place };
@@ -105,11 +109,15 @@ function changePinned(code: Code, change: Change, target: Place, avoid: Register
     });
   };
   if (change.kind === "unary") return pin(change, keep);
-  if (!isInteger(change.value)) {
+  const { type, position } = change.value;
+  if (type.float) return changeFloat(code, change, avoid, keep, test);
+  if (type.size === 8) {
     // Only a call in the value can tell whether the address comes before it.
     if (!hasCall(change.value)) return pin(change, keep);
-    return withValueInPair(code, change.value, keep | (registersRead(target) & ~PAIR), (value, rest) =>
-      pin({ ...change, value }, rest),
+    const [low, high] = QWORD_HALVES;
+    const value = computation(type, { ...registerValue(low, position), high, type });
+    return withQword(code, change.value, keep | (registersRead(target) & ~PAIR), (rest) =>
+      pin({ ...change, value }, rest | holding(low) | holding(high)),
     );
   }
   if (change.kind === "assign")
@@ -128,7 +136,7 @@ export function withChanged(
   test: (comparison: Comparison, keep: Keep) => void,
 ): void {
   const change = statement as Change;
-  const targets = change.kind === "assign" ? change.targets : [change.target];
+  const targets = targetsOf(change);
   const target = targets[0]!;
   const avoid = registersRead(comparison.right);
   const keep = outerKeep | (avoid & ~only(AX) & ~namedBy(targets));

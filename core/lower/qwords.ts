@@ -98,7 +98,7 @@ function operate(code: Code, operator: IntegerOperator): void {
   code.emit("add", EDX, EBX);
 }
 
-export function sparingPair(code: Code, keep: Keep, body: (keep: Keep) => void): void {
+function sparingPair(code: Code, keep: Keep, body: (keep: Keep) => void): void {
   code.sparing(EAX, keep, (rest) => code.sparing(EDX, rest, body));
 }
 

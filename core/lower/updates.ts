@@ -120,8 +120,13 @@ export function update(code: Code, { target, operator, value }: Statement & { ki
   if (target.kind === "register") return updateRegister(code, target.register, operator, value, keep);
   if (!type.float) return (type.size === 8 ? updateQword : updateVariable)(code, target, operator, value, keep);
   loadFloat(code, value, type, keep | addressRegisters(target.address));
+  combineInto(code, target, operator, keep);
+}
+
+/** Applies the operator to a float and the value on top of the x87 stack, which it pops. */
+export function combineInto(code: Code, target: Place, operator: IntegerOperator, keep: Keep): void {
   withFloatTarget(code, target, keep, (variable) => {
-    loadSecond(code, placeAt(variable, target), type, keep);
+    loadSecond(code, placeAt(variable, target), target.type, keep);
     combineFloats(code, operator, true);
     storeFloat(code, "fstp", variable);
   });
