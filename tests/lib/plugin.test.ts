@@ -32,7 +32,7 @@ const ON_DEMAND = Array.from(textOf(LIBRARY, /^stdio\.h$/).matchAll(/on_demand (
   names!.split(" "),
 ).flat();
 /** Every target has it, and its use declares the rest of <stdio.h>. */
-const WHOLE_LIBRARY = `${EVERY_HEADER}unsigned at = #snprintf;\n`;
+const WHOLE_LIBRARY = `${EVERY_HEADER}unsigned at;\nvoid start() { at = #snprintf; main(); }\n`;
 
 /** Takes the address of each of the names that the target has. */
 const using = (names: string[]) =>
