@@ -40,6 +40,8 @@ const { values } = parseArgs({
 const features = values.features?.split(",");
 const compiler = values.compiler ?? path.join(import.meta.dirname, "..", "..", "..");
 const settings = JSON.stringify({ compiler, features, goals: values.with, emulate: values.emulate });
+// A compile makes much garbage, which a larger young generation collects less often.
+const execArgv = [...process.execArgv, "--max-semi-space-size=64"];
 const from = Number(values.from ?? 1);
 const end = from + Number(values.count ?? 1000);
 const totals = { passed: 0, wrong: 0, internal: 0, refused: 0 };
@@ -62,7 +64,7 @@ function record(seeds: number[], report: Report) {
 
 /** Feeds batches to one process, and to a new one if that dies. */
 function work(): Promise<void> {
-  const worker = fork(path.join(import.meta.dirname, "worker.ts"), [settings]);
+  const worker = fork(path.join(import.meta.dirname, "worker.ts"), [settings], { execArgv });
   let seeds: number[] | undefined;
   let timer: NodeJS.Timeout | undefined;
   worker.on("message", (report: Report) => {
