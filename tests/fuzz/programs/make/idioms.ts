@@ -11,7 +11,7 @@ export abstract class IdiomMaker extends TransferMaker {
       [8 * this.likes("pointers", "frames"), () => this.move8()],
       [6 * this.likes("arrays"), () => this.indexed(context)],
       [16 * this.likes("segments"), () => this.segmented(context)],
-      [20 * this.likes("stack"), () => this.stacked(context)],
+      [14 * this.likes("stack"), () => this.stacked(context)],
       [18 * this.likes("flags"), () => this.flagsCarried(context)],
       [
         4 * this.likes("transfers", "stack"),
@@ -21,6 +21,7 @@ export abstract class IdiomMaker extends TransferMaker {
     ];
     const withCalls: Choices = [
       [8 * this.likes("flags"), () => this.flagResult(context)],
+      [12 * this.likes("stack"), () => this.stackedByCallee()],
       [20 * this.likes("frames"), () => this.frameShared()],
       [12 * this.likes("routes"), () => this.callOfEarlier()],
       [12 * this.likes("far", "routes"), () => this.calling(this.helper({ framed: this.chance(0.3) }))],

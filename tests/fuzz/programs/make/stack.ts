@@ -14,8 +14,7 @@ const [TOP, BASE, SAVED_BASE] = ["SP", "BP", "outer"].map((which) => ({ kind: "f
 
 export abstract class StackMaker extends HelperCaller {
   /** Words are pushed, perhaps read where they lie, and popped. */
-  protected stacked({ depth, exits }: Context): Statement[] {
-    const settings = this.several(1 + this.below(2), () => this.setting());
+  protected stacked({ depth, exits }: Context, settings = this.settings()): Statement[] {
     const unit = this.chance(0.2) ? unsigned(6 - this.word.size) : this.word;
     const items = this.several(this.pick([1, 1, 2, 2, 3]), (at): Pushed =>
       !at && this.chance(0.35) ? "all" : this.pushedItem(unit),
@@ -43,6 +42,12 @@ export abstract class StackMaker extends HelperCaller {
     ];
   }
 
+  /** The registers that are pushed come from the caller. */
+  protected stackedByCallee(): Statement[] {
+    const settings = this.settings();
+    return [...settings, this.plainCall(this.helper({ parameters: [], opening: (inner) => this.stacked(inner, []) }))];
+  }
+
   /** The function reaches its own frame through (E)BP. */
   protected ownFrame(context: Context) {
     const spots = this.spotsOfFrame(this.scope.routine);
@@ -61,6 +66,10 @@ export abstract class StackMaker extends HelperCaller {
       [1, () => ({ framed: true, opening: (inner) => this.through(SAVED_BASE, spots, inner) })],
     ]);
     return this.calling(this.helper(wishes));
+  }
+
+  private settings() {
+    return this.several(1 + this.below(2), () => this.setting());
   }
 
   private through(source: Frame, spots: Aim["spots"], context: Context) {
