@@ -6,10 +6,8 @@ import type { LookAhead } from "./look-ahead.js";
 
 const name = "classic";
 
-const BUILT_IN_FILES =
-  "copying digits files images keyboard machine mouse pixels process random screen shapes strings vga-ports xms".split(
-    " ",
-  );
+const BUILT_IN_FILES = `copying digits files images keyboard machine mouse pixels process random screen shapes strings
+  vga-ports xms`.split(/\s+/);
 const USERS_OF_THE_SEED = ["RAND", "SRAND", "RANDOMIZE", "srand"];
 
 export class ClassicProcedures {

@@ -75,7 +75,7 @@ test("the reference has every procedure, and no other", () => {
 });
 
 test("only what handles 32 bits needs a newer processor than the 8086", () => {
-  const isWide = /^(copy\w*(near|far)d|\w+PORTD|ATOL|WRITEDWORD|WRITELONG|lseek|tell|filelength)$/i;
+  const isWide = /^(copy\w*(near|far)d|\w+PORTD|ATOL|WRITEDWORD|WRITELONG|lseek|tell|filelength|FILELENGTH32)$/i;
   const { summary } = compileSnippet(using([...PROCEDURES.keys()].filter((name) => !isWide.test(name))));
   assert.equal(summary!.facts, ["needs an 8086"]);
 });
