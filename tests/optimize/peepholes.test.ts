@@ -140,12 +140,10 @@ wide(
   "843 807",
   { lacks: /cases/ },
 );
-wide(
-  "a chain of comparisons whose flags are read stays a chain",
-  `EBX = b; $nop | ${[1, 2, 3, 4, 5, 6, 7].map((n) => `if (EBX == ${n}) goto L${n % 2};`).join(" ")} return 9; L0: $setz AL | return AL + 10; L1: $setz AL | return AL + 20;`,
-  "21 11",
-  { lacks: /cases/ },
-);
+const FLAG_CASES = [1, 2, 3, 4, 5, 6, 7].map((n) => `case ${n}: $setz AL | return AL + ${n * 10};`).join(" ");
+wide("a switch whose flags are read gets no table", `switch (b) { ${FLAG_CASES} } return 9;`, "51 21", {
+  lacks: /cases/,
+});
 
 // Merged constants
 const MERGED = { options: "/ON" };

@@ -47,6 +47,20 @@ for (const bits of [16, 32] as const) {
   }
 }
 
+prints(
+  "a value that gives up its register to an index moves to another",
+  `byte sh[8]; word g = 1;
+  void f() word t, a, b, c, d, e, h, w[8]; byte own[8]; {
+    w[6] = 0; a = g + 0; b = g + 1; c = g + 2; d = g + 3; e = g + 4; h = g + 5;
+    for (t = 0; t < 5; t++) { sh[c + c] = c; sh[e] = e; sh[e] = e; w[c & 7] += e; own[t] = a; }
+    g += a + b + c + d + e + h + w[6] + own[0];
+  }
+  void main() { f(); show(g); show(sh[5]); show(sh[6]); }`,
+  // A constant index counts bytes, so w[6] is the word that the loop adds to.
+  "48 5 3",
+  16,
+);
+
 const inLoop = (body: string) => `unsigned three = 3, table[8] = {5, 3, 7, 1, 0, 2, 4, 6};
   unsigned f(unsigned a) unsigned x, i; { x = 1; for (i = 0; i < 3; i++) { ${body} } return x; }
   void main() { show(f(three)); show(f(2)); }`;
