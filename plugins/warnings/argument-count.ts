@@ -1,4 +1,5 @@
 // Calls that push more or less than the callee takes off the stack.
+import { counted } from "../../core/index.js";
 import type { Bits, Checked, Position, Procedure, Program } from "../../core/index.js";
 import { defineWarning } from "./define.js";
 import { isSettledByHand } from "./hand-stack.js";
@@ -11,8 +12,6 @@ interface Removal {
   /** Absent where the header does not list them. */
   readonly count: number | undefined;
 }
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** Gives nothing for a function that may reach or remove its arguments in a way of its own. */
 function removalBy({ frame, nodes }: Procedure): Removal | undefined {
