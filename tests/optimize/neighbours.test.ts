@@ -108,4 +108,14 @@ test("a handler stays, though nothing names it", () => {
   assert.equal(built.instructions("tick"), ["mov ax, 5", "iret"]);
 });
 
+prints(
+  "what a pointer leads to is read again after a store, as it may be ROM",
+  `word probe(word p) word v; { v = p + 0x55; DSWORD[p] = v; return DSWORD[p]; }
+  void main() { $push ds
+  AX = 0xF000; DS = AX; CX = probe(0x100); DX = probe(0x200); $pop ds
+  show(CX); show(DX); }`,
+  "0 0",
+  16,
+);
+
 test.run();

@@ -1,7 +1,10 @@
 import type { Chunk, Instruction, LinkSymbol, LinkValue, Procedure, Program } from "../../../core/index.js";
 import { type ProgramAnalysis, symbolsIn } from "../../../core/index.js";
-import { type CodeRanges, codeRangesOf, isTransfer } from "./code-ranges.js";
+import { type CodeRanges, codeRangesOf, isCompiled, isTransfer } from "./code-ranges.js";
+import { codeUsedAsData } from "./code-as-data.js";
 import { declaredBytes } from "./frame.js";
+import { looseCodeOf } from "./loose-code.js";
+import { segmentLoadedBy } from "./segments.js";
 
 /** How the rest of the program reaches one procedure. */
 export interface Routine {
@@ -20,7 +23,7 @@ export interface Routine {
   reachedByHand: boolean;
   /** It holds data, or it is read, patched or entered other than at its start: it may do more than its code shows. */
   opaque: boolean;
-  /** Every byte must stay as it is: it is opaque, or a callee uses its return address. */
+  /** Every byte must stay as it is: it is opaque, it loads SS, or a callee uses its return address. */
   frozen: boolean;
   /** A caller may look at the arguments again after the call. */
   argumentsLast: boolean;
@@ -34,12 +37,30 @@ export function isOpenToPasses({ frozen, procedure }: Routine): boolean {
 
 const frozen = new WeakSet<Procedure>();
 
+function newRoutine(procedure: Procedure): Routine {
+  return {
+    procedure,
+    callees: new Set(),
+    calls: 0,
+    ownCalls: 0,
+    escapes: procedure.symbol.exported === true || procedure.frame.exit === "iret",
+    addressTaken: false,
+    reachedByHand: false,
+    opaque: false,
+    frozen: frozen.has(procedure),
+    argumentsLast: false,
+    recursive: false,
+  };
+}
+
 export class CallGraph {
   /** Callees come before their callers, except within a cycle. */
   bottomUp: Routine[] = [];
   /** The labels that data refers to, such as the arms of a switch table. */
   readonly tabled = new Set<LinkSymbol>();
   readonly ranges: CodeRanges;
+  /** Stand-ins for the assembly outside functions that the program may call. No pass changes them. */
+  readonly looseCode: Routine[];
   private readonly formulas = new Set<LinkSymbol>();
   private readonly routines = new Map<LinkSymbol, Routine>();
   private readonly labels = new Map<LinkSymbol, Routine>();
@@ -54,14 +75,23 @@ export class CallGraph {
     for (const chunk of program.chunks) {
       const routine = this.routines.get(chunk.symbol);
       if (routine && (runsOn || this.ranges.measured.has(chunk))) routine.escapes = routine.addressTaken = true;
+      if (routine && this.ranges.overrun.has(chunk) && !isCompiled(chunk)) routine.opaque = true;
       if (routine || (chunk.kind === "raw" && (runsOn || mayBeEntered(chunk, program)))) runsOn = mayRunOn(chunk);
       for (const node of chunk.nodes) {
         if (node.kind === "instruction") this.scan(node, routine);
         else if (node.kind === "data") for (const reference of node.references) this.scanReference(reference);
       }
+      for (const symbol of codeUsedAsData(chunk)) this.takeAddress({ symbol, value: 0 }, true);
     }
     for (const routine of this.routines.values()) this.conclude(routine);
     this.order();
+    this.looseCode = looseCodeOf(program).map((procedure) => ({
+      ...newRoutine(procedure),
+      escapes: true,
+      addressTaken: true,
+      opaque: true,
+      frozen: true,
+    }));
   }
 
   of(procedure: Procedure): Routine {
@@ -122,19 +152,7 @@ export class CallGraph {
   }
 
   private add(procedure: Procedure): void {
-    const routine: Routine = {
-      procedure,
-      callees: new Set(),
-      calls: 0,
-      ownCalls: 0,
-      escapes: procedure.symbol.exported === true || procedure.frame.exit === "iret",
-      addressTaken: false,
-      reachedByHand: false,
-      opaque: false,
-      frozen: frozen.has(procedure),
-      argumentsLast: false,
-      recursive: false,
-    };
+    const routine = newRoutine(procedure);
     this.routines.set(procedure.symbol, routine);
     for (const node of procedure.nodes) {
       if (node.kind === "label") this.labels.set(node.symbol, routine);
@@ -152,7 +170,9 @@ export class CallGraph {
   }
 
   private scan(node: Instruction, from: Routine | undefined): void {
-    const { op, operands } = node;
+    const { op, operands, position } = node;
+    // While SS is borrowed, nothing may be pushed. The start-up code only sets up the stack.
+    if (from && segmentLoadedBy(node) === "ss" && !position?.file.builtIn) from.frozen = true;
     for (let index = 0; index < operands.length; index++) {
       const operand = operands[index]!;
       if (operand.kind === "register") continue;

@@ -18,6 +18,8 @@ export interface CallEffects {
   readonly seesCallers: boolean;
   /** It may read or change its return address, and so treat the code after the call as data. */
   readonly usesReturnAddress: boolean;
+  /** It may leave as the handler of an interrupt does. */
+  readonly mayBeHandler: boolean;
   /** Nothing that it does lets a handler, a thread or a device reach the program's memory later. */
   readonly isolated: boolean;
   readonly buffer?: InterruptEffects["buffer"];
@@ -33,6 +35,7 @@ export const NO_CALL: CallEffects = {
   extent: 0,
   seesCallers: false,
   usesReturnAddress: false,
+  mayBeHandler: false,
   isolated: true,
 };
 
@@ -44,6 +47,7 @@ export const FOREIGN_CALL: CallEffects = {
   mayWrite: UNKNOWN_USE,
   pops: undefined,
   reaches: Infinity,
+  mayBeHandler: true,
   isolated: false,
 };
 
@@ -65,6 +69,7 @@ export function eitherCall(a: CallEffects, b: CallEffects): CallEffects {
     extent: Math.max(a.extent, b.extent),
     seesCallers: a.seesCallers || b.seesCallers,
     usesReturnAddress: a.usesReturnAddress || b.usesReturnAddress,
+    mayBeHandler: a.mayBeHandler || b.mayBeHandler,
     isolated: a.isolated && b.isolated,
   };
 }

@@ -1,9 +1,11 @@
 // The stretches of the image that a program may copy, measure or walk from one address to another.
-import type { Chunk, LinkSymbol, Program } from "../../../core/index.js";
+import type { Chunk, LinkSymbol, LinkValue, Node, Program } from "../../../core/index.js";
 
 export interface CodeRanges {
   /** Between two addresses that belong together: the program may copy it, and enter the copy anywhere. */
   readonly measured: ReadonlySet<Chunk>;
+  /** Of those, what an address such as `#f + 9` may lead into or across. */
+  readonly overrun: ReadonlySet<Chunk>;
   /** Between any two addresses that the program uses as values. */
   readonly enclosed: ReadonlySet<Chunk>;
 }
@@ -26,6 +28,8 @@ class AddressUse {
   readonly differences: Pair[] = [];
   /** Those that are taken close together. */
   readonly neighbours: Pair[] = [];
+  /** The largest constant that is added to each address. */
+  readonly offsets = new Map<LinkSymbol, number>();
   private recent: { symbol: LinkSymbol; at: number }[] = [];
   private at = 0;
 
@@ -36,14 +40,22 @@ class AddressUse {
   private scan({ nodes }: Chunk): void {
     for (const node of nodes) {
       this.at++;
-      if (node.kind === "data") for (const { symbol } of node.references) this.take(symbol);
+      for (const reference of node.kind === "data" ? node.references : []) {
+        this.take(reference.symbol);
+        this.noteOffset(reference);
+      }
       if (node.kind !== "instruction") continue;
       for (const operand of node.operands) {
         if (operand.kind === "register" || !operand.symbol) continue;
+        this.noteOffset(operand);
         if (operand.kind === "memory" && node.op !== "lea") this.accessed.add(operand.symbol);
         else if (!isTransfer(node.op)) this.take(operand.symbol);
       }
     }
+  }
+
+  private noteOffset({ symbol, value }: LinkValue): void {
+    if (symbol && (value | 0) > (this.offsets.get(symbol) ?? 0)) this.offsets.set(symbol, value);
   }
 
   private take(symbol: LinkSymbol | undefined): void {
@@ -60,17 +72,19 @@ class AddressUse {
     this.take(right.symbol);
   }
 
-  /** Those that are subtracted, any two labels, and two marks that are taken close together. */
+  /** Those that are subtracted, any two labels, and those that are taken close together and look like two ends. */
   pairs(places: ReadonlyMap<LinkSymbol, number>): Pair[] {
     const isLabel = (symbol: LinkSymbol): boolean => symbol.kind === "label" && places.has(symbol);
     // A small variable whose value nothing names is there for its address alone.
     const isMark = (symbol: LinkSymbol): boolean =>
       symbol.kind === "function" || (symbol.size! <= LARGEST_MARK && !this.accessed.has(symbol));
+    const endsCode = ([start, end]: Pair): boolean =>
+      start.kind === "function" && places.get(start)! < places.get(end)! && !this.accessed.has(end);
     const labels = [...this.taken].filter(isLabel);
     return [
       ...this.differences,
       ...labels.slice(1).map((label): Pair => [labels[0]!, label]),
-      ...this.neighbours.filter((pair) => pair.some(isLabel) || pair.every(isMark)),
+      ...this.neighbours.filter((pair) => pair.some(isLabel) || pair.every(isMark) || endsCode(pair)),
     ];
   }
 }
@@ -90,6 +104,31 @@ function between(
   return new Set(chunks.filter((_, index) => index < (end = Math.max(end, ends[index]!))));
 }
 
+function fewestBytes(node: Node): number {
+  return node.kind === "data" ? node.bytes.length : node.kind === "instruction" && node.op !== "return" ? 1 : 0;
+}
+
+/** No program can know the length of such a function, and so none can count past it. */
+export function isCompiled({ kind, nodes }: Chunk): boolean {
+  return (
+    kind === "procedure" && nodes.some((node) => node.kind === "instruction" && !node.written && node.op !== "return")
+  );
+}
+
+function overrunChunks(chunks: readonly Chunk[], offsets: ReadonlyMap<LinkSymbol, number>): Set<Chunk> {
+  const overrun = new Set<Chunk>();
+  let left = -1;
+  for (const chunk of chunks) {
+    if (chunk.dynamic) continue;
+    if (left >= 0) overrun.add(chunk);
+    left = Math.max(left, offsets.get(chunk.symbol) ?? -1);
+    if (left < 0) continue;
+    const size = chunk.kind === "variable" ? chunk.symbol.size : undefined;
+    left = isCompiled(chunk) ? -1 : left - (size ?? chunk.nodes.reduce((bytes, node) => bytes + fewestBytes(node), 0));
+  }
+  return overrun;
+}
+
 function findCodeRanges(program: Program): CodeRanges {
   const use = new AddressUse(program.chunks);
   const subtracted = new Set(use.differences.flat());
@@ -103,7 +142,11 @@ function findCodeRanges(program: Program): CodeRanges {
   });
   const placed = [...places.keys()];
   const outermost: Pair[] = placed.length > 1 ? [[placed[0]!, placed.at(-1)!]] : [];
-  return { measured: between(chunks, places, use.pairs(places)), enclosed: between(chunks, places, outermost) };
+  const [overrun, enclosed] = [overrunChunks(chunks, use.offsets), between(chunks, places, outermost)];
+  // The bytes of a variable may be code that runs on.
+  const last = places.get(placed.at(-1)!)!;
+  if (chunks[last]?.kind === "variable" && chunks[last + 1]) enclosed.add(chunks[last + 1]!);
+  return { measured: new Set([...between(chunks, places, use.pairs(places)), ...overrun]), overrun, enclosed };
 }
 
 const found = new WeakMap<Program, CodeRanges>();

@@ -16,7 +16,7 @@ import { UnseenTargets } from "./unseen-targets.js";
  */
 export class Liveness {
   readonly graph: CallGraph;
-  readonly unseen = new UnseenTargets();
+  readonly unseen: UnseenTargets;
   /** Whether it is proved that no handler, thread or device can change the program's memory. */
   readonly isAlone: boolean;
   private readonly summaries = new Map<Procedure, Summary>();
@@ -25,16 +25,18 @@ export class Liveness {
 
   constructor(readonly context: PassContext) {
     this.graph = context.get(callGraph);
-    const { bottomUp } = this.graph;
+    const { program, compilation } = context;
+    const { bottomUp, looseCode } = this.graph;
+    const system = systemOf(compilation.settings, program);
+    this.unseen = new UnseenTargets(system !== "linux" && system !== "kolibri");
     do this.summariseAll();
-    while (this.unseen.include(bottomUp.map(({ procedure }) => this.of(procedure))));
+    while (this.unseen.include([...bottomUp, ...looseCode].map(({ procedure }) => this.of(procedure))));
     for (const routine of bottomUp) {
       const calls = [...this.of(routine.procedure).use.calls.values()];
       if (calls.some((call) => call.usesReturnAddress)) this.graph.freeze(routine);
     }
-    const { program, compilation } = context;
     this.isAlone =
-      systemOf(compilation.settings, program) === "linux" &&
+      system === "linux" &&
       bottomUp.every(({ procedure }) => this.summaryOf(procedure).call.isolated) &&
       program.chunks.every(({ kind, nodes }) => kind !== "raw" || nodes.every((node) => node.kind !== "instruction"));
     this.findExits();
@@ -102,12 +104,13 @@ export class Liveness {
   }
 
   private summariseAll(): void {
-    const { bottomUp } = this.graph;
-    for (const routine of bottomUp) this.summaries.set(routine.procedure, emptySummary(routine));
+    const { bottomUp, looseCode } = this.graph;
+    for (const routine of [...bottomUp, ...looseCode]) this.summaries.set(routine.procedure, emptySummary(routine));
     for (let start = 0, end = 1; start < bottomUp.length; start = end++) {
       if (bottomUp[start]!.recursive) while (bottomUp[end]?.recursive) end++;
       this.settle(bottomUp.slice(start, end));
     }
+    for (const routine of looseCode) this.summarise(routine);
   }
 
   /** Summarises procedures again and again until none of their callees changes. */

@@ -2,7 +2,7 @@ import type { Instruction, ProgramAnalysis } from "../../../core/index.js";
 
 const LOADS: Readonly<Record<string, string>> = { lds: "ds", les: "es", lss: "ss" };
 
-function segmentLoadedBy({ op, operands: [to] }: Instruction): string | undefined {
+export function segmentLoadedBy({ op, operands: [to] }: Instruction): string | undefined {
   if (to?.kind !== "register") return undefined;
   return to.family !== "segment" ? LOADS[op] : op === "push" ? undefined : to.name;
 }

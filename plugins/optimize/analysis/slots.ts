@@ -2,6 +2,7 @@ import type { Instruction, Memory, Slot } from "../../../core/index.js";
 import { Access } from "../../../core/index.js";
 import type { Routine } from "./call-graph.js";
 import { indexesStayInside } from "./index-ranges.js";
+import { reachesLinks } from "./links.js";
 import { bytesReached, straysFromSlot } from "./memory-size.js";
 import type { RegisterUse } from "./register-use.js";
 
@@ -9,10 +10,10 @@ import type { RegisterUse } from "./register-use.js";
 export interface SlotUse {
   /** Those that are only ever read and written by name, a machine word at most, by integer instructions. */
   readonly plain: ReadonlySet<Slot>;
-  /** Something may reach a slot by another's address, so all must stay where they are. */
+  /** Something may reach a slot by another's address, so all must stay where they are, with the arguments. */
   readonly escapes: boolean;
-  /** It takes the address of a parameter, and may go on from there. */
-  readonly walksParameters: boolean;
+  /** By the address of a slot it reaches the saved (E)BP or the return address. */
+  readonly reachesLinks: boolean;
   /** A constant index leads out of a slot. */
   readonly strays: boolean;
 }
@@ -24,7 +25,7 @@ const TAKES_REGISTER =
 class SlotScan implements SlotUse {
   readonly plain: Set<Slot>;
   escapes: boolean;
-  walksParameters = false;
+  reachesLinks = false;
   strays = false;
   private readonly word: number;
   /** The nodes that index a slot. */
@@ -48,6 +49,7 @@ class SlotScan implements SlotUse {
       }
     }
     if (!this.escapes && this.indexed.length > 0) this.escapes = !indexesStayInside(use, this.indexed, this.plain);
+    if (this.escapes) this.reachesLinks = reachesLinks(procedure);
     if (this.escapes) for (const slot of this.plain) if (!slot.temporary) this.plain.delete(slot);
   }
 
@@ -61,7 +63,6 @@ class SlotScan implements SlotUse {
     if (bytes === Infinity || strays || operand.symbol || (isIndexed && slot.offset > 0)) {
       this.escapes = true;
       this.strays ||= strays;
-      this.walksParameters ||= slot.offset > 0 || slot.offset + operand.value >= 0;
     } else if (isIndexed && !slot.temporary) this.indexed.push(at);
     const isWhole = operand.value === 0 && !isIndexed && bytes <= word && (operand.segment?.name ?? "ss") === "ss";
     const isWritten = (access[index]! & Access.mayWrite) !== 0;

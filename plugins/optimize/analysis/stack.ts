@@ -42,6 +42,7 @@ export class Stack {
   looksAtStack = false;
   /** It does so other than to reach a temporary that the compiler has pushed, as for the x87. */
   dependsOnLayout = false;
+  private looksBelowTop = false;
   private readonly reached: Uint8Array;
   private readonly waiting: number[] = [];
 
@@ -55,6 +56,8 @@ export class Stack {
     this.reached = new Uint8Array(count);
     if (count > 0) this.arrive(0, undefined);
     while (this.waiting.length > 0 && this.known) this.walk(this.waiting.pop()!);
+    // What has been popped is still there to be read.
+    if (this.looksBelowTop) for (const item of this.items) item.exposed = true;
     if (this.known && !reach.escapes) return;
     this.balanced = false;
     this.looksAtStack ||= reach.escapes || flow.nodes.some((node) => node.kind === "instruction" && isLook(node));
@@ -160,6 +163,7 @@ export class Stack {
       if (item.depth - sizeOf(item) < deepest) item.exposed = true;
     if (!isLook(node)) return;
     this.looksAtStack = true;
+    this.looksBelowTop ||= deepest > (top?.depth ?? 0);
     this.dependsOnLayout ||= !this.reachesTemporary(node, top);
   }
 

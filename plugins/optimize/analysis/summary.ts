@@ -52,6 +52,11 @@ function leavesByReturn({ flow, use }: Body): boolean {
   return (exit === "ret" || exit === "retf") && flow.tableTargets.length === 0 && flow.exits.every(returns);
 }
 
+function returnsFar({ use: { procedure }, flow }: Body): boolean {
+  const isFar = ({ op, reach }: Instruction): boolean => op.startsWith("iret") || op === "retf" || reach === "far";
+  return procedure.frame.exit === "iret" || flow.exits.some((at) => isFar(flow.nodes[at] as Instruction));
+}
+
 /** Takes in what a body shows. A summary only grows, so that a cycle of calls comes to rest. */
 export function summarise(body: Body, unknown: CallEffects): void {
   const { summary, use, slots, flow } = body;
@@ -63,13 +68,13 @@ export function summarise(body: Body, unknown: CallEffects): void {
   // Bytes that are no instructions, and an exit to who knows where, may run any code at all.
   const isOpen = opaque || exits.some((exit) => !exit.isBack);
   const calls = [...use.calls.values(), ...(isOpen ? [unknown] : [])];
-  const seesCallers = reach.escapes || calls.some((call) => call.seesCallers);
+  const seesCallers = reach.escapes || slots.reachesLinks || calls.some((call) => call.seesCallers);
   const pops = isOpen || seesCallers || removals.size > 1 ? undefined : (exits[0] ?? summary.call).pops;
   const start = flow.nodes.length;
   const own = ownRegisters(procedure);
   const changed = use.changed() | (pops === undefined ? UNKNOWN_USE : 0);
   const jumpsOut = flow.exits.flatMap((at) => use.calls.get(at) ?? []);
-  const isWalked = pops === undefined || slots.walksParameters || jumpsOut.some((call) => call.reaches === Infinity);
+  const isWalked = pops === undefined || slots.escapes || jumpsOut.some((call) => call.reaches === Infinity);
   const extent = Math.max(reach.extent, isOpen ? unknown.extent : 0);
   const found: CallEffects = {
     reads: (use.needed[start]! | (opaque ? FOREIGN_CALL.reads : 0)) & ~own,
@@ -79,7 +84,11 @@ export function summarise(body: Body, unknown: CallEffects): void {
     reaches: isWalked ? Infinity : extent,
     extent,
     seesCallers,
-    usesReturnAddress: reach.usesReturnAddress || [...jumpsOut, ...(isOpen ? [unknown] : [])].some(usesReturnAddress),
+    usesReturnAddress:
+      reach.usesReturnAddress ||
+      slots.reachesLinks ||
+      [...jumpsOut, ...(isOpen ? [unknown] : [])].some(usesReturnAddress),
+    mayBeHandler: isOpen || seesCallers || returnsFar(body) || jumpsOut.some((call) => call.mayBeHandler),
     isolated: calls.every((call) => call.isolated),
   };
   // What the header says about removing arguments serves only as the first guess of a cycle.
@@ -91,7 +100,9 @@ export function summarise(body: Body, unknown: CallEffects): void {
     reach.touchesFrame ||
     use.stack.dependsOnLayout ||
     namesFramePointer(use) ||
-    (use.lendsFrame && !hasFrame(procedure));
+    // With no locals a function leaves without `leave`, so what it calls may return anything in (E)BP.
+    (use.lendsFrame && procedure.frame.locals.length === 0) ||
+    [...summary.routine.callees].some((callee) => callee.opaque);
 }
 
 const usesReturnAddress = (call: CallEffects): boolean => call.usesReturnAddress;

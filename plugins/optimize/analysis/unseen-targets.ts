@@ -4,14 +4,6 @@ import { type CallEffects, eitherCall, FOREIGN_CALL, isSameCall, LIBRARY_CALL, N
 import { declaredBytes } from "./frame.js";
 import { STATUS_FLAGS } from "./masks.js";
 
-function isHandler({ use: { procedure, flow } }: Body): boolean {
-  const returnsFar = (at: number): boolean => {
-    const { op, reach } = flow.nodes[at] as Instruction;
-    return op.startsWith("iret") || op === "retf" || reach === "far";
-  };
-  return procedure.frame.exit === "iret" || flow.exits.some(returnsFar);
-}
-
 /**
  * What a call does whose target is not named. It may go to code outside the program, or to any of the program's
  * functions whose address is taken; and an interrupt may go to any of its handlers.
@@ -19,6 +11,9 @@ function isHandler({ use: { procedure, flow } }: Body): boolean {
 export class UnseenTargets {
   call = FOREIGN_CALL;
   private handlers = NO_CALL;
+
+  /** Only a program that owns the machine can put a handler of its own before a service. */
+  constructor(private readonly canHook: boolean) {}
 
   callOf({ operands: [target], site }: Instruction): CallEffects {
     return site && target?.kind === "immediate" && target.symbol?.external?.library ? LIBRARY_CALL : this.call;
@@ -34,11 +29,11 @@ export class UnseenTargets {
     const [call, handlers] = [this.call, this.handlers];
     for (const body of bodies) {
       const { routine, call: own } = body.summary;
-      if (!routine.addressTaken) continue;
+      if (!routine.addressTaken && routine.procedure.frame.exit !== "iret") continue;
       // A caller passes what the function says that it takes, so only a reach beyond that is news.
       const extent = own.extent > Math.max(own.pops ?? 0, declaredBytes(routine.procedure)) ? own.extent : 0;
-      this.call = eitherCall(this.call, { ...own, extent });
-      if (!isHandler(body)) continue;
+      if (routine.addressTaken) this.call = eitherCall(this.call, { ...own, extent });
+      if (!this.canHook || !own.mayBeHandler) continue;
       const reaches = own.reaches === Infinity ? Infinity : extent;
       const mayWrite = own.mayWrite | STATUS_FLAGS;
       this.handlers = eitherCall(this.handlers, { ...own, pops: 0, extent, reaches, mayWrite, isolated: false });

@@ -117,7 +117,7 @@ export const switchTables: ProgramPass = {
     const mayHaveTable = (procedure: Procedure): boolean =>
       !graph.ranges.measured.has(procedure) && (procedure.bits === 16 || !context.get(loadedSegments).has("ds"));
     for (const procedure of proceduresOf(program)) {
-      if (procedure.frame.exit === "none" || !mayRewrite(procedure, context)) continue;
+      if (procedure.frame.exit === "none" || procedure.virtuals || !mayRewrite(procedure, context)) continue;
       const { nodes, goal } = procedure;
       const replacements = new Map<number, Node[]>();
       for (let at = 0; at < nodes.length; at++) {

@@ -92,9 +92,9 @@ class Copy {
     const nodes = this.isLast ? this.callee.nodes : this.copiedNodes();
     const end = internalSymbol(`${symbol.name}.end`);
     const body = this.cleared;
-    for (const node of nodes) {
+    for (const [at, node] of nodes.entries()) {
       if (!isOp(node, "return")) body.push(node);
-      else if (node !== nodes.at(-1)) body.push(like(node, "jmp", immediate(0, end)));
+      else if (at < nodes.length - 1) body.push(like(node, "jmp", immediate(0, end)));
     }
     body.push(label(end));
     return body;
@@ -188,7 +188,8 @@ class Inliner {
       const call = nodes[at] as Instruction;
       const callee = graph.targetOf(call);
       const more = callee ? this.growthFrom(callee, caller, flow?.isInLoop(at) ?? false) : Infinity;
-      if (!callee || growth + more > MOST_GROWTH || !isRegularCall(nodes, at, pushes, callee.procedure)) return;
+      if (!callee || growth + more > MOST_GROWTH || !isRegularCall(this.live, nodes, at, pushes, callee.procedure))
+        return;
       growth += more;
       if (copied.length === 0) this.traitsOf(procedure);
       const { parameters, locals } = callee.procedure.frame;

@@ -28,7 +28,8 @@ export const loopTailRecursion: ProcedurePass = {
     const graph = context.get(callGraph);
     const routine = graph.of(procedure);
     if (!routine.callees.has(routine) || procedure.virtuals) return undefined;
-    const body = context.get(liveness).of(procedure);
+    const live = context.get(liveness);
+    const body = live.of(procedure);
     const { nodes, frame, bits } = procedure;
     const { slots, use, flow } = body;
     if (
@@ -45,7 +46,11 @@ export const loopTailRecursion: ProcedurePass = {
     forEachCall(nodes, (at, pushes) => {
       const call = nodes[at] as Instruction;
       const last = call.site!.callerPops && pushes.length > 0 ? at + 1 : at;
-      if (graph.targetOf(call) !== routine || !isRegularCall(nodes, at, pushes, procedure) || !returnsAfter(flow, last))
+      if (
+        graph.targetOf(call) !== routine ||
+        !isRegularCall(live, nodes, at, pushes, procedure) ||
+        !returnsAfter(flow, last)
+      )
         return;
       for (const push of pushes) replacements.set(push, [like(call, "push", ...(nodes[push] as Instruction).operands)]);
       graph.dropOwnCall(routine);

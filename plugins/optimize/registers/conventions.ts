@@ -12,7 +12,7 @@ import type {
 import { immediate, instruction } from "../../../core/index.js";
 import type { Routine } from "../analysis/call-graph.js";
 import type { Liveness } from "../analysis/liveness.js";
-import { expand, fitsByte, isPlainRegister, like, sameOperand, sized } from "../operands.js";
+import { expand, fitsByte, isOp, isPlainRegister, like, sameOperand, sized } from "../operands.js";
 
 /** For each word of arguments, the last pushed first: its register, or that nothing reads it. */
 export type Passing = readonly (Register | "unused" | "stack")[];
@@ -43,8 +43,16 @@ export function wordOf({ bits }: Procedure, { offset }: Slot): number {
   return (8 * offset) / bits - 2;
 }
 
-/** Whether a call passes just what the callee takes, by one plain push for each word. */
+/** Whether a call among the arguments of another may look at those that have been pushed. */
+function isOverlooked(live: Liveness, nodes: readonly Node[], at: number, pushes: readonly number[]): boolean {
+  return nodes
+    .slice(pushes.at(-1) ?? at, at)
+    .some((node) => isOp(node, "call") && live.effectsOfCall(node).reaches > (node.site?.stackBytes ?? 0));
+}
+
+/** Whether a call passes just what the callee takes, by one plain push for each word that nothing else sees. */
 export function isRegularCall(
+  live: Liveness,
   nodes: readonly Node[],
   at: number,
   pushes: readonly number[],
@@ -62,6 +70,7 @@ export function isRegularCall(
   };
   if (callee.frame.exit !== "ret" || callee.frame.popBytes !== (callerPops ? 0 : stackBytes)) return false;
   if (callerPops && stackBytes > 0 && !isCleanUp(nodes[at + 1], nodes[at] as Instruction)) return false;
+  if (isOverlooked(live, nodes, at, pushes)) return false;
   return pushes.length === wordsOf(callee) && stackBytes === pushes.length * word && pushes.every(isWord);
 }
 
@@ -94,7 +103,7 @@ export class Conventions {
       forEachCall(procedure.nodes, (at, pushes) => {
         const callee = graph.targetOf(procedure.nodes[at] as Instruction);
         const canChange = callee && procedure.virtuals && seen.has(callee) && callee.procedure.bits === procedure.bits;
-        if (canChange && isRegularCall(procedure.nodes, at, pushes, callee.procedure)) {
+        if (canChange && isRegularCall(liveness, procedure.nodes, at, pushes, callee.procedure)) {
           const prices = this.prices.get(callee.procedure)!;
           const constants = this.constants.get(callee.procedure)!;
           pushes.forEach((index, word) => {

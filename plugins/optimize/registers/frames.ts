@@ -57,7 +57,7 @@ export function layOutLocals(
 
 /** Whether ESP can take over from EBP. */
 export function canDropFramePointer({ use, slots }: Body): boolean {
-  return use.procedure.bits === 32 && use.stack.balanced && !slots.walksParameters;
+  return use.procedure.bits === 32 && use.stack.balanced && !slots.escapes;
 }
 
 function moveStack(bytes: number, keepsFlags: boolean, position: Instruction["position"]): Instruction {

@@ -131,8 +131,8 @@ export class Facts {
    * Where nothing else can make one, the reads of a loop that walks through memory or makes calls are spared.
    */
   private mustBeReadAgain(at: number, { slot, base, index, symbol, segment }: Memory, isStore: boolean): boolean {
-    // Another segment or a bare number may well be a device.
-    if (segment || !(slot || base || index || symbol)) return true;
+    // Another segment, a bare number or a pointer may well lead to a device.
+    if (segment || !(slot || symbol || (this.known.isAlone && (base || index)))) return true;
     const { open } = this;
     while (open.length > 0 && open[open.length - 1]!.loop.end < at) open.pop();
     const inner = open[open.length - 1];

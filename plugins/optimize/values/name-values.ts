@@ -278,6 +278,9 @@ export const nameValues: ProcedurePass = {
       (node) => node.kind !== "instruction" || node.written || node.op === "return",
     );
     if (!ownsItsFrame(live.summaryOf(procedure)) || (isAllAssembly && !hasFrame(procedure))) return undefined;
-    return new Namer(procedure, live.of(procedure), effectTable(context.compilation.instructions)).run();
+    const body = live.of(procedure);
+    // The blocks that values are traced through have no edges for a switch table.
+    if (body.flow.tableTargets.length > 0) return undefined;
+    return new Namer(procedure, body, effectTable(context.compilation.instructions)).run();
   },
 };
