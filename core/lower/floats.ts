@@ -201,16 +201,32 @@ export function takeFloatResult(code: Code): void {
   code.pop(generalRegister(DX, 4));
 }
 
-/** Leaves the nearest integer as a temporary on the processor's stack. */
-export function pushRounded(code: Code, value: Value, size: number, keep: Keep): void {
+/** The sign and exponent, in the x87's own ten bytes, of the numbers from 2^63 up to 2^64. */
+const TOP_BIT_EXPONENT = 0x403e;
+
+/** Leaves the nearest qword as a temporary on the processor's stack. */
+export function pushRounded(code: Code, value: Value, keep: Keep): void {
   loadFloat(code, value, value.type, keep);
-  popToStack(code, "fistp", size);
+  // The x87 stores a qword as signed, so the upper half of the range goes as the negative number with its bits.
+  const done = internalSymbol("signed");
+  code.reserve(12);
+  code.onTop(10, (top) => {
+    emitFloat(code, "fstp", top);
+    storeFloat(code, "fld", top);
+    code.emit("cmp", { ...top, size: 2, value: top.value + 8 }, { kind: "immediate", value: TOP_BIT_EXPONENT });
+  });
+  code.jump("jne", done);
+  emitFloat(code, "fsub", constantMemory(code, constant(2 ** 64, FLOAT, value.position), FLOAT));
+  code.mark(done);
+  code.reserve(-12);
+  popToStack(code, "fistp", 8);
 }
 
 /** The x87 stores only signed integers, so one twice as wide holds the unsigned ones too. */
 export function loadRounded(code: Code, to: Register, value: Value, keep: Keep): void {
   const size = to.size === 4 ? 8 : 4;
-  pushRounded(code, value, size, keep);
+  loadFloat(code, value, value.type, keep);
+  popToStack(code, "fistp", size);
   const isPopped = to.size >= code.word;
   if (isPopped) code.pop(to);
   else code.onTop(to.size, (top) => code.emit("mov", to, top));

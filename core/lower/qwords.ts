@@ -164,7 +164,7 @@ export function loadQword(code: Code, value: Value, outerKeep: Keep): void {
     code.emit("mov", EAX, immediate(Number(whole & 0xffffffffn)));
     code.emit("mov", EDX, immediate(Number(whole >> 32n)));
   } else if (value.type.float) {
-    pushRounded(code, value, 8, keep);
+    pushRounded(code, value, keep);
     code.pop(EAX);
     code.pop(EDX);
   } else if (value.kind === "negated") {

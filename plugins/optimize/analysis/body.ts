@@ -24,11 +24,8 @@ export class Body {
     return this.liveAfter;
   }
 
-  /** Not for a node that follows a jump or a branch, unless it is a label. */
-  liveBefore(at: number): StateMask {
-    const { live, use, flow } = this;
-    if (at === 0) return live[flow.nodes.length]!;
-    return (live[at]! & ~use.writes[at]!) | use.reads[at]! | this.savedAndLive(at);
+  get liveAtStart(): StateMask {
+    return this.live[this.flow.nodes.length]!;
   }
 
   /** What a push saves that is read after its pops have put it back. */

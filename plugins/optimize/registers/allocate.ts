@@ -103,7 +103,7 @@ class Allocator {
     if (!this.conventions.prices.has(procedure)) return;
     const body = this.live.refresh(procedure);
     const { loaded, unused } = receivedParameters(procedure, body);
-    const free = PREFERENCE.filter((register) => SIX_REGISTERS & ~registersIn(body.liveBefore(0)) & (1 << register));
+    const free = PREFERENCE.filter((register) => SIX_REGISTERS & ~registersIn(body.liveAtStart) & (1 << register));
     const registers = new Map<Slot, Register>();
     const nodes = procedure.nodes.slice();
     for (const [slot, at] of procedure.goal === "size" && loaded.size > MOST_RECURSIVE_PARAMETERS ? [] : loaded) {
@@ -147,7 +147,7 @@ class Allocator {
     procedure.virtuals = undefined;
     // The plain entry of a function without locals keeps the flags.
     const hadLocals = procedure.frame.locals.some(({ temporary }) => !temporary);
-    if (!hadLocals && body.liveBefore(0) & STATUS_FLAGS) procedure.frame.keepsFlags = true;
+    if (!hadLocals && body.liveAtStart & STATUS_FLAGS) procedure.frame.keepsFlags = true;
     layOutLocals(procedure, procedure.nodes, spills.slots, body);
     if (colouring.saved & (1 << BP)) procedure.nodes = addressFromStackPointer(this.live.refresh(procedure));
   }

@@ -70,7 +70,7 @@ export function addressFromStackPointer(body: Body): Node[] {
   const { procedure, stack } = body.use;
   const bytes = localBytes(procedure);
   const nodes: Node[] = bytes
-    ? [moveStack(-bytes, (body.liveBefore(0) & STATUS_FLAGS) !== 0, procedure.symbol.position)]
+    ? [moveStack(-bytes, (body.liveAtStart & STATUS_FLAGS) !== 0, procedure.symbol.position)]
     : [];
   body.flow.nodes.forEach((node, at) => {
     if (node.kind !== "instruction") return void nodes.push(node);
