@@ -58,7 +58,11 @@ export abstract class Values extends Machine {
   }
 
   private integer({ first, steps }: Expression, type: Type, leads: boolean, widens: boolean) {
-    let running = this.operand(first, type, true, leads);
+    // Parentheses around the whole of it change nothing.
+    let running =
+      first.kind === "group" && !steps.length
+        ? this.expression(first.expression, type, false, widens)
+        : this.operand(first, type, true, leads);
     let [isWide, remainder] = [false, undefined as bigint | undefined];
     steps.forEach((step, at) => {
       const right = step.running ? running : this.operand(step.operand, type);
