@@ -72,13 +72,21 @@ function checkArgument(
   return { value: value.type.size < scope.word.size ? fitted(value, scope.word) : value, register: undefined };
 }
 
+/** A call written for the standard registers, as `F(1, , , 2)`, still suits a header that names only those in use. */
+function withoutSurplusGaps(given: Arguments, { parameters, form, convention }: Signature): Arguments {
+  if (form !== "fixed" || convention !== "fastcall" || given.length <= parameters.length) return given;
+  const filled = given.filter((syntax) => syntax);
+  return filled.length === parameters.length ? filled : given;
+}
+
 function checkArguments(
   scope: Scope,
-  given: Arguments,
+  written: Arguments,
   declared: Signature,
   strict: boolean,
   position: Position,
 ): Argument[] {
+  const given = withoutSurplusGaps(written, declared);
   const isShort = given.length < declared.parameters.length;
   const signature = isShort ? withJoinedParameters(scope, given, declared) : declared;
   const { parameters, form, convention } = signature;

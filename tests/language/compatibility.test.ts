@@ -79,4 +79,12 @@ prints(
   { bits: 16, options: "/3" },
 );
 
+prints(
+  "empty places skip registers, unless there are more places than the header names",
+  `void TWO(AX, DX) { show(AX); show(DX); }
+  void THREE(AX, DX, CX) { show(DX); show(CX); }
+  void main() { TWO(1, , , 2); DX = 7; THREE(1, , 3); }`,
+  "1 2 7 3",
+);
+
 test.run();
