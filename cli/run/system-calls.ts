@@ -24,9 +24,12 @@ const LINUX = {
   exit: 1,
   read: 3,
   write: 4,
+  time: 13,
   brk: 45,
   timeOfDay: 78,
+  sleep: 162,
   exitGroup: 252,
+  readClock: 265,
   badFile: -9,
   badAddress: -14,
 };
@@ -53,14 +56,33 @@ function stop(fault: string): Answer {
   return { exitCode: RUN_FAILED, fault: `the program ${fault}` };
 }
 
+/** In seconds. Nothing else runs during a sleep, not even the timer that ends a run. */
+const LONGEST_SLEEP = 10;
+
+function storeTime(guest: Guest, address: number, fractionsPerMillisecond: number): Answer {
+  const now = Date.now();
+  const time = Uint32Array.of(now / 1000, (now % 1000) * fractionsPerMillisecond);
+  return guest.store(address, new Uint8Array(time.buffer)) ? 0 : LINUX.badAddress;
+}
+
+function sleep(span: Uint8Array | undefined): Answer {
+  if (!span) return LINUX.badAddress;
+  const [seconds, nanoseconds] = new Uint32Array(Uint8Array.from(span).buffer);
+  if (seconds! >= LONGEST_SLEEP) return stop(`asked to sleep for ${LONGEST_SLEEP} s or more in one call`);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000 * seconds! + nanoseconds! / 1e6);
+  return 0;
+}
+
 function serveLinux(guest: Guest): Answer {
   const [call, buffer = 0, length = 0, first = 0] = guest.registers;
   if (call === LINUX.exit || call === LINUX.exitGroup) return { exitCode: first & 0xff };
   if (call === LINUX.brk) return guest.heap.moveEnd(first);
-  if (call === LINUX.timeOfDay) {
-    const now = Date.now();
-    const time = Uint32Array.of(now / 1000, (now % 1000) * 1000);
-    return guest.store(first, new Uint8Array(time.buffer)) ? 0 : LINUX.badAddress;
+  if (call === LINUX.timeOfDay) return storeTime(guest, first, 1e3);
+  if (call === LINUX.readClock) return storeTime(guest, buffer, 1e6);
+  if (call === LINUX.sleep) return sleep(guest.load(first, 8));
+  if (call === LINUX.time) {
+    const now = Uint32Array.of(Date.now() / 1000);
+    return first === 0 || guest.store(first, new Uint8Array(now.buffer)) ? now[0]! : LINUX.badAddress;
   }
   if (call === LINUX.read) {
     if (first !== 0) return LINUX.badFile;
@@ -68,7 +90,7 @@ function serveLinux(guest: Guest): Answer {
     return guest.store(buffer, bytes) ? bytes.length : LINUX.badAddress;
   }
   if (call !== LINUX.write)
-    return stop(`made Linux system call ${call}; the emulator has only read, write, brk, gettimeofday and exit`);
+    return stop(`made Linux system call ${call}; the emulator has only read, write, brk, exit and the clock`);
   if (first !== 1 && first !== 2) return LINUX.badFile;
   const bytes = guest.load(buffer, length);
   if (bytes) guest.write(first, bytes);

@@ -7,7 +7,7 @@ import { OPTION_GROUPS, spelling } from "./spec.js";
 import type { ActionSpec, FlagSpec, ListSpec, NumberSpec, PrintSpec, TextSpec } from "./spec.js";
 import type { Option, OptionSpec, OptionUse } from "./spec.js";
 import { Store, type OptionState } from "./store.js";
-import { checkNumber, checkShape, failOption, numberOf, textOf } from "./values.js";
+import { checkNumber, checkShape, failOption, numberOf, textOf, withoutTruthValue } from "./values.js";
 
 export interface FormatChoice {
   /** The C-- word that chooses the format. */
@@ -164,6 +164,7 @@ export class Options {
     const { spec, stored } =
       this.byWord.get(use.option.toLowerCase()) ??
       failOption(`unknown option '${use.option}'${this.suggest(use.option)}`, use.position);
+    use = withoutTruthValue(spec, use);
     checkShape(spec, use);
     if (spec.type === "print") {
       this.printers.push(() => spec.print(use.value));

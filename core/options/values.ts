@@ -36,8 +36,16 @@ export function textOf(spec: TextSpec, { value = "", position }: OptionUse): str
   return failOption(`${spelling(spec)} takes one of ${spec.choices.join(", ")}, not '${value}'`, position);
 }
 
+/** Reads `/AP=TRUE` as `/AP`, and `/AP=FALSE` as `/AP-`. */
+export function withoutTruthValue(spec: OptionSpec, use: OptionUse): OptionUse {
+  const isSwitch = isInvertible(spec) && (spec.type === "number" || !allowsValue(spec));
+  if (!isSwitch || use.inverted || !/^(true|false)$/i.test(use.value ?? "")) return use;
+  return { ...use, value: undefined, inverted: use.value!.toLowerCase() === "false" };
+}
+
 /** Refuses a value or an inversion that the option does not take, and a missing value. */
-export function checkShape(spec: OptionSpec, { value, inverted, position }: OptionUse): void {
+export function checkShape(spec: OptionSpec, use: OptionUse): void {
+  const { value, inverted, position } = withoutTruthValue(spec, use);
   const name = spelling(spec);
   if (inverted && !isInvertible(spec)) failOption(`${name} cannot be inverted`, position);
   if (value !== undefined && (inverted || !allowsValue(spec))) failOption(`${name} takes no value`, position);
