@@ -1,6 +1,6 @@
 // The registers that the language lets each construct change, as sets with bit n for register n.
-import { AX, BX, contains, CX, DI, DX, isField, SI } from "../tree.js";
-import type { Expression, Index, Operand, Owner, Type } from "../tree.js";
+import { AX, BX, contains, CX, DI, DX, isField, isVariable, SI } from "../tree.js";
+import type { Expression, Index, Operand, Owner, Register, Type, Variable } from "../tree.js";
 import { isPowerOfTwo } from "./arithmetic.js";
 
 export const [A, B, C, D, S, DEST] = [1 << AX, 1 << BX, 1 << CX, 1 << DX, 1 << SI, 1 << DI];
@@ -51,9 +51,11 @@ export class Contract {
       case "group":
         return A | C | D | this.of(operand.expression, type);
       case "call": {
-        const types = operand.callee.parameters.map((parameter) => parameter.type);
+        const ofArgument = (argument: Expression, parameter: Register | Variable) =>
+          // A call in it finds the running value in the parameter's register.
+          this.of(argument, parameter.type) | (!isVariable(parameter) && hasCall(argument) ? 1 << parameter.number : 0);
         return operand.arguments.reduce(
-          (set, argument, at) => set | this.of(argument, types[at]!),
+          (set, argument, at) => set | ofArgument(argument, operand.callee.parameters[at]!),
           A | this.ofAddress(operand.owner),
         );
       }
