@@ -98,7 +98,7 @@ function operate(code: Code, operator: IntegerOperator): void {
   code.emit("add", EDX, EBX);
 }
 
-function sparingPair(code: Code, keep: Keep, body: (keep: Keep) => void): void {
+export function sparingPair(code: Code, keep: Keep, body: (keep: Keep) => void): void {
   code.sparing(EAX, keep, (rest) => code.sparing(EDX, rest, body));
 }
 
@@ -185,7 +185,7 @@ function movePair(code: Code, to: readonly [Register, Register], from: readonly 
 }
 
 /** A pair that a statement reads keeps its value, unless it is the accumulator EDX:EAX. */
-function pairsIn(value: Value): Keep {
+export function pairsIn(value: Value): Keep {
   let registers = 0;
   someValue(value, (each) => {
     if (each.kind === "register" && each.high && (each.high !== EDX || each.register !== EAX))
