@@ -3,6 +3,7 @@ export type { Alignment, CallSite, Data, Instruction, Label, Node, Reference, Sp
 export { immediate, memory } from "./operands.js";
 export type { FarPointer, Immediate, Memory, Operand, Slot } from "./operands.js";
 export type { Bits, Block, Chunk, Convention, Frame, Goal, Procedure, Program, Section } from "./program.js";
+export { labelsOf } from "./program.js";
 export {
   AX,
   BP,

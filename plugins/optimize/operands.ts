@@ -43,6 +43,13 @@ export function number(value: number, size: number): Immediate {
   return immediate(signed(value, size));
 }
 
+/** The constant that an `add`, `sub`, `inc` or `dec` adds to its first operand, which has `size` bytes. */
+export function constantStep({ op, operands: [, by] }: Instruction, size: number): number | undefined {
+  if (op === "inc" || op === "dec") return op === "inc" ? 1 : -1;
+  if ((op !== "add" && op !== "sub") || !isNumber(by)) return undefined;
+  return op === "add" ? signed(by.value, size) : -signed(by.value, size);
+}
+
 export function fitsByte({ value, symbol }: Immediate, size: number): boolean {
   return !symbol && signed(value, size) === signed(value, 1);
 }

@@ -30,8 +30,7 @@ export class Body {
 
   /** What a push saves that is read after its pops have put it back. */
   savedAndLive(at: number): StateMask {
-    const save = this.flow.effects[at]!.stackDelta! < 0 ? this.use.saved.get(at) : undefined;
-    return save ? save.item.pops.reduce((mask, pop) => mask | this.live[pop]!, 0) & save.mask : 0;
+    return this.use.savedFor(at, this.live);
   }
 
   get slots(): SlotUse {

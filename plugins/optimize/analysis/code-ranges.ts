@@ -1,5 +1,6 @@
 // The stretches of the image that a program may copy, measure or walk from one address to another.
 import type { Chunk, LinkSymbol, LinkValue, Node, Program } from "../../../core/index.js";
+import { labelsOf } from "../../../core/index.js";
 
 export interface CodeRanges {
   /** Between two addresses that belong together: the program may copy it, and enter the copy anywhere. */
@@ -135,10 +136,9 @@ function findCodeRanges(program: Program): CodeRanges {
   // Nothing relies on where a dynamic chunk lies, unless it says so by subtracting.
   const chunks = program.chunks.filter(({ section }) => section !== "post");
   const places = new Map<LinkSymbol, number>();
-  chunks.forEach(({ symbol, nodes, dynamic }, index) => {
-    const labels = nodes.flatMap((node) => (node.kind === "label" ? node.symbol : []));
-    for (const each of [symbol, ...labels])
-      if (dynamic ? subtracted.has(each) : use.taken.has(each)) places.set(each, index);
+  chunks.forEach((chunk, index) => {
+    for (const each of labelsOf(chunk))
+      if (chunk.dynamic ? subtracted.has(each) : use.taken.has(each)) places.set(each, index);
   });
   const placed = [...places.keys()];
   const outermost: Pair[] = placed.length > 1 ? [[placed[0]!, placed.at(-1)!]] : [];

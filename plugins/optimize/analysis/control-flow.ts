@@ -146,10 +146,12 @@ function findBlocks(flow: ControlFlow): Blocks {
     of[at] = starts.length - 1;
     const kind = effects[at]!.flow;
     ended = kind !== "next" && kind !== "call" && kind !== "interrupt";
-    if (ended && targets[at]! >= 0) jumps.push(at);
+    if (ended && targets[at] !== NO_TARGET) jumps.push(at);
   }
   starts.push(nodes.length);
-  for (const at of jumps) predecessors[of[targets[at]!]!]!.push(of[at]!);
+  for (const at of jumps)
+    for (const target of targets[at] === TABLE_TARGET ? flow.tableTargets : [targets[at]!])
+      predecessors[of[target]!]!.push(of[at]!);
   return { of, starts, predecessors };
 }
 

@@ -2,7 +2,7 @@
 //   CX = 0; do { $push DX; CX++; } while (...); loop (CX) { $pop DX ... }
 import type { Instruction, Operand, Register } from "../../../core/index.js";
 import { CX, registerMask } from "../../../core/index.js";
-import { isNumber, isPlainRegister } from "../operands.js";
+import { constantStep, isNumber, isPlainRegister } from "../operands.js";
 import type { CallEffects } from "./calls.js";
 import type { ControlFlow } from "./control-flow.js";
 import { namedBy } from "./effects.js";
@@ -84,16 +84,13 @@ class CountedRun {
     return { surplus: surplus - popped - size * (step ?? 0), least: least + (step ?? 0) };
   }
 
-  private stepOf({ op, operands: [first, second] }: Instruction): number | undefined {
-    if (op === "loop") return this.counter.number === CX ? -1 : undefined;
+  private stepOf(node: Instruction): number | undefined {
+    const [first, second] = node.operands;
+    if (node.op === "loop") return this.counter.number === CX ? -1 : undefined;
     if (first !== this.counter) return undefined;
-    if (op === "inc" || op === "dec") return op === "inc" ? 1 : -1;
-    if (op === "or") return second === first ? 0 : undefined;
-    return isNumber(second) && second.value === 1 && (op === "add" || op === "sub")
-      ? op === "add"
-        ? 1
-        : -1
-      : undefined;
+    if (node.op === "or") return second === first ? 0 : undefined;
+    const step = constantStep(node, this.counter.size);
+    return step === 1 || step === -1 ? step : undefined;
   }
 
   /** Undefined for a branch that does not ask whether the counter is zero. */

@@ -1,6 +1,6 @@
 // Finds a procedure that steps from the address of a slot to what links it with its caller.
 import type { Instruction, Memory, Operand, Procedure, Slot } from "../../../core/index.js";
-import { isNumber, signed } from "../operands.js";
+import { constantStep, signed } from "../operands.js";
 
 type Holder = number | Slot;
 
@@ -24,13 +24,15 @@ export function reachesLinks({ nodes, bits }: Procedure): boolean {
     const start = index || symbol || (slot && base) ? undefined : (slot?.offset ?? held.get(holderOf(base)));
     return start === undefined ? undefined : start + signed(value, word);
   };
-  const resultOf = ({ op, operands: [to, from] }: Instruction): number | undefined => {
+  const resultOf = (node: Instruction): number | undefined => {
+    const {
+      op,
+      operands: [to, from],
+    } = node;
     if (op === "lea") return placeOf(from as Memory);
     if (op === "mov") return held.get(holderOf(from));
-    const sign = op === "add" || op === "inc" ? 1 : op === "sub" || op === "dec" ? -1 : 0;
-    const old = held.get(holderOf(to));
-    if (old === undefined || sign === 0 || (from && !isNumber(from))) return undefined;
-    return old + sign * (from ? signed(from.value, word) : 1);
+    const [old, step] = [held.get(holderOf(to)), constantStep(node, word)];
+    return old === undefined || step === undefined ? undefined : old + step;
   };
   // (E)BP itself is also the end of the first local, so only a use of that address counts.
   const isLink = (place: number | undefined, lowest: number): boolean => place! >= lowest && place! < 2 * word;

@@ -1,6 +1,6 @@
 // Assembly that stands outside any function.
 import type { Chunk, Procedure, Program } from "../../../core/index.js";
-import { instruction, label, symbolsIn } from "../../../core/index.js";
+import { instruction, label, labelsOf, symbolsIn } from "../../../core/index.js";
 
 function asProcedure(run: readonly Chunk[]): Procedure {
   const [{ symbol, section, bits }] = run as [Chunk];
@@ -32,7 +32,5 @@ export function looseCodeOf({ chunks }: Program): Procedure[] {
   const named = new Set(chunks.flatMap(({ nodes }) => nodes.flatMap(symbolsIn)));
   for (const { formula } of named)
     for (const side of formula ? [formula.left, formula.right] : []) if (side.symbol) named.add(side.symbol);
-  const isInUse = ({ symbol, nodes }: Procedure): boolean =>
-    named.has(symbol) || nodes.some((node) => node.kind === "label" && named.has(node.symbol));
-  return code.map(asProcedure).filter(isInUse);
+  return code.map(asProcedure).filter((procedure) => labelsOf(procedure).some((symbol) => named.has(symbol)));
 }

@@ -145,7 +145,7 @@ export class RegisterUse {
   }
 
   /** What a push saves for its pops, of what `after` gives for those. */
-  private savedFor(at: number, after: Int32Array): StateMask {
+  savedFor(at: number, after: Int32Array): StateMask {
     const save = this.flow.effects[at]!.stackDelta! < 0 ? this.saved.get(at) : undefined;
     return save ? save.item.pops.reduce((mask, pop) => mask | after[pop]!, 0) & save.mask : 0;
   }

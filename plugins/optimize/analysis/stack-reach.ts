@@ -1,7 +1,7 @@
 // Follows (E)SP, (E)BP and every copy of them through a procedure, to learn how far into the stack it can see.
 import type { Effects, Instruction, Memory, Operand, Procedure, Register, StateMask } from "../../../core/index.js";
 import { Access, BP, SP } from "../../../core/index.js";
-import { isNumber, signed } from "../operands.js";
+import { constantStep, isNumber, signed } from "../operands.js";
 import { type CallEffects, removedBy } from "./calls.js";
 import { type ControlFlow, TABLE_TARGET } from "./control-flow.js";
 import type { EffectTable } from "./effects.js";
@@ -194,7 +194,11 @@ export class StackWalk implements StackReach {
   }
 
   /** The value of a move, `lea` or addition, if it is an address in the stack that goes whole to a register. */
-  private resultOf({ op, operands: [to, from] }: Instruction): Held {
+  private resultOf(node: Instruction): Held {
+    const {
+      op,
+      operands: [to, from],
+    } = node;
     if (to?.kind !== "register" || to.family !== "general" || to.size < this.word) return undefined;
     if (op === "mov") return this.heldBy(from);
     if (op === "lea") {
@@ -203,10 +207,9 @@ export class StackWalk implements StackReach {
       const isBlurred = base?.number === SP && to.number !== SP && this.state.gap !== undefined;
       return isBlurred ? ANYWHERE : this.addressOf(from as Memory);
     }
-    const sign = op === "add" || op === "inc" ? 1 : op === "sub" || op === "dec" ? -1 : 0;
     const old = to.number === SP ? this.state.top : this.heldBy(to);
-    if (sign === 0 || !isPlace(old) || (from && !isNumber(from))) return undefined;
-    return old + sign * (from ? signed(from.value, this.word) : 1);
+    const step = constantStep(node, this.word);
+    return isPlace(old) && step !== undefined ? old + step : undefined;
   }
 
   private step(node: Instruction, effects: Effects): void {

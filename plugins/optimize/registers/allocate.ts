@@ -128,8 +128,7 @@ class Allocator {
     const { loaded, unused } = receivedParameters(procedure, body);
     const lifeAt = (at: number): Life => lives[((procedure.nodes[at] as Instruction).operands[0] as Register).number]!;
     for (const [slot, at] of loaded) this.receive(procedure, lifeAt(at), slot, at);
-    const mayUseFramePointer =
-      procedure.goal === "speed" && this.isFlat && canDropFramePointer(body) && !body.slots.escapes;
+    const mayUseFramePointer = procedure.goal === "speed" && this.isFlat && canDropFramePointer(body);
     const colouring = new Colouring(procedure, lives, new Occupancy(procedure, body, mayUseFramePointer), often);
     const spills = new Spills(body, colouring, table);
     if (conventions.prices.has(procedure)) {

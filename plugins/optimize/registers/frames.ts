@@ -117,6 +117,6 @@ export const removeFrames: ProcedurePass = {
     // An address from ESP takes one byte more and, since it varies with the depth, packs badly.
     if (goal === "size" && mentions > 1) return undefined;
     const body = live.of(procedure);
-    return canDropFramePointer(body) && !body.slots.escapes ? addressFromStackPointer(body) : undefined;
+    return canDropFramePointer(body) ? addressFromStackPointer(body) : undefined;
   },
 };

@@ -25,6 +25,7 @@ import { wholeNumber } from "../../../core/index.js";
 import { callGraph } from "../analysis/call-graph.js";
 import { BINARY_OPERATIONS, type EffectTable, effectTable, UNARY_OPERATIONS } from "../analysis/effects.js";
 import type { Body } from "../analysis/body.js";
+import { isCompiled } from "../analysis/code-ranges.js";
 import { hasFrame } from "../analysis/frame.js";
 import { ownsItsFrame } from "../analysis/summary.js";
 import { liveness } from "../analysis/liveness.js";
@@ -274,13 +275,7 @@ export const nameValues: ProcedurePass = {
   onProcedure(procedure, context) {
     if (procedure.virtuals) return undefined;
     const live = context.get(liveness);
-    const isAllAssembly = procedure.nodes.every(
-      (node) => node.kind !== "instruction" || node.written || node.op === "return",
-    );
-    if (!ownsItsFrame(live.summaryOf(procedure)) || (isAllAssembly && !hasFrame(procedure))) return undefined;
-    const body = live.of(procedure);
-    // The blocks that values are traced through have no edges for a switch table.
-    if (body.flow.tableTargets.length > 0) return undefined;
-    return new Namer(procedure, body, effectTable(context.compilation.instructions)).run();
+    if (!ownsItsFrame(live.summaryOf(procedure)) || !(isCompiled(procedure) || hasFrame(procedure))) return undefined;
+    return new Namer(procedure, live.of(procedure), effectTable(context.compilation.instructions)).run();
   },
 };
