@@ -1,5 +1,6 @@
 /** A `virtual` register stands for a general one, or for a place in the frame, that is still to be chosen. */
-export type RegisterFamily = "general" | "virtual" | "segment" | "control" | "debug" | "test" | "x87" | "mmx" | "xmm";
+export type RegisterFamily =
+  "general" | "virtual" | "segment" | "control" | "debug" | "test" | "x87" | "mmx" | "xmm" | "ymm";
 
 export interface Register {
   readonly kind: "register";
@@ -49,6 +50,7 @@ export const REGISTERS: readonly Register[] = [
   ...family("x87", 10, numbered("st")),
   ...family("mmx", 8, numbered("mm")),
   ...family("xmm", 16, numbered("xmm")),
+  ...family("ymm", 32, numbered("ymm")),
 ];
 
 const BY_NAME = new Map(REGISTERS.map((register) => [register.name, register]));

@@ -46,6 +46,12 @@ type Described = Partial<Pick<LinkSymbol, "kind" | "global" | "exported" | "fina
 };
 type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 
+/** The line that defines a symbol named like a ymm register. Older text has no quotes round such a name. */
+const YMM_AS_SYMBOL = new RegExp(
+  `^\\s*(?:(ymm\\d)\\s*:|(?:${Object.keys(SYMBOL_KINDS).join("|")}|symbol|extern|formula)\\s+(ymm\\d)(?!\\S))`,
+  "gim",
+);
+
 class Reader {
   readonly program: Program = { chunks: [], roots: new Set() };
   private readonly symbols = new Map<string, LinkSymbol>();
@@ -55,6 +61,8 @@ class Reader {
   /** Neighbouring lines of data make one node. */
   private data: { bytes: number[]; references: Reference[]; position: Position } | undefined;
   private dataBytes = 0;
+
+  constructor(private readonly notRegisters: ReadonlySet<string | undefined>) {}
 
   read(line: TextLine): void {
     const word = line.peek(1) === ":" ? "" : line.peek();
@@ -210,6 +218,7 @@ class Reader {
   }
 
   private readRegister(line: TextLine): Register | undefined {
+    if (this.notRegisters.has(line.peek())) return undefined;
     const [, digits, suffix] = VIRTUAL_NAME.exec(line.peek()) ?? [];
     const [chunk, number] = [this.chunkAt(line), Number(digits)];
     if (chunk.kind !== "procedure" || !(number >= FIRST_VIRTUAL)) {
@@ -221,7 +230,9 @@ class Reader {
   }
 
   private readOperand(line: TextLine): Operand {
-    const size = SIZES.get(line.peek());
+    // `yword` may be a symbol, unless an address follows.
+    const isSymbol = line.peek() === "yword" && line.peek(1) !== "[" && line.peek(2) !== ":";
+    const size = isSymbol ? undefined : SIZES.get(line.peek());
     if (size) line.next();
     const register = this.readRegister(line);
     if (register && !line.accept(":")) return register;
@@ -306,7 +317,7 @@ function describe(
 /** Fails at the first fault, with its place in the text. `name` is what messages call the text. */
 export function readProgram(text: string, name = "<ir>"): Program {
   const file = { path: name, name, text, builtIn: false };
-  const reader = new Reader();
+  const reader = new Reader(new Set([...text.matchAll(YMM_AS_SYMBOL)].map(([, label, other]) => label ?? other)));
   for (const { 0: words, index } of text.matchAll(/[^\r\n]+/g)) {
     const line = new TextLine(words, { file, startOffset: index });
     if (line.peek()) reader.read(line);

@@ -43,7 +43,8 @@ function cause(forms: readonly Form[], instruction: Instruction, bits: Bits): st
   const memories = operands.filter((operand) => operand.kind === "memory");
   if (memories.length > 1) return "only one operand can be in memory";
   if (memories[0] && !encodeAddress(memories[0], bits)) return ADDRESS_RULE;
-  if (isAmbiguous(forms, instruction, bits)) return "nothing gives the size of the memory operand";
+  const suiting = forms.filter((form) => matches(form, instruction, bits));
+  if (isAmbiguous(suiting, instruction)) return "nothing gives the size of the memory operand";
   if (reach && suits({ reach: undefined })) return `${op} has no ${reach} form for this target`;
   const zeroed = operands.map((operand) => ("value" in operand ? { ...operand, value: 0 } : operand));
   if (suits({ operands: zeroed })) return "the number is too large for this instruction";

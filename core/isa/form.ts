@@ -21,6 +21,17 @@ export interface FormEffects {
   readonly other?: boolean;
 }
 
+/** The fields of a VEX prefix that a row fixes, by Intel's names. */
+export interface Vex {
+  /** 1 for 256 bits. */
+  readonly l: number;
+  /** The prefix that it stands for: none, 66, F3 or F2. */
+  readonly pp: number;
+  /** The opcode map: 1 for 0F, 2 for 0F38 and 3 for 0F3A. */
+  readonly map: number;
+  readonly w: number;
+}
+
 /** The recipe for one mnemonic with one list of operands at one size: a table row, unfolded. */
 export interface Form extends FormEffects {
   readonly operands: readonly OperandKind[];
@@ -28,6 +39,11 @@ export interface Form extends FormEffects {
   readonly size?: number;
   readonly addressSize?: number;
   readonly wait?: boolean;
+  readonly vex?: Vex;
+  /** The operand in the VEX prefix. */
+  readonly vvvv?: number;
+  /** The operand in the upper half of a last byte. */
+  readonly is4?: number;
   readonly opcode: readonly number[];
   /** The operand whose register number is added to the opcode's last byte. */
   readonly added?: number;
@@ -40,6 +56,8 @@ export interface Form extends FormEffects {
   readonly suffix?: readonly number[];
   readonly prefix?: boolean;
   readonly cpu: number;
+  /** The name that its table gives to `cpu`. */
+  readonly processor?: string;
   /** The name of its table. */
   readonly table: string;
 }

@@ -1,12 +1,12 @@
 import { builtInForms } from "#generated/isa/encoders.js";
 import type { Instruction } from "../ir/nodes.js";
 import type { Bits } from "../ir/program.js";
+import type { RegisterFamily } from "../ir/registers.js";
 import { encodeAddress, type Address } from "./address.js";
 import type { Effects } from "./effects.js";
 import { encodeForm, type Encoded } from "./encode.js";
 import { describeOperands, explainMismatch, operandCounts } from "./explain.js";
 import type { Form } from "./form.js";
-import { isAmbiguous } from "./match.js";
 import { Mnemonic } from "./mnemonic.js";
 import { unfoldTable } from "./unfold.js";
 
@@ -14,8 +14,10 @@ import { unfoldTable } from "./unfold.js";
 export interface FormSummary {
   /** In the notation of the tables: `rm16, imm16`. */
   readonly operands: string;
-  /** The first processor to have it: an index into `PROCESSORS`. */
+  /** The first processor to have it: an index into `PROCESSORS`, or more for a later one. */
   readonly cpu: number;
+  /** That processor's name, if the table gives its own. */
+  readonly processor?: string;
   /** The name of the table that it comes from. */
   readonly table: string;
 }
@@ -58,6 +60,7 @@ export class InstructionSet {
     return this.#formsOf(mnemonic).map((form) => ({
       operands: describeOperands(form),
       cpu: form.cpu,
+      ...(form.processor && { processor: form.processor }),
       table: form.table,
     }));
   }
@@ -76,6 +79,17 @@ export class InstructionSet {
     return this.#formsOf(mnemonic)[0]?.prefix ?? false;
   }
 
+  /** Whether some form takes any register of a family. */
+  takesFamily(mnemonic: string, family: RegisterFamily): boolean {
+    return this.#named(mnemonic).families.has(family);
+  }
+
+  /** The first processor to have an instruction, if the table that it comes from gives its own name to that. */
+  namedProcessor(instruction: Instruction, bits: Bits): string | undefined {
+    const suiting = this.#added.get(instruction.op)?.suiting(instruction, bits);
+    return suiting?.toSorted((a, b) => a.cpu - b.cpu)[0]?.processor;
+  }
+
   /** The shortest encoding for the oldest processor that has one; undefined if no form suits the operands. */
   encode(instruction: Instruction, bits: Bits): Encoded | undefined {
     const mnemonic = this.#named(instruction.op);
@@ -84,7 +98,7 @@ export class InstructionSet {
     for (const operand of instruction.operands) {
       if (operand.kind !== "memory") continue;
       address = encodeAddress(operand, bits, forms[0]?.operands[1] !== "offset");
-      if (!address || (operand.size === 0 && isAmbiguous(forms, instruction, bits))) return undefined;
+      if (!address) return undefined;
     }
     let best: Encoded | undefined;
     for (const form of mnemonic.suiting(instruction, bits)) {

@@ -4,7 +4,11 @@ import type { Immediate, Memory, Operand } from "../ir/operands.js";
 import type { Bits } from "../ir/program.js";
 import { AX, CX, DX, type Register } from "../ir/registers.js";
 import type { Form } from "./form.js";
+import { familyOf, memorySize, vectorBytes } from "./operand-kinds.js";
 import type { OperandKind } from "./table.js";
+
+/** The size of the largest type of C--. Only a pass or IR text gives memory a larger one. */
+const LARGEST_TYPE = 10;
 
 /** `value` cut to `size` bytes and read as signed. */
 export function signed(value: number, size: number): number {
@@ -31,36 +35,15 @@ function takesRegister(kind: OperandKind, register: Register, size: number): boo
     case "acc": return register.number === AX && isGeneral(register, size);
     case "cl": return register.number === CX && isGeneral(register, 1);
     case "dx": return register.number === DX && isGeneral(register, 2);
-    case "sreg": return register.family === "segment";
     case "datasreg": return register.family === "segment" && register.name !== "cs";
-    case "cr": return register.family === "control";
-    case "dr": return register.family === "debug";
-    case "tr": return register.family === "test";
-    case "st": return register.family === "x87";
-    case "mm": case "mm/m": return register.family === "mmx";
-    case "xmm": case "xmm/m": return register.family === "xmm";
-    default: return kind === register.name;
-  }
-}
-
-/** The size of memory that a kind takes: 0 for any, and undefined for none. */
-// prettier-ignore
-export function memorySize(kind: OperandKind, size: number): number | undefined {
-  switch (kind) {
-    case "rm": case "moffs": return size;
-    case "m": case "mfar": case "offset": case "mm/m": case "xmm/m": case "r32/m": return 0;
-    case "rm8": case "m8": return 1;
-    case "rm16": case "m16": return 2;
-    case "rm32": case "m32": return 4;
-    case "m64": return 8;
-    case "m80": return 10;
-    default: return undefined;
+    default: return familyOf(kind) === register.family || kind === register.name;
   }
 }
 
 function takesMemory(kind: OperandKind, memory: Memory, size: number, reach: Instruction["reach"]): boolean {
   const wanted = memorySize(kind, size);
   if (wanted === undefined || (wanted && memory.size && wanted !== memory.size)) return false;
+  if (memory.size > LARGEST_TYPE && (vectorBytes(kind) ?? memory.size) !== memory.size) return false;
   if (kind === "moffs") return !memory.base && !memory.index && !memory.slot;
   return kind === "mfar" ? reach === "far" : reach !== "far";
 }
@@ -106,10 +89,13 @@ export function matches(form: Form, { operands, reach }: Instruction, bits: Bits
   return size === (only.size === 2 || only.size === 4 ? only.size : bits / 8);
 }
 
-/** Whether a memory operand without a size leaves a choice of operations, as in `inc [bx]`. */
-export function isAmbiguous(forms: readonly Form[], instruction: Instruction, bits: Bits): boolean {
-  const at = instruction.operands.findIndex((operand) => operand.kind === "memory" && operand.size === 0);
-  if (at < 0) return false;
-  const suitable = forms.filter((form) => matches(form, instruction, bits));
-  return new Set(suitable.map((form) => memorySize(form.operands[at]!, form.size ?? 0))).size > 1;
+/** Whether a memory operand leaves a choice among the forms that suit: it has no size, as in `inc [bx]`, or no vector's. */
+export function isAmbiguous(suiting: readonly Form[], { operands }: Instruction): boolean {
+  const at = operands.findIndex((operand) => operand.kind === "memory");
+  if (at < 0 || suiting.length < 2) return false;
+  const isSized = (operands[at] as Memory).size > 0;
+  const sizes = suiting.flatMap(
+    ({ operands: kinds, size = 0 }) => vectorBytes(kinds[at]!) ?? (isSized ? [] : memorySize(kinds[at]!, size)),
+  );
+  return new Set(sizes).size > 1;
 }

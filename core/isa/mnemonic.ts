@@ -1,13 +1,16 @@
 import type { Instruction } from "../ir/nodes.js";
 import type { Bits } from "../ir/program.js";
+import type { RegisterFamily } from "../ir/registers.js";
 import type { Effects } from "./effects.js";
 import type { Form } from "./form.js";
 import { effectsOfForm, unknownEffects } from "./instruction-effects.js";
-import { matches } from "./match.js";
+import { isAmbiguous, matches } from "./match.js";
+import { familyOf } from "./operand-kinds.js";
 import { NO_SHAPE, shapeOf } from "./shape.js";
 
 interface Match {
   readonly forms: readonly Form[];
+  readonly isAmbiguous: boolean;
   effects: Effects | undefined;
 }
 
@@ -15,10 +18,17 @@ interface Match {
 export class Mnemonic {
   private readonly known = new Map<number, Match>();
 
-  constructor(readonly forms: readonly Form[]) {}
+  /** The families of registers that its forms take. */
+  readonly families: ReadonlySet<RegisterFamily | undefined>;
 
+  constructor(readonly forms: readonly Form[]) {
+    this.families = new Set(forms.flatMap(({ operands }) => operands.map(familyOf)));
+  }
+
+  /** The forms that can encode it; none if they would not all do the same. */
   suiting(instruction: Instruction, bits: Bits): readonly Form[] {
-    return this.match(instruction, bits).forms;
+    const match = this.match(instruction, bits);
+    return match.isAmbiguous ? [] : match.forms;
   }
 
   effects(instruction: Instruction, bits: Bits): Effects {
@@ -38,7 +48,8 @@ export class Mnemonic {
     const shape = shapeOf(instruction, bits);
     let match = this.known.get(shape);
     if (match) return match;
-    match = { forms: this.forms.filter((form) => matches(form, instruction, bits)), effects: undefined };
+    const forms = this.forms.filter((form) => matches(form, instruction, bits));
+    match = { forms, isAmbiguous: isAmbiguous(forms, instruction), effects: undefined };
     if (shape !== NO_SHAPE) this.known.set(shape, match);
     return match;
   }

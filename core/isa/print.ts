@@ -14,6 +14,7 @@ export const SIZE_NAMES: Readonly<Record<number, string>> = {
   8: "qword",
   10: "tbyte",
   16: "oword",
+  32: "yword",
 };
 
 function sized(size: number | undefined, text: string): string {

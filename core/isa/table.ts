@@ -3,13 +3,14 @@ import type { Flow } from "./effects.js";
 
 type Sized<Prefix extends string> = `${Prefix}${8 | 16 | 32}`;
 type SegmentName = "es" | "cs" | "ss" | "ds" | "fs" | "gs";
-type RegisterKind = "r" | Sized<"r"> | "sreg" | "datasreg" | "cr" | "dr" | "tr" | "st" | "mm" | "xmm";
+type RegisterKind = "r" | Sized<"r"> | "sreg" | "datasreg" | "cr" | "dr" | "tr" | "st" | "mm" | "xmm" | "ymm";
 type FixedKind = "acc" | "ax" | "cl" | "dx" | "st0" | SegmentName | "1" | "3";
 type MemoryKind =
   "rm" | Sized<"rm"> | "m" | Sized<"m"> | "m64" | "m80" | "mfar" | "offset" | "mm/m" | "xmm/m" | "r32/m";
+type VectorMemoryKind = "m128" | "m256" | `xmm/m${8 | 16 | 32 | 64 | 128}` | "ymm/m256";
 type TrailingKind = "imm" | "simm8" | "imm8" | "imm16" | "rel8" | "rel" | "ptr" | "moffs";
 
-export type OperandKind = RegisterKind | FixedKind | MemoryKind | TrailingKind;
+export type OperandKind = RegisterKind | FixedKind | MemoryKind | VectorMemoryKind | TrailingKind;
 
 /** An operand by its index, an implicit register by its name, or `memory`. */
 export type Place = number | string;
@@ -21,6 +22,8 @@ export interface InstructionRow {
   readonly sizes?: readonly number[];
   readonly addressSize?: number;
   readonly code: string;
+  /** The operand that a VEX prefix holds. */
+  readonly vvvv?: number;
   readonly reads?: readonly Place[];
   readonly writes?: readonly Place[];
   readonly updates?: readonly Place[];
@@ -42,8 +45,10 @@ export interface InstructionRow {
 export interface InstructionTable {
   readonly version: 1;
   readonly name: string;
-  /** The first processor to have these instructions: an index into `PROCESSORS`. */
+  /** The first processor to have these instructions: an index into `PROCESSORS`, or more for a later one. */
   readonly cpu: number;
+  /** That processor's name, where `PROCESSORS` lacks it. */
+  readonly processor?: string;
   /** The default for each row's `other`. */
   readonly other?: boolean;
   readonly rows: readonly InstructionRow[];

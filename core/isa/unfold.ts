@@ -2,10 +2,11 @@
 import validate from "#generated/isa/validate-table.js";
 import { ExitCode, fail, isCompileError } from "../diagnostics/compile-error.js";
 import type { Form } from "./form.js";
-import { CPU_80386 } from "./processors.js";
+import { CPU_80386, PROCESSORS } from "./processors.js";
 import type { InstructionRow, InstructionTable } from "./table.js";
 import { unfoldCode } from "./unfold-code.js";
 import { unfoldEffects } from "./unfold-effects.js";
+import { hasVex, VEX_NOTATION } from "./unfold-vex.js";
 
 /** In the order of their codes: the spellings of a condition, and the flags it tests. */
 const CONDITIONS = [
@@ -61,6 +62,7 @@ function unfoldRow(row: InstructionRow, table: InstructionTable): [string, Form]
         wait: row.wait,
         prefix: row.prefix,
         cpu: size === 4 || addressSize === 4 ? Math.max(table.cpu, CPU_80386) : table.cpu,
+        processor: table.processor,
         table: table.name,
         ...unfoldCode(row, n, size),
         ...unfoldEffects({ other: table.other, ...row, tests }, size),
@@ -77,6 +79,8 @@ function checked(table: unknown, fileName: string): InstructionTable {
   if (validate(table)) return table as InstructionTable;
   const { instancePath, message, params, propertyName } = validate.errors[0]!;
   const [, row, key] = /^(?:\/rows\/(\d+))?\/?(.*)$/.exec(instancePath)!;
+  if (key === "code" && hasVex((table as InstructionTable).rows[Number(row)]!.code))
+    refuse(fileName, Number(row), `"code" must be ${VEX_NOTATION}`);
   const subject = key ? `"${key}"` : row ? "the row" : "the table";
   const detail = propertyName ?? params.additionalProperty ?? params.allowedValue ?? params.allowedValues?.join(" ");
   return refuse(fileName, row ? Number(row) : undefined, `${subject} ${message}${detail ? `: ${detail}` : ""}`);
@@ -85,6 +89,8 @@ function checked(table: unknown, fileName: string): InstructionTable {
 /** Each mnemonic of a table with one of its forms, in the table's order. */
 export function unfoldTable(unchecked: unknown, fileName: string): [string, Form][] {
   const table = checked(unchecked, fileName);
+  if (table.cpu >= PROCESSORS.length && !table.processor)
+    refuse(fileName, undefined, `a "cpu" above ${PROCESSORS.length - 1} needs "processor" to name it`);
   return table.rows.flatMap((row, index) => {
     try {
       return unfoldRow(row, table);

@@ -142,7 +142,10 @@ export class Scope {
     const locals = this.blocks.flatMap((block) => [...block.keys()]);
     const members = this.routine?.callee.owner?.members.keys() ?? [];
     const national = text.search(/[\x80-\xff]/);
-    const words = registerNamed(text) ? [text.toUpperCase()] : ["return", "break", "continue"];
+    const register = registerNamed(text);
+    if (register?.family === "ymm")
+      fail(`'${text}' is not declared; it is a register only in an instruction whose table takes one`, position);
+    const words = register ? [text.toUpperCase()] : ["return", "break", "continue"];
     const hint = didYouMean(text, [...locals, ...members, ...globals.names(), ...this.unit.macroNames(), ...words]);
     const oddity =
       national < 0

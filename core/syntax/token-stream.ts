@@ -83,7 +83,7 @@ export class TokenStream {
   readNameAsRegister(): void {
     const token = this.peek(1);
     const family = token.tokenType === T.Identifier ? registerNamed(token.image)?.family : undefined;
-    if (family && family !== "x87") this.readAs(T.Register, token.image);
+    if (family && family !== "x87" && family !== "ymm") this.readAs(T.Register, token.image);
   }
 
   /** Lets a reserved word such as `int` or `loop` serve as a name. */

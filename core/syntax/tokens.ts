@@ -164,7 +164,7 @@ export const T = {
   Flag: reserved("Flag", [...FLAG_CODES.keys()]),
   Register: reserved(
     "Register",
-    upperNames((family) => family !== "x87"),
+    upperNames((family) => family !== "x87" && family !== "ymm"),
     "a register",
   ),
   FloatRegister: reserved("FloatRegister", ["st", "ST"]),

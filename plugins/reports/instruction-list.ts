@@ -19,7 +19,9 @@ function availableForms({ instructions, settings }: Compilation, mnemonic: strin
 function listMnemonics(compilation: Compilation): string {
   const available = compilation.instructions.mnemonics().filter((each) => availableForms(compilation, each).length > 0);
   const mnemonics = [...available, ...DATA_WORDS].map((mnemonic) => mnemonic.toUpperCase()).toSorted();
-  return renderList({ processor: processorOf(compilation), mnemonics });
+  const forms = available.flatMap((mnemonic) => availableForms(compilation, mnemonic));
+  const named = forms.toSorted((a, b) => a.cpu - b.cpu).flatMap(({ processor }) => processor ?? []);
+  return renderList({ processor: processorOf(compilation), added: [...new Set(named)].join(" and the "), mnemonics });
 }
 
 function listForms(compilation: Compilation, only: string | undefined): string {
@@ -28,10 +30,10 @@ function listForms(compilation: Compilation, only: string | undefined): string {
     fail(`there is no instruction '${only}'${didYouMean(only, all)}`, undefined, ExitCode.badOption);
   }
   const forms = (only ? [only] : all).flatMap((mnemonic) =>
-    availableForms(compilation, mnemonic).map(({ operands, cpu, table }) => ({
+    availableForms(compilation, mnemonic).map(({ operands, cpu, processor, table }) => ({
       form: `${mnemonic.toUpperCase()} ${operands}`.padEnd(FORM_WIDTH),
-      processor: PROCESSORS[cpu],
-      extension: PROCESSORS.some((name) => name.includes(table)) ? undefined : table,
+      processor: processor ?? PROCESSORS[cpu],
+      extension: table === processor || PROCESSORS.some((name) => name.includes(table)) ? undefined : table,
     })),
   );
   return renderForms({ processor: processorOf(compilation), forms });

@@ -1,5 +1,5 @@
 import { locate, printInstruction, PROCESSORS } from "../../core/index.js";
-import type { Chunk, Image, Instruction, Plugin } from "../../core/index.js";
+import type { Chunk, Image, Instruction, InstructionSet, Plugin } from "../../core/index.js";
 
 /** An instruction that is too new for the processor in force where it stands. */
 interface Excess {
@@ -9,15 +9,22 @@ interface Excess {
   readonly allowed: number;
 }
 
-function withArticle(cpu: number): string {
-  const name = PROCESSORS[cpu]!;
-  return `${name.startsWith("8") ? "an" : "a"} ${name}`;
+function withArticle(name: string): string {
+  return `${/^[8AEIO]/i.test(name) ? "an" : "a"} ${name}`;
 }
 
-function leastProcessor(image: Image): number {
+/** The least processor that runs the program. There are several if tables give their own names to one number. */
+function leastProcessors(image: Image, instructions: InstructionSet): string[] {
   let least = 0;
   for (const { nodes } of image.chunks) for (const { cpu } of nodes) least = Math.max(least, cpu);
-  return least;
+  const named = new Set<string>();
+  for (const { chunk, nodes } of image.chunks) {
+    for (const { node, cpu } of nodes) {
+      const name = cpu === least && node.kind === "instruction" && instructions.namedProcessor(node, chunk.bits);
+      if (name) named.add(name);
+    }
+  }
+  return named.size > 0 ? [...named] : [PROCESSORS[least]!];
 }
 
 /** The worst excess of each source line. Code that has no line of the user's counts as one line for each chunk. */
@@ -38,7 +45,7 @@ function findExcesses(image: Image, outsideFunctions: number): Excess[] {
 /** Names the least processor in the summary, and warns where the source needs more than the chosen one. */
 export const processorCheck: Plugin = {
   name: "processor-check",
-  apply({ hooks, diagnostics, settings }) {
+  apply({ hooks, diagnostics, instructions, settings }) {
     const tooNew = diagnostics.declareWarning({
       number: 30,
       name: "processor",
@@ -48,11 +55,12 @@ export const processorCheck: Plugin = {
     const warn = ({ instruction, chunk, needed, allowed }: Excess): void => {
       const position = instruction.position?.file.builtIn ? undefined : instruction.position;
       const subject = `'${printInstruction(instruction)}'${position ? "" : ` in '${chunk.symbol.name}'`}`;
-      const message = `${subject} needs ${withArticle(needed)}, but the chosen processor is the ${PROCESSORS[allowed]}`;
+      const name = instructions.namedProcessor(instruction, chunk.bits) ?? PROCESSORS[needed]!;
+      const message = `${subject} needs ${withArticle(name)}, but the chosen processor is the ${PROCESSORS[allowed]}`;
       diagnostics.warn(tooNew, message, position);
     };
     hooks.done.tap("processor-check", (_files, image) => {
-      diagnostics.addFact(`needs ${withArticle(leastProcessor(image))}`);
+      diagnostics.addFact(`needs ${leastProcessors(image, instructions).map(withArticle).join(" and ")}`);
       if (settings.cpuChosen) findExcesses(image, settings.cpu).forEach(warn);
     });
   },

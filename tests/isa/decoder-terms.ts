@@ -101,6 +101,7 @@ export function allowForKnownDifferences({ effects, mnemonic }, { instruction, f
   if (/^(lar|lsl|arpl|pinsrw)$/.test(mnemonic) || (mnemonic === "mov" && operands[0].family === "segment")) {
     if (operands[1].kind === "register") addTo("reads", registerMask(operands[1]));
   }
+  if (/^(bextr|bzhi|s[ah][lr]x)$/.test(mnemonic)) addTo("reads", registerMask(operands[2]));
   if (mnemonic === "arpl" && operands[0].kind === "register") {
     for (const key of ["reads", "mayWrite"]) addTo(key, registerMask(operands[0]));
   }

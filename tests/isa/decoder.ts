@@ -19,6 +19,8 @@ const FIRST_PROCESSOR = {
   9: "SSE",
   10: "SSE2 CLFSH PAUSE",
   11: "SSE3 MONITOR",
+  2011: "AVX",
+  2013: "BMI1 BMI2 LZCNT",
 };
 const CPU_OF_FEATURE = new Map(
   Object.entries(FIRST_PROCESSOR).flatMap(([cpu, names]) => names.split(" ").map((name) => [name, Number(cpu)])),

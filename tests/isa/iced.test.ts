@@ -5,13 +5,10 @@ import { encodeAddress } from "../../core/isa/address.js";
 import { printInstruction } from "../../core/isa/index.js";
 import { encodeForm } from "../../core/isa/encode.js";
 import { effectsOfForm } from "../../core/isa/instruction-effects.js";
-import { InstructionSet } from "../../core/isa/instruction-set.js";
 import { matches } from "../../core/isa/match.js";
 import { decode, placeText } from "./decoder.js";
 import { allowForKnownDifferences, inDecoderTerms } from "./decoder-terms.js";
-import { addressSamples, MODES, samples } from "./samples.js";
-
-const instructions = new InstructionSet();
+import { addressSamples, instructions, MODES, samples } from "./samples.js";
 
 function place(memory, addressBits) {
   const [base, index] = [memory.base?.name, memory.index?.name];

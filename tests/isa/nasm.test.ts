@@ -6,15 +6,12 @@ import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { printInstruction, printOperand } from "../../core/isa/index.js";
-import { InstructionSet } from "../../core/isa/instruction-set.js";
 import { decode } from "./decoder.js";
-import { addressSamples, FORMS, MODES, samples } from "./samples.js";
+import { addressSamples, FORMS, instructions, MODES, samples } from "./samples.js";
 
 const hasNasm = spawnSync("nasm", ["-v"]).status === 0;
 if (!hasNasm) console.warn("skipped: nasm is not installed");
 const withNasm = hasNasm ? test : test.skip;
-
-const instructions = new InstructionSet();
 
 const SPELLINGS = {
   sbc: "sbb",

@@ -2,16 +2,23 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { immediate, instruction, memory, registerNamed } from "../../core/ir/index.js";
 import { REGISTERS } from "../../core/ir/registers.js";
-import { memorySize } from "../../core/isa/match.js";
+import { InstructionSet } from "../../core/isa/instruction-set.js";
+import { memorySize, vectorBytes } from "../../core/isa/operand-kinds.js";
 import { unfoldTable } from "../../core/isa/unfold.js";
+import haswell from "../../examples/plugins/haswell.mjs";
 
 export const MODES = [16, 32];
 
 const FOLDER = new URL("../../isa/", import.meta.url);
 
 const TABLES = readdirSync(FOLDER)
-  .filter((file) => file !== "schema.json")
+  .filter((file) => file.endsWith(".json") && file !== "schema.json")
   .map((file) => ({ file, table: JSON.parse(readFileSync(new URL(file, FOLDER), "utf8")) }));
+
+/** The built-in tables and those of the VEX example, which are held to the same judges. */
+export const instructions = new InstructionSet();
+haswell.apply({ instructions });
+haswell.apply({ instructions: { add: (table, file) => TABLES.push({ file, table }) } });
 
 export const FORMS = TABLES.flatMap(({ file, table }) => unfoldTable(table, file));
 
@@ -35,8 +42,17 @@ const numbers = (values, size) => values.map((value) => immediate(value, undefin
 function registersOf(kind, size) {
   const general = /^rm?(\d*)(\/m)?$/.exec(kind);
   if (general) return family("general", general[1] / 8 || size);
-  const families = { sreg: "segment", cr: "control", dr: "debug", tr: "test", st: "x87", mm: "mmx", xmm: "xmm" };
-  const name = families[kind.replace("/m", "")];
+  const families = {
+    sreg: "segment",
+    cr: "control",
+    dr: "debug",
+    tr: "test",
+    st: "x87",
+    mm: "mmx",
+    xmm: "xmm",
+    ymm: "ymm",
+  };
+  const name = families[kind.replace(/\/m\d*/, "")];
   if (name) return family(name).filter((each) => !/^cr[1567]/.test(each.name));
   if (kind === "datasreg") return family("segment").filter((each) => each.name !== "cs");
   if (kind === "acc") return family("general", size).slice(0, 1);
@@ -57,7 +73,7 @@ function othersOf(kind, form, size) {
     rel: numbers([0]),
     ptr: [{ kind: "far", segment: 0xf000, value: form.size === 4 ? 0x12345678 : 0x1234 }],
   };
-  const wanted = memorySize(kind, size);
+  const wanted = vectorBytes(kind) ?? memorySize(kind, size);
   if (wanted === undefined) return values[kind] ?? [];
   return (kind === "moffs" ? DIRECT : ADDRESSES).map((address) => at(wanted, address));
 }

@@ -1,4 +1,5 @@
 // Tables added at run time.
+import fs from "node:fs";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { instruction, registerNamed } from "../../core/ir/index.js";
@@ -65,6 +66,28 @@ test("a bad row is refused with file, row and cause", () => {
 test("so is a table of another version, or something else altogether", () => {
   assert.is(refusal({ ...tableOf(GOOD_ROW), version: 2 }), 'mine.json: "version" must be equal to constant: 1');
   assert.is(refusal(null), "mine.json: the table must be object");
+});
+
+test("a table of the first release loads unchanged, and gives the same instructions and effects", () => {
+  const table = JSON.parse(fs.readFileSync(new URL("released/80386.json", import.meta.url), "utf8"));
+  const [builtIn, extended] = [new InstructionSet(), new InstructionSet()];
+  const renamed = JSON.parse(JSON.stringify(table), (key, name) => {
+    if (key !== "name") return name;
+    return typeof name === "string"
+      ? `x${name}`
+      : Object.fromEntries(Object.entries(name).map(([op, n]) => [`x${op}`, n]));
+  });
+  extended.add(renamed, "80386.json");
+  const all = samples(32, unfoldTable(table, "80386.json"));
+  assert.ok(all.length > 500);
+  for (const { instruction: node } of all) {
+    const twin = { ...node, op: `x${node.op}` };
+    assert.equal(extended.effects(twin, 32), builtIn.effects(node, 32));
+    assert.equal(
+      decode(extended.encode(twin, 32).bytes, 32).mnemonic,
+      decode(builtIn.encode(node, 32).bytes, 32).mnemonic,
+    );
+  }
 });
 
 test("iced-x86 decodes every row of the 3DNow! example", () => {

@@ -151,11 +151,13 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
       const reach = this.ACTION(() => this.readReach(position, mnemonic));
       const operands: Expression[] = [];
       if (this.RECORDING_PHASE || this.hasOperands(position, mnemonic)) {
+        this.ACTION(() => this.readNameAsYmm(mnemonic));
         operands.push(this.SUBRULE(this.assemblyOperand));
         this.MANY({
           GATE: () => !this.at(T.Colon) || reach === "far",
           DEF: () => {
             this.OR([{ ALT: () => this.CONSUME(T.Comma) }, { ALT: () => this.CONSUME(T.Colon) }]);
+            this.ACTION(() => this.readNameAsYmm(mnemonic));
             operands.push(this.SUBRULE1(this.assemblyOperand));
           },
         });
@@ -163,6 +165,15 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
       return { kind: "assembly", mnemonic, reach, operands, position };
     });
   });
+
+  /** `ymm0` is not reserved: it is a register only as a whole operand of an instruction that takes one. */
+  private readNameAsYmm(mnemonic: string): void {
+    const { stream, environment } = this.session;
+    if (!environment.instructions.takesFamily(mnemonic, "ymm") || !this.at(T.Identifier)) return;
+    const { image } = this.LA(1);
+    if (registerNamed(image)?.family !== "ymm" || this.at(T.OpenBracket, 2) || this.at(T.Dot, 2)) return;
+    stream.readAs(T.Register, image);
+  }
 
   /** Also takes the colon of a segment prefix, since both belong to the mnemonic. */
   private readReach(token: Token, mnemonic: string): Assembly["reach"] {
