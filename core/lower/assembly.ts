@@ -1,8 +1,10 @@
+// Inline assembly, whose operands may be variables with an index that takes code to work out.
 import { fail } from "../diagnostics/compile-error.js";
 import { immediate, type Operand } from "../ir/operands.js";
 import type { Statement } from "../semantics/checked.js";
 import { memoryInPlace } from "./addresses.js";
 import type { Code } from "./code.js";
+import { Keep } from "./keep.js";
 import { registersRead } from "./register-use.js";
 
 type Assembly = Statement & { kind: "assembly" };
@@ -13,16 +15,17 @@ function operandsOf(code: Code, { op, operands, reach }: Assembly): Operand[] {
     if (first.symbol) fail("the segment of a far address must be a number", first.position);
     return [{ kind: "far", segment: first.value, value: second.value, symbol: second.symbol }];
   }
+  // These only write their first operand, so `$mov si, t[i]` may form its address in SI.
   const isStore = op === "mov" || op === "lea" || op === "movzx" || op === "movsx";
   return operands.map((operand) => {
     if (operand.kind === "register") return operand.register;
     if (operand.kind === "constant")
       return immediate(operand.value, operand.symbol, op === "push" ? operand.type.size : undefined);
     const others = operands.filter((other) => other !== operand && !(isStore && other === first));
-    const keep = others.reduce((registers, other) => registers | registersRead(other), 0);
+    const keep = others.reduce((kept, other) => kept.with(registersRead(other)), Keep.NOTHING);
     const size = op === "lea" || reach === "far" ? 0 : operand.type.size;
     return (
-      memoryInPlace(code, operand.address, size, keep) ??
+      memoryInPlace(code, { address: operand.address, size }, keep) ??
       fail("this address needs (E)SI or (E)BX, which the instruction also uses", operand.position)
     );
   });
@@ -30,7 +33,7 @@ function operandsOf(code: Code, { op, operands, reach }: Assembly): Operand[] {
 
 export function lowerAssembly(code: Code, statement: Assembly): void {
   const { nodes, unit } = code;
-  // An address that takes code to form goes ahead of the instruction's prefixes.
+  // The code that forms an address goes ahead of any prefix, or `$lock` would apply to that code instead.
   let start = nodes.length;
   for (
     let node = nodes[start - 1];

@@ -1,31 +1,28 @@
+// Calls and expansions: the arguments, the call itself, and the running values that must survive it.
 import { fail } from "../diagnostics/compile-error.js";
 import type { CallSite, Node } from "../ir/nodes.js";
 import { immediate, memory, type Operand } from "../ir/operands.js";
 import { AX, BP, generalRegister, type Register, registerNamed, SP } from "../ir/registers.js";
 import type { Call, Expression, Statement, Value } from "../semantics/checked.js";
 import { computation, registerValue } from "../semantics/values.js";
-import { directMemory, memoryInPlace } from "./addresses.js";
-import { assignRegister, keptBy } from "./assignments.js";
+import { accessTo, directMemory } from "./address-forms.js";
+import { memoryInPlace } from "./addresses.js";
 import type { Code } from "./code.js";
-import { takeFloatResult, withEmptyFloatStack } from "./floats.js";
-import { load, unwrapped } from "./load.js";
+import { Keep } from "./keep.js";
+import { load } from "./load.js";
+import { unwrapped } from "./plain-values.js";
 import { loadFloatBits, pushValue } from "./pushes.js";
-import {
-  EVERY_REGISTER,
-  heldSize,
-  holding,
-  type Keep,
-  only,
-  readAfterEach,
-  registersRead,
-  setOf,
-  without,
-} from "./register-use.js";
+import { assignRegister, keptBy } from "./register-assignments.js";
+import { only, readAfterEach, registersRead, setOf } from "./register-use.js";
 import { lowerStatement } from "./statements.js";
+import { takeFloatResult, withEmptyFloatStack } from "./x87.js";
 
 const CS = registerNamed("cs")!;
 
-/** `loaded` holds arguments. What `keep` names is only read later, and gives way if nothing else can. */
+/**
+ * The operand of the `call`. Nothing can be saved for it, since the arguments are on top of the stack. So it never
+ * takes a register that is `loaded` with an argument, but takes one of `keep` if the accumulator cannot stand in.
+ */
 function targetOperand(
   code: Code,
   target: Exclude<Call["target"], { kind: "expansion" }>,
@@ -34,15 +31,16 @@ function targetOperand(
 ): Operand {
   if (target.kind === "constant") return immediate(target.value, target.symbol);
   if (target.kind === "register") return target.register;
-  const takesAccumulator = !(loaded & only(AX)) && target.type.size === code.word;
-  const operand = memoryInPlace(code, target.address, target.type.size, takesAccumulator ? loaded | keep : loaded);
+  const takesAccumulator = !loaded.has(AX) && target.type.size === code.word;
+  const operand = memoryInPlace(code, accessTo(target), takesAccumulator ? keep.merged(loaded) : loaded);
   if (operand) return operand;
   if (!takesAccumulator)
     fail("no register is free for the address of this function; copy it to a variable first", target.position);
-  load(code, generalRegister(AX, code.word), target, loaded | keep);
+  load(code, generalRegister(AX, code.word), target, keep.merged(loaded));
   return generalRegister(AX, code.word);
 }
 
+/** `add` would change the flag that a function returns its result in, so then `lea` does the work. */
 function removeArguments(code: Code, site: CallSite, keepsFlags: boolean): void {
   const [sp, bp] = [generalRegister(SP, code.word), generalRegister(BP, code.word)];
   const value = site.stackBytes;
@@ -74,7 +72,7 @@ function expand(code: Code, body: readonly Statement[]): void {
   const { depth, position } = code;
   const start = code.nodes.length;
   code.depth = 0;
-  for (const statement of body) lowerStatement(code, statement, 0);
+  for (const statement of body) lowerStatement(code, statement, Keep.NOTHING);
   Object.assign(code, { depth, position });
   if (depth) refuseCrossing(code, code.nodes.slice(start));
 }
@@ -85,7 +83,7 @@ function pushSelf(code: Code, self: Expression, keep: Keep, site: CallSite): voi
   const direct = inner.kind === "address" ? directMemory(code, inner.address, 0) : undefined;
   const isRegister = direct?.base && !(direct.index || direct.symbol || direct.value);
   const value = isRegister ? computation(self.type, registerValue(direct.base!, self.position)) : self;
-  pushValue(code, value, inner.kind === "constant" ? keep | only(AX) : keep, site);
+  pushValue(code, value, { keep: inner.kind === "constant" ? keep.with(only(AX)) : keep, site });
 }
 
 /** Passes the arguments, and gives the registers that now hold some. */
@@ -95,17 +93,18 @@ function passArguments(code: Code, call: Call, keep: Keep, site: CallSite): Keep
   const later = readAfterEach(values);
   const forTarget = target.kind === "expansion" ? 0 : registersRead(target);
   const forCall = forTarget | (self ? registersRead(self) : 0);
-  let loaded = 0;
+  let loaded = Keep.NOTHING;
   call.arguments.forEach(({ value, register }, at) => {
     // As in the original, a later argument sees what the earlier ones left in the accumulator.
-    const kept = keep | loaded | forCall | (later[at]! & ~only(AX));
-    if (!register) return pushValue(code, value, kept, site);
+    const kept = keep.merged(loaded).with(forCall | (later[at]! & ~only(AX)));
+    if (!register) return pushValue(code, value, { keep: kept, site });
     if (value.type.float && register.family !== "x87")
-      loadFloatBits(code, register, value, kept | keptBy(register, value));
+      loadFloatBits(code, register, value, kept.with(keptBy(register, value)));
     else assignRegister(code, register, value, kept);
-    loaded |= setOf(register) === only(AX) ? holding(register) : setOf(register);
+    // Any call in a later argument would overwrite the accumulator. The other registers are the program's concern.
+    loaded = setOf(register) === only(AX) ? loaded.holding(register) : loaded.with(setOf(register));
   });
-  if (self) pushSelf(code, self, keep | loaded | forTarget, site);
+  if (self) pushSelf(code, self, keep.merged(loaded).with(forTarget), site);
   return loaded;
 }
 
@@ -128,13 +127,13 @@ function emitCall(code: Code, call: Call, keep: Keep): void {
 /** Makes the call, and lets `take` move the result before the running values come back. */
 export function withResult(code: Code, call: Call, keep: Keep, take: () => void): void {
   const saved: Register[] = [];
-  for (let number = 0; keep & ~EVERY_REGISTER && number < 8; number++) {
-    const size = heldSize(keep, number);
+  for (let number = 0; number < 8; number++) {
+    const size = keep.heldSize(number);
     if (size) saved.push(generalRegister(number, Math.max(size, code.word)));
   }
   saved.forEach((register) => code.push(register));
   const free = saved.reduce((registers, register) => registers | setOf(register), only(AX));
-  withEmptyFloatStack(code, () => emitCall(code, call, without(keep, free)));
+  withEmptyFloatStack(code, () => emitCall(code, call, keep.without(free)));
   take();
   saved.toReversed().forEach((register) => code.pop(register));
 }

@@ -3,29 +3,23 @@ import { fail } from "../diagnostics/compile-error.js";
 import { AX, generalRegister } from "../ir/registers.js";
 import type { Call, Expression, Place, Statement, Target, Value } from "../semantics/checked.js";
 import { computation, converted, hasCall, registerValue } from "../semantics/values.js";
-import { directMemory, withPinned } from "./addresses.js";
-import { storedConstant, storeFloats, storeInEach, withShared } from "./assignments.js";
+import { directMemory } from "./address-forms.js";
+import { type PlaceUse, withPinned } from "./addresses.js";
+import { type Assignment, storedConstant, storeInEach, withShared } from "./assignments.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
-import type { Comparison } from "./conditions.js";
+import { compare, type Comparison, type Outcome } from "./comparisons.js";
+import { combineInto, storeFloats } from "./float-stores.js";
 import { loadFloat } from "./floats.js";
-import { PAIR, QWORD_HALVES, withQword } from "./qwords.js";
-import {
-  addressedBy,
-  holding,
-  type Keep,
-  namedBy,
-  only,
-  type RegisterSet,
-  registersRead,
-  setOf,
-} from "./register-use.js";
+import { type Constraints, Keep } from "./keep.js";
+import { withQword } from "./qwords.js";
+import { addressedBy, namedBy, only, PAIR, QWORD_HALVES, registersRead, setOf } from "./register-use.js";
 import { foundIn, withRightSide } from "./right-side.js";
 import { lowerStatement } from "./statements.js";
-import { combineInto } from "./updates.js";
 
 type Change = Statement & { kind: "assign" | "update" | "unary" };
-type Tester = (place: Place, keep: Keep) => void;
+/** `avoid` is what the other side of the comparison reads. */
+type TestConstraints = Required<Constraints>;
 
 const targetsOf = (change: Change): readonly Target[] => (change.kind === "assign" ? change.targets : [change.target]);
 const isInteger = ({ type }: Value): boolean => !type.float && type.size < 8;
@@ -41,7 +35,7 @@ export function runKeepingFlags(code: Code, statement: Statement, keep: Keep): v
   if (call.type.size > 4) fail(`storing a ${call.type.name} would change the flag that is tested`, position);
   const result = { ...registerValue(generalRegister(AX, call.type.size), position), type: call.type };
   const suffix = code.bits === 32 ? "d" : "";
-  withResult(code, call, keep | addressedBy(targets), () => {
+  withResult(code, call, keep.with(addressedBy(targets)), () => {
     code.emit(`pushf${suffix}`);
     code.depth += code.word;
     lowerStatement(code, { ...statement, value: converted(computation(call.type, result), value.type) }, keep);
@@ -56,21 +50,15 @@ function reading(left: Expression, place: Place): Expression {
   return { ...left, first: left.first.kind === "expression" ? reading(left.first, place) : place };
 }
 
-/** The other variables of a chain come before the first one's address, which may read them. */
-function assignPinned(
-  code: Code,
-  statement: Change & { kind: "assign" },
-  avoid: RegisterSet,
-  keep: Keep,
-  test: Tester,
-): void {
-  const [first, ...others] = statement.targets;
+/** In `t[i] = i = e`, `i` is stored before the address of `t[i]` is worked out, as it is in a plain statement. */
+function assignPinned(code: Code, assignment: Assignment, constraints: TestConstraints, test: PlaceUse): void {
+  const [first, ...others] = assignment.targets;
   const registers = others.filter((target) => target.kind === "register");
   const variables = others.filter((target) => target.kind === "place");
-  withShared(code, statement, avoid, keep, (source, kept) => {
-    storeInEach(code, variables, source, kept | registersRead(first!));
-    const lost = namedBy(registers);
-    withPinned(code, first as Place, { avoid: avoid | setOf(source), lost }, kept, (place, rest) => {
+  withShared(code, assignment, constraints, (source, keep) => {
+    storeInEach(code, variables, source, keep.with(registersRead(first!)));
+    const request = { keep, avoid: constraints.avoid | setOf(source), lost: namedBy(registers) };
+    withPinned(code, first as Place, request, (place, rest) => {
       storeInEach(code, [place, ...registers], source, rest);
       test(place, rest);
     });
@@ -81,15 +69,15 @@ function assignPinned(
 function changeFloat(
   code: Code,
   change: Change & { value: Expression },
-  avoid: RegisterSet,
-  keep: Keep,
-  test: Tester,
+  constraints: TestConstraints,
+  test: PlaceUse,
 ): void {
   const [first, ...others] = targetsOf(change) as [Place, ...Place[]];
   const addressed = addressedBy(others);
-  loadFloat(code, change.value, change.value.type, keep | addressed | registersRead(first));
+  const keep = constraints.keep.with(addressed);
+  loadFloat(code, change.value, change.value.type, keep.with(registersRead(first)));
   code.floats++;
-  withPinned(code, first, { avoid: avoid | addressed }, keep | addressed, (place, rest) => {
+  withPinned(code, first, { keep, avoid: constraints.avoid | addressed }, (place, rest) => {
     code.floats--;
     if (change.kind === "update") combineInto(code, place, change.operator, rest);
     else storeFloats(code, [place, ...others], rest);
@@ -97,57 +85,59 @@ function changeFloat(
   });
 }
 
+/** Works out the address first. That is right only if the value has been computed already, or has no call. */
+function pinAndChange(code: Code, change: Change, { keep, avoid }: TestConstraints, test: PlaceUse): void {
+  const [first, ...others] = targetsOf(change);
+  const read = avoid | addressedBy(others) | (change.kind === "unary" ? 0 : registersRead(change.value));
+  withPinned(code, first as Place, { keep: keep.with(read), avoid: read }, (place, rest) => {
+    const pinned = change.kind === "assign" ? { targets: [place, ...others] } : { target: place };
+    lowerStatement(code, { ...change, ...pinned }, rest);
+    test(place, rest);
+  });
+}
+
 /** Makes the change with the target's address worked out once, at the moment when a plain statement would do it. */
-function changePinned(code: Code, change: Change, target: Place, avoid: RegisterSet, keep: Keep, test: Tester): void {
-  const pin = (statement: Change, kept: Keep): void => {
-    const others = targetsOf(statement).slice(1);
-    const read = avoid | addressedBy(others) | (statement.kind === "unary" ? 0 : registersRead(statement.value));
-    withPinned(code, target, { avoid: read }, kept | read, (place, rest) => {
-      const pinned = statement.kind === "assign" ? { targets: [place, ...others] } : { target: place };
-      lowerStatement(code, { ...statement, ...pinned }, rest);
-      test(place, rest);
-    });
-  };
-  if (change.kind === "unary") return pin(change, keep);
+function changePinned(code: Code, change: Change, constraints: TestConstraints, test: PlaceUse): void {
+  if (change.kind === "unary") return pinAndChange(code, change, constraints, test);
+  const { keep, avoid } = constraints;
   const { type, position } = change.value;
-  if (type.float) return changeFloat(code, change, avoid, keep, test);
+  const addressed = registersRead(targetsOf(change)[0]!);
+  const finish = (value: Expression, rest: Keep): void =>
+    pinAndChange(code, { ...change, value }, { keep: rest, avoid }, test);
+  if (type.float) return changeFloat(code, change, constraints, test);
   if (type.size === 8) {
-    // Only a call in the value can tell whether the address comes before it.
-    if (!hasCall(change.value)) return pin(change, keep);
+    // The order of the value and the address shows only if the value has a call, which may change the index.
+    if (!hasCall(change.value)) return finish(change.value, keep);
     const [low, high] = QWORD_HALVES;
     const value = computation(type, { ...registerValue(low, position), high, type });
-    return withQword(code, change.value, keep | (registersRead(target) & ~PAIR), (rest) =>
-      pin({ ...change, value }, rest | holding(low) | holding(high)),
+    return withQword(code, change.value, { keep: keep.with(addressed & ~PAIR) }, (rest) =>
+      finish(value, rest.holding(low).holding(high)),
     );
   }
   if (change.kind === "assign")
-    return storedConstant(code, change) ? pin(change, keep) : assignPinned(code, change, avoid, keep, test);
-  withRightSide(code, change.value, { addressed: registersRead(target), avoid }, keep, (source, rest) =>
-    pin({ ...change, value: foundIn(source, change.value) }, rest),
+    return storedConstant(code, change) ? finish(change.value, keep) : assignPinned(code, change, constraints, test);
+  withRightSide(code, change.value, { addressed, keep, avoid }, (source, rest) =>
+    finish(foundIn(source, change.value), rest),
   );
 }
 
-/** Runs the statement, and then `test` on a comparison that reads the very place which the statement has changed. */
-export function withChanged(
-  code: Code,
-  statement: Statement,
-  comparison: Comparison,
-  outerKeep: Keep,
-  test: (comparison: Comparison, keep: Keep) => void,
-): void {
+/** Runs the statement, and compares the very place that it has changed, even if the change has moved its address. */
+export function changeAndCompare(code: Code, statement: Statement, comparison: Comparison, outerKeep: Keep): Outcome {
   const change = statement as Change;
   const targets = targetsOf(change);
   const target = targets[0]!;
   const avoid = registersRead(comparison.right);
-  const keep = outerKeep | (avoid & ~only(AX) & ~namedBy(targets));
-  if (
+  const keep = outerKeep.with(avoid & ~only(AX) & ~namedBy(targets));
+  const staysPut =
     target.kind === "register" ||
-    (directMemory(code, target.address, 0) && !(registersRead(target) & namedBy(targets)))
-  ) {
+    (directMemory(code, target.address, 0) && !(registersRead(target) & namedBy(targets)));
+  if (staysPut) {
     lowerStatement(code, statement, keep);
-    return test(comparison, outerKeep);
+    return compare(code, comparison, outerKeep);
   }
-  changePinned(code, change, target, avoid, keep, (place, rest) =>
-    test({ ...comparison, left: reading(comparison.left, place) }, rest),
-  );
+  let outcome!: Outcome;
+  changePinned(code, change, { keep, avoid }, (place, rest) => {
+    outcome = compare(code, { ...comparison, left: reading(comparison.left, place) }, rest);
+  });
+  return outcome;
 }

@@ -1,3 +1,4 @@
+// Collects the instructions of a procedure, and lends registers to the code that makes them.
 import { fail } from "../diagnostics/compile-error.js";
 import { type Instruction, instruction, label, type Node } from "../ir/nodes.js";
 import { immediate, type Memory, memory, type Operand } from "../ir/operands.js";
@@ -6,18 +7,21 @@ import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI, SP, wholeNu
 import type { LinkSymbol } from "../ir/symbols.js";
 import type { Unit } from "../semantics/scope.js";
 import type { Position } from "../source/source-file.js";
-import { heldSize, isKept, type Keep, only, type RegisterSet, upperHalf, without } from "./register-use.js";
+import type { Constraints, Keep } from "./keep.js";
+import { only, type RegisterSet } from "./register-use.js";
 
-export interface ScratchRequest {
+export interface ScratchRequest extends Constraints {
   /** The register that the contract lets this statement change. Any other is saved and restored. */
   readonly wanted: number;
   readonly size: number;
-  /** Registers that would not do even if they were saved. */
-  readonly avoid?: RegisterSet;
-  /** Registers to take only if no other will do, since `use` must then go a longer way. */
+  /** Registers to take only if no other will do, because the value to be computed still reads them: see `readLate`. */
   readonly late?: RegisterSet;
-  readonly among?: readonly number[];
+  /** The registers to try, in order, if `wanted` will not do. */
+  readonly among?: readonly number[] | undefined;
 }
+
+/** Code that runs while a register is lent to it. `keep` is what it must keep in its turn. */
+export type ScratchUse = (register: Register, keep: Keep) => void;
 
 export const BYTE_CAPABLE = [CX, DX, AX, BX];
 const ANY = [CX, DX, SI, DI, AX, BX];
@@ -102,7 +106,7 @@ export class Code {
     this.depth += bytes;
   }
 
-  /** Reaches the top of the stack. 16-bit code does so through BP, so `use` must not touch a local. */
+  /** Reaches the top of the stack. 16-bit code cannot address by SP and borrows BP, so `use` must not touch a local. */
   onTop(size: number, use: (top: Memory) => void): void {
     const [sp, bp] = [generalRegister(SP, this.word), generalRegister(BP, this.word)];
     if (this.bits === 32) return use(memory(size, { base: sp, value: -this.depth }));
@@ -112,20 +116,23 @@ export class Code {
     this.pop(bp);
   }
 
-  /** Lends `use` a register, and tells it what is left to keep. */
-  scratch(request: ScratchRequest, keep: Keep, use: (register: Register, keep: Keep) => void): void {
-    const { wanted, size, avoid = 0, late = 0, among = size === 1 ? BYTE_CAPABLE : ANY } = request;
+  /**
+   * Lends `use` a register. If that is not saved, a `forget` follows, so that the optimiser need not preserve what
+   * `use` left there. The accumulator gets none, since programs may count on finding a computed value in it.
+   */
+  scratch(request: ScratchRequest, use: ScratchUse): void {
+    const { wanted, size, keep, avoid = 0, late = 0, among = size === 1 ? BYTE_CAPABLE : ANY } = request;
     const outside = (set: RegisterSet): number | undefined =>
       set & only(wanted) ? among.find((each) => !(set & only(each))) : wanted;
     const number = outside(avoid | late) ?? outside(avoid);
     if (number === undefined) fail("this needs more registers than it leaves free; split it into steps", this.position);
     const register = generalRegister(number, size);
-    const isSaved = number !== wanted || isKept(keep, register);
-    // A call in `use` would change more than `size` bytes of a running value.
-    const saved = generalRegister(number, Math.max(size, this.word, heldSize(keep, number)));
+    const isSaved = number !== wanted || keep.protects(register);
+    // A running value is saved whole, since a call in `use` would change more than `size` bytes of it.
+    const saved = generalRegister(number, Math.max(size, this.word, keep.heldSize(number)));
     if (isSaved) this.push(saved);
-    const rest = without(keep, only(number));
-    use(register, !isSaved ? rest : saved.size === 4 ? rest & ~upperHalf(number) : rest | upperHalf(number));
+    const rest = keep.without(only(number));
+    use(register, isSaved ? rest.afterPush(saved) : rest);
     if (isSaved) this.pop(saved);
     else if (number !== AX) this.emit("forget", this.whole(register));
   }
@@ -133,10 +140,11 @@ export class Code {
   /** Keeps a register across `body` if it has to be kept. Otherwise what `body` leaves there stays. */
   sparing(register: Register, keep: Keep, body: (keep: Keep) => void): void {
     const number = wholeNumber(register);
-    if (isKept(keep, register)) this.scratch({ wanted: number, size: register.size }, keep, (_, rest) => body(rest));
+    if (keep.protects(register)) this.scratch({ wanted: number, size: register.size, keep }, (_, rest) => body(rest));
     else body(keep);
   }
 
+  /** The program's `[ESP + 4]` becomes `[ESP + 8]` while a saved register lies on the stack. */
   private belowTemporaries(operand: Operand): Operand {
     return operand.kind === "memory" && operand.base?.number === SP
       ? { ...operand, value: operand.value + this.depth }

@@ -1,25 +1,27 @@
 // Floating-point computations, on the x87 stack.
 import { fail } from "../diagnostics/compile-error.js";
 import { internalSymbol } from "../ir/nodes.js";
-import { type Memory, memory, type Operand } from "../ir/operands.js";
+import { type Memory, memory } from "../ir/operands.js";
 import { AX, DX, generalRegister, type Register, registerNamed } from "../ir/registers.js";
 import type { IntegerOperator } from "../ir/symbols.js";
 import type { Constant, Expression, Value } from "../semantics/checked.js";
 import { bytesOf } from "../semantics/data-writer.js";
-import { DOUBLE, FLOAT, integerType, roundUp, type ScalarType } from "../semantics/types.js";
+import { DOUBLE, FLOAT, integerType, type ScalarType } from "../semantics/types.js";
 import { computation, constant } from "../semantics/values.js";
+import { accessTo } from "./address-forms.js";
 import { withMemory } from "./addresses.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
 import { choose } from "./conditions.js";
+import { Keep } from "./keep.js";
 import { pushValue } from "./pushes.js";
-import { type Keep, readAfterEach, registersRead } from "./register-use.js";
+import { readAfterEach, registersRead } from "./register-use.js";
+import { emitFloat, EXTENDED, loadFromStack, popToStack, storeFloat } from "./x87.js";
 
 const [ST0, ST1] = [registerNamed("st0")!, registerNamed("st1")!];
 const OPS: Partial<Record<IntegerOperator, string>> = { "+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv" };
 /** Of the eight registers, the built-in functions need up to three for themselves. */
 const MOST_RUNNING_VALUES = 4;
-const EXTENDED = 10;
 
 type Recipe = readonly (readonly [string, ...Register[]])[];
 
@@ -38,36 +40,7 @@ const MATHS: Readonly<Record<string, Recipe>> = {
     ["fld1"], ["faddp", ST1, ST0], ["fscale"], ["fstp", ST1]],
 };
 
-/** An 8087 has to be waited for. */
-function emitFloat(code: Code, op: string, ...operands: Operand[]): void {
-  if (code.cpu < 2) code.emit("fwait");
-  code.emit(op, ...operands);
-}
-
-/** Before a 387, the processor may run ahead of a store. */
-export function storeFloat(code: Code, op: string, to: Memory): void {
-  emitFloat(code, op, to);
-  if (code.cpu < 3) code.emit("fwait");
-}
-
-function popToStack(code: Code, op: string, size: number): void {
-  code.reserve(roundUp(size, code.word));
-  code.onTop(size, (top) => storeFloat(code, op, top));
-}
-
-function loadFromStack(code: Code, op: string, size: number): void {
-  code.onTop(size, (top) => storeFloat(code, op, top));
-  code.reserve(-roundUp(size, code.word));
-}
-
-/** Moves the running values off the x87 stack while `body` runs, since a callee may need all of it. */
-export function withEmptyFloatStack(code: Code, body: () => void): void {
-  const { floats } = code;
-  for (; code.floats > 0; code.floats--) popToStack(code, "fstp", EXTENDED);
-  body();
-  for (; code.floats < floats; code.floats++) loadFromStack(code, "fld", EXTENDED);
-}
-
+/** The x87 has no immediate operands, so a constant is put among the data: as a `float`, if that loses nothing. */
 function constantMemory({ unit: { image } }: Code, value: Constant, type: ScalarType): Memory {
   const narrowest = type.size === 4 || Math.fround(value.value) === value.value ? FLOAT : DOUBLE;
   const symbol = { ...internalSymbol(String(value.value)), kind: "constant", position: value.position } as const;
@@ -76,16 +49,18 @@ function constantMemory({ unit: { image } }: Code, value: Constant, type: Scalar
   return memory(narrowest.size, { symbol });
 }
 
+/** `fild` reads only signed integers of two bytes or more, so any other is first widened on the processor's stack. */
 function loadInteger(code: Code, value: Value, keep: Keep): void {
   const { type, position } = value;
   if (value.kind === "place" && type.signed && type.size > 1)
-    return withMemory(code, value.address, type.size, keep, 0, (source) => emitFloat(code, "fild", source));
+    return withMemory(code, accessTo(value), { keep }, (source) => emitFloat(code, "fild", source));
   const pushed = integerType(Math.max(type.size, code.word), type.signed);
   const needsZeros = !type.signed && type.size === pushed.size && type.size < 8;
-  if (needsZeros) pushValue(code, computation(pushed, constant(0, pushed, position)), keep | registersRead(value));
-  pushValue(code, computation(pushed, value), keep);
+  if (needsZeros)
+    pushValue(code, computation(pushed, constant(0, pushed, position)), { keep: keep.with(registersRead(value)) });
+  pushValue(code, computation(pushed, value), { keep });
   if (type.size < 8) return loadFromStack(code, "fild", needsZeros ? 2 * pushed.size : pushed.size);
-  // The x87 reads a qword as signed.
+  // The x87 reads a qword as signed, so one with its top bit set comes out 2^64 too small.
   const done = internalSymbol("unsigned");
   code.onTop(8, (top) => {
     emitFloat(code, "fild", top);
@@ -97,7 +72,7 @@ function loadInteger(code: Code, value: Value, keep: Keep): void {
   code.reserve(-8);
 }
 
-/** Pushes a second value above a running one. */
+/** Pushes a second value above a running one, which waits on the processor's stack if the x87's is getting full. */
 export function loadSecond(code: Code, value: Value, type: ScalarType, keep: Keep): void {
   if (code.floats >= MOST_RUNNING_VALUES) {
     popToStack(code, "fstp", EXTENDED);
@@ -118,13 +93,13 @@ export function combineFloats(code: Code, operator: IntegerOperator, isReversed 
 
 function computeFloat(code: Code, { type, first, steps }: Expression, outerKeep: Keep): void {
   const later = readAfterEach([first, ...steps.map((step) => step.operand)]);
-  loadFloat(code, first, type, outerKeep | later[0]!);
+  loadFloat(code, first, type, outerKeep.with(later[0]!));
   steps.forEach(({ operator, operand }, at) => {
-    const [op, keep] = [OPS[operator]!, outerKeep | later[at + 1]!];
+    const [op, keep] = [OPS[operator]!, outerKeep.with(later[at + 1]!)];
     if (operand.kind === "constant" && !operand.symbol) return emitFloat(code, op, constantMemory(code, operand, type));
     if (operand.kind === "place" && operand.type.float) {
       code.floats++;
-      withMemory(code, operand.address, operand.type.size, keep, 0, (source) => emitFloat(code, op, source));
+      withMemory(code, accessTo(operand), { keep }, (source) => emitFloat(code, op, source));
       code.floats--;
     } else {
       loadSecond(code, operand, type, keep);
@@ -154,7 +129,7 @@ export function loadFloat(code: Code, value: Value, type: ScalarType, keep: Keep
   if (!value.type.float) return loadInteger(code, value, keep);
   switch (value.kind) {
     case "place":
-      return withMemory(code, value.address, value.type.size, keep, 0, (source) => emitFloat(code, "fld", source));
+      return withMemory(code, accessTo(value), { keep }, (source) => emitFloat(code, "fld", source));
     case "register":
       if (value.high) code.push(value.high);
       code.push(value.register);
@@ -171,7 +146,7 @@ export function loadFloat(code: Code, value: Value, type: ScalarType, keep: Keep
       return choose(code, value, keep, (arm) => loadFloat(code, arm, type, keep));
     case "maths": {
       const [first, second] = value.operands;
-      loadFloat(code, first!, type, second ? keep | registersRead(second) : keep);
+      loadFloat(code, first!, type, second ? keep.with(registersRead(second)) : keep);
       if (second) loadSecond(code, second, type, keep);
       return MATHS[value.name]!.forEach(([op, ...operands]) => emitFloat(code, op, ...operands));
     }
@@ -192,13 +167,6 @@ export function assignFloatRegister(code: Code, { number }: Register, value: Val
   loadFloat(code, value, DOUBLE, keep);
   if (below) emitFloat(code, "fstp", below);
   else emitFloat(code, "fincstp");
-}
-
-/** Pops a callee's result into EDX:EAX, where any other `double` result is. */
-export function takeFloatResult(code: Code): void {
-  popToStack(code, "fstp", 8);
-  code.pop(generalRegister(AX, 4));
-  code.pop(generalRegister(DX, 4));
 }
 
 /** The sign and exponent, in the x87's own ten bytes, of the numbers from 2^63 up to 2^64. */
@@ -235,10 +203,10 @@ export function loadRounded(code: Code, to: Register, value: Value, keep: Keep):
 
 /** Sets the flags as an unsigned `cmp` of `right` with `left` does. */
 export function compareFloats(code: Code, left: Expression, right: Expression, keep: Keep): void {
-  loadFloat(code, left, left.type, keep | registersRead(right));
+  loadFloat(code, left, left.type, keep.with(registersRead(right)));
   loadSecond(code, right, left.type, keep);
   emitFloat(code, "fcompp");
-  code.scratch({ wanted: AX, size: 2 }, keep, (status) => {
+  code.scratch({ wanted: AX, size: 2, keep }, (status) => {
     if (code.cpu >= 2) code.emit("fnstsw", status);
     else {
       popToStack(code, "fnstsw", 2);

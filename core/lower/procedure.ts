@@ -1,4 +1,5 @@
-// Lowering follows the register contract in the plainest way. Every gain is left to the passes.
+// Turns checked statements into instructions, in the plainest way. Every gain is left to the passes.
+// "The contract", in this folder, is the table in docs/language.md of the registers that each statement may change.
 import { isCompileError } from "../diagnostics/compile-error.js";
 import { withSlotsPlaced } from "../ir/frames.js";
 import type { Node } from "../ir/nodes.js";
@@ -6,6 +7,7 @@ import type { Procedure } from "../ir/program.js";
 import type { CheckedFunction, Statement } from "../semantics/checked.js";
 import type { Unit } from "../semantics/scope.js";
 import { Code } from "./code.js";
+import { Keep } from "./keep.js";
 import { lowerStatement } from "./statements.js";
 
 function lowerAll(code: Code, statements: readonly Statement[]): Node[] {
@@ -13,7 +15,7 @@ function lowerAll(code: Code, statements: readonly Statement[]): Node[] {
   for (const statement of statements) {
     diagnostics.current = statement.position;
     try {
-      lowerStatement(code, statement, 0);
+      lowerStatement(code, statement, Keep.NOTHING);
     } catch (error) {
       if (!isCompileError(error)) throw error;
       diagnostics.report(error);
@@ -31,7 +33,7 @@ export function lowerStatements(unit: Unit, statements: readonly Statement[]): N
 export function lowerFunction(unit: Unit, checked: CheckedFunction): Procedure {
   const { symbol, body, frame, convention, dynamic, bits, cpu, goal } = checked;
   let nodes = lowerAll(new Code(unit, bits, cpu), body);
-  // With no frame of its own it works in its caller's, which passes see if it names (E)BP.
+  // A function with no frame of its own works in its caller's. Spelling its locals with (E)BP shows the passes that.
   if (frame.exit === "none")
     nodes = nodes.map((node) => (node.kind === "instruction" ? withSlotsPlaced(node, checked) : node));
   return {

@@ -1,95 +1,80 @@
 // Multiplication and division, which the processor mostly does in the accumulator and (E)DX.
-import { immediate, type Memory } from "../ir/operands.js";
+import { immediate, type Memory, type Operand } from "../ir/operands.js";
 import { AX, CX, DX, generalRegister, type Register, wholeNumber } from "../ir/registers.js";
 import type { Step, Value } from "../semantics/checked.js";
 import type { ScalarType } from "../semantics/types.js";
 import { hasCall } from "../semantics/values.js";
-import { operandScratch } from "./arithmetic.js";
+import type { Running } from "./arithmetic.js";
 import type { Code } from "./code.js";
-import { simpleOperand, wideEnough, withLoaded, withOperand } from "./load.js";
-import { addressRegisters, holding, type Keep, only, type RegisterSet, setOf } from "./register-use.js";
+import { Keep } from "./keep.js";
+import { operandScratch, withLoaded, withOperand, withSoleOperand } from "./operands.js";
+import { simpleOperand, wideEnough } from "./plain-values.js";
+import { only, PAIR, setOf } from "./register-use.js";
 
 const AH = generalRegister(4, 1);
 
-/** Gives `use` the operand of a one-operand instruction, in no register of `avoid`. */
-export function withSoleOperand(
-  code: Code,
-  value: Value,
-  size: number,
-  avoid: RegisterSet,
-  keep: Keep,
-  use: (operand: Register | Memory, keep: Keep) => void,
-): void {
-  const simple = simpleOperand(code, value, size);
-  const address = wideEnough(value, size);
-  const isDirect = simple
-    ? simple.kind === "register" && !(setOf(simple) & avoid)
-    : address && !(addressRegisters(address) & avoid);
-  const request = { size, wanted: CX, avoid };
-  if (isDirect) withOperand(code, value, request, keep, (operand, rest) => use(operand as Register | Memory, rest));
-  else withLoaded(code, value, request, keep, use);
-}
-
 /**
- * Runs `body` with the running value in the accumulator and (E)DX free, and takes the result from where it says.
- * (E)DX is forgotten afterwards unless `leavesHigh` is set.
+ * Runs `body` with the running value in the accumulator and (E)DX free. `body` gives the register that its result is
+ * in, which for a remainder is not the accumulator. (E)DX is forgotten afterwards unless the program may read it.
  */
 export function inAccumulator(
   code: Code,
-  running: Register,
+  { register, leavesHigh }: Running,
   keep: Keep,
-  leavesHigh: boolean,
   body: (accumulator: Register, keep: Keep) => Register,
 ): void {
-  const { size } = running;
+  const { size } = register;
   const accumulator = generalRegister(AX, size);
   const run = (rest: Keep): void => {
-    code.move(accumulator, running);
-    code.move(running, body(accumulator, rest));
+    code.move(accumulator, register);
+    code.move(register, body(accumulator, rest));
   };
   const withHigh = (rest: Keep): void => {
-    if (size === 1 || running.number === DX) run(rest);
+    if (size === 1 || register.number === DX) run(rest);
     else if (leavesHigh) code.sparing(generalRegister(DX, size), rest, run);
-    else code.scratch({ wanted: DX, size }, rest, (_, free) => run(free));
+    else code.scratch({ wanted: DX, size, keep: rest }, (_, free) => run(free));
   };
-  if (wholeNumber(running) === AX) withHigh(keep);
+  if (wholeNumber(register) === AX) withHigh(keep);
   else code.sparing(accumulator, keep, withHigh);
 }
 
-export function multiply(
-  code: Code,
-  running: Register,
-  type: ScalarType,
-  { operand }: Step,
-  keep: Keep,
-  leavesHigh: boolean,
-): void {
-  const { size } = running;
+/** With the one-operand `mul` or `imul`, which every processor has and which gives the high half too. */
+function multiplyInAccumulator(code: Code, running: Running, operand: Value, outerKeep: Keep): void {
+  const { register, type } = running;
+  const { size } = register;
+  const isAccumulator = register.number === AX;
   const simple = simpleOperand(code, operand, size);
-  const factor = simple?.kind === "immediate" ? simple : undefined;
-  if (factor && size > 1 && code.has(1, size)) return code.emit("imul", running, running, factor);
-  const held = keep | holding(running);
-  if (size > 1 && code.has(3, size) && !leavesHigh) {
-    const request = { size, wanted: operandScratch(running, operand, true), avoid: setOf(running) };
-    return withOperand(code, operand, request, held, (source) => code.emit("imul", running, source));
-  }
-  // The contract has no scratch for a constant factor, nor for a product in another register.
-  const isLight = factor || (running.number !== AX && !hasCall(operand));
-  const spared = isLight ? only(AX) | only(CX) | only(DX) : 0;
-  const op = type.signed ? "imul" : "mul";
-  const isLoaded = !(simple?.kind === "register" || wideEnough(operand, size));
-  if (isLoaded && running.number === AX) {
-    return code.sparing(generalRegister(DX, size), keep | spared, (rest) =>
-      withLoaded(code, operand, { size, wanted: DX, avoid: only(AX) }, rest | holding(running), (source) =>
-        code.emit(op, source),
-      ),
+  // The contract lets neither `a * 10` nor `BX = a * b` change another register, though this instruction needs them.
+  const changesNothing = simple?.kind === "immediate" || (!isAccumulator && !hasCall(operand));
+  const keep = outerKeep.with(changesNothing ? only(AX) | only(CX) | only(DX) : 0);
+  const emitProduct = (factor: Operand): void => code.emit(type.signed ? "imul" : "mul", factor);
+  const needsLoading = !(simple?.kind === "register" || wideEnough(operand, size));
+  // (E)DX is about to be overwritten anyway, so it can bring the factor.
+  if (needsLoading && isAccumulator) {
+    return code.sparing(generalRegister(DX, size), keep, (rest) =>
+      withLoaded(code, operand, { wanted: DX, size, keep: rest.holding(register), avoid: only(AX) }, emitProduct),
     );
   }
-  withSoleOperand(code, operand, size, running.number === AX ? 0 : only(AX) | setOf(running), held | spared, (source) =>
-    inAccumulator(code, running, keep | spared, leavesHigh, (accumulator) => {
-      code.emit(op, source);
+  const avoid = isAccumulator ? 0 : only(AX) | setOf(register);
+  withSoleOperand(code, operand, { size, keep: keep.holding(register), avoid }, (factor) =>
+    inAccumulator(code, running, keep, (accumulator) => {
+      emitProduct(factor);
       return accumulator;
     }),
+  );
+}
+
+/** A 186 multiplies any register by a constant, and a 386 by any operand, but not a byte and with no high half. */
+export function multiply(code: Code, running: Running, { operand }: Step, keep: Keep): void {
+  const { register, leavesHigh } = running;
+  const { size } = register;
+  const simple = simpleOperand(code, operand, size);
+  if (simple?.kind === "immediate" && size > 1 && code.has(1, size))
+    return code.emit("imul", register, register, simple);
+  if (size === 1 || !code.has(3, size) || leavesHigh) return multiplyInAccumulator(code, running, operand, keep);
+  const wanted = operandScratch(register, operand, true);
+  withOperand(code, operand, { wanted, size, keep: keep.holding(register), avoid: setOf(register) }, (factor) =>
+    code.emit("imul", register, factor),
   );
 }
 
@@ -100,18 +85,12 @@ export function divideDouble(code: Code, type: ScalarType, step: Step, divisor: 
   return type.size === 1 ? AH : generalRegister(DX, type.size);
 }
 
-export function divide(
-  code: Code,
-  running: Register,
-  type: ScalarType,
-  step: Step,
-  keep: Keep,
-  leavesHigh: boolean,
-): void {
+export function divide(code: Code, running: Running, step: Step, keep: Keep): void {
+  const { register, type } = running;
   const { size, signed } = type;
-  const avoid = only(AX) | (size > 1 ? only(DX) : 0) | setOf(running);
-  withSoleOperand(code, step.operand, size, avoid, keep | holding(running), (divisor) =>
-    inAccumulator(code, running, keep, leavesHigh, () => {
+  const avoid = (size > 1 ? PAIR : only(AX)) | setOf(register);
+  withSoleOperand(code, step.operand, { size, keep: keep.holding(register), avoid }, (divisor) =>
+    inAccumulator(code, running, keep, () => {
       if (signed) code.emit(size === 1 ? "cbw" : size === 2 ? "cwd" : "cdq");
       else code.emit("mov", size === 1 ? AH : generalRegister(DX, size), immediate(0));
       return divideDouble(code, type, step, divisor);

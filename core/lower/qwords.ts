@@ -1,111 +1,54 @@
 // 64-bit computations. The running value is in EDX:EAX, and each later operand passes through EBX:ECX.
 import { fail } from "../diagnostics/compile-error.js";
-import { internalSymbol } from "../ir/nodes.js";
-import { immediate, type Operand } from "../ir/operands.js";
-import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI } from "../ir/registers.js";
+import { immediate } from "../ir/operands.js";
+import { AX, BX, CX, DX, generalRegister, type Register } from "../ir/registers.js";
 import type { IntegerOperator } from "../ir/symbols.js";
 import type { Expression, Value } from "../semantics/checked.js";
 import { wholeOf } from "../semantics/folding.js";
 import { integerType } from "../semantics/types.js";
 import { computation, hasCall, someValue } from "../semantics/values.js";
-import { partOf, registersOf, withMemory } from "./addresses.js";
+import { accessTo, partOf } from "./address-forms.js";
+import { withMemory } from "./addresses.js";
 import { withResult } from "./calls.js";
 import type { Code } from "./code.js";
 import { choose } from "./conditions.js";
 import { pushRounded } from "./floats.js";
+import { Keep } from "./keep.js";
 import { load } from "./load.js";
 import { pushValue } from "./pushes.js";
-import { type Keep, only, readAfterEach, registersRead, setOf, without } from "./register-use.js";
+import { compareHalves, operate } from "./qword-operators.js";
+import {
+  only,
+  PAIR,
+  QWORD_HALVES,
+  readAfterEach,
+  type RegisterSet,
+  registersOf,
+  registersRead,
+  setOf,
+} from "./register-use.js";
 
-const [EAX, ECX, EDX, EBX, EBP, ESI, EDI] = [AX, CX, DX, BX, BP, SI, DI].map((number) =>
-  generalRegister(number, 4),
-) as [Register, Register, Register, Register, Register, Register, Register];
+/** The low and the high half. */
+type Halves = readonly [Register, Register];
+
+interface QwordRequest {
+  readonly keep: Keep;
+  /** The register that takes the result, which is therefore not restored. */
+  readonly destination?: Register;
+}
+
+const [EAX, EDX] = QWORD_HALVES;
+const [ECX, EBX] = [generalRegister(CX, 4), generalRegister(BX, 4)];
 const QWORD = integerType(8);
-const CL = generalRegister(CX, 1);
-export const PAIR = only(AX) | only(DX);
-const BY_HALVES: Partial<Record<IntegerOperator, readonly [string, string]>> = {
-  "+": ["add", "adc"],
-  "-": ["sub", "sbb"],
-  "&": ["and", "and"],
-  "|": ["or", "or"],
-  "^": ["xor", "xor"],
-};
-
-export const QWORD_HALVES = [EAX, EDX] as const;
-
-function shift(code: Code, isLeft: boolean): void {
-  const [into, from, op] = isLeft ? [EDX, EAX, "shl"] : [EAX, EDX, "shr"];
-  const done = internalSymbol("shifted");
-  code.emit(`${op}d`, into, from, CL);
-  code.emit(op, from, CL);
-  code.emit("test", CL, immediate(32));
-  code.jump("je", done);
-  code.emit("mov", into, from);
-  code.emit("mov", from, immediate(0));
-  code.mark(done);
-}
-
-/** Long division, a bit at a time, with the remainder in EDI:ESI. */
-function divide(code: Code, wantsRemainder: boolean): void {
-  const [again, subtract, next] = [internalSymbol("divide"), internalSymbol("subtract"), internalSymbol("next")];
-  for (const register of [ESI, EDI, EBP]) code.push(register);
-  for (const [register, value] of [
-    [ESI, 0],
-    [EDI, 0],
-    [EBP, 64],
-  ] as const)
-    code.emit("mov", register, immediate(value));
-  code.mark(again);
-  code.emit("add", EAX, EAX);
-  for (const register of [EDX, ESI, EDI]) code.emit("adc", register, register);
-  code.jump("jb", subtract);
-  compareHalves(code, [ESI, EDI], [ECX, EBX]);
-  code.jump("jb", next);
-  code.mark(subtract);
-  code.emit("sub", ESI, ECX);
-  code.emit("sbb", EDI, EBX);
-  code.emit("inc", EAX);
-  code.mark(next);
-  code.emit("dec", EBP);
-  code.jump("jne", again);
-  if (wantsRemainder) {
-    code.emit("mov", EAX, ESI);
-    code.emit("mov", EDX, EDI);
-  }
-  for (const register of [EBP, EDI, ESI]) code.pop(register);
-}
-
-function compareHalves(code: Code, left: readonly [Operand, Operand], right: readonly [Operand, Operand]): void {
-  const decided = internalSymbol("compared");
-  code.emit("cmp", left[1], right[1]);
-  code.jump("jne", decided);
-  code.emit("cmp", left[0], right[0]);
-  code.mark(decided);
-}
-
-function operate(code: Code, operator: IntegerOperator): void {
-  const ops = BY_HALVES[operator];
-  if (ops) {
-    code.emit(ops[0], EAX, ECX);
-    return code.emit(ops[1], EDX, EBX);
-  }
-  if (operator === "<<" || operator === ">>") return shift(code, operator === "<<");
-  if (operator !== "*") return divide(code, operator === "%");
-  code.emit("imul", EDX, ECX);
-  code.emit("imul", EBX, EAX);
-  code.emit("add", EBX, EDX);
-  code.emit("mul", ECX);
-  code.emit("add", EDX, EBX);
-}
 
 export function sparingPair(code: Code, keep: Keep, body: (keep: Keep) => void): void {
   code.sparing(EAX, keep, (rest) => code.sparing(EDX, rest, body));
 }
 
-/** Lends `use` EBX and ECX. */
+/** Lends `use` EBX and ECX. The contract does not let a qword change EBX, so that is always saved. */
 function withSecondHalves(code: Code, keep: Keep, use: (keep: Keep) => void): void {
-  code.scratch({ wanted: BX, size: 4 }, keep | only(BX), (_, rest) =>
-    code.scratch({ wanted: CX, size: 4 }, rest, (__, free) => use(free)),
+  code.scratch({ wanted: BX, size: 4, keep: keep.with(only(BX)) }, (_, rest) =>
+    code.scratch({ wanted: CX, size: 4, keep: rest }, (__, free) => use(free)),
   );
 }
 
@@ -128,15 +71,16 @@ function withSecond(code: Code, value: Value, keep: Keep, use: () => void): void
 }
 
 /**
- * For later operands that need EDX or EAX as the program left them: those wait on the stack while the first is loaded.
- * `use` gets the number of each in turn, once it is in EBX:ECX. The order of reading changes, so none may have a call.
+ * For later operands that need EDX or EAX as the program left them, as in `q + EDX`: those wait on the stack while the
+ * first is loaded. `use` is called as each arrives in EBX:ECX, with 0 for the second operand. The order of reading
+ * changes, so none may have a call.
  */
-function withStacked(code: Code, first: Value, later: readonly Value[], keep: Keep, use: (at: number) => void): void {
-  const operands = [first, ...later.toReversed()];
+function withStacked(code: Code, operands: readonly Value[], keep: Keep, use: (at: number) => void): void {
+  const [first, ...later] = operands;
   const read = operands.reduce((registers, operand) => registers | registersRead(operand), 0);
   withSecondHalves(code, keep, (free) => {
-    for (const operand of operands.slice(1)) pushValue(code, computation(QWORD, operand), free | read);
-    loadQword(code, first, free);
+    for (const operand of later.toReversed()) pushValue(code, computation(QWORD, operand), { keep: free.with(read) });
+    loadQword(code, first!, free);
     later.forEach((_, at) => {
       code.pop(ECX);
       code.pop(EBX);
@@ -147,18 +91,18 @@ function withStacked(code: Code, first: Value, later: readonly Value[], keep: Ke
 
 function computeQword(code: Code, expression: Expression, keep: Keep): void {
   const { first, steps } = expression;
-  const operands = steps.map((step) => step.operand);
-  const later = readAfterEach([first, ...operands]);
+  const operands = [first, ...steps.map((step) => step.operand)];
+  const later = readAfterEach(operands);
   if (later[0]! & only(DX) && !hasCall(expression))
-    return withStacked(code, first, operands, keep, (at) => operate(code, steps[at]!.operator));
-  loadQword(code, first, keep | later[0]!);
+    return withStacked(code, operands, keep, (at) => operate(code, steps[at]!.operator));
+  loadQword(code, first, keep.with(later[0]!));
   steps.forEach(({ operator, operand }, at) =>
-    withSecond(code, operand, keep | later[at + 1]!, () => operate(code, operator)),
+    withSecond(code, operand, keep.with(later[at + 1]!), () => operate(code, operator)),
   );
 }
 
 export function loadQword(code: Code, value: Value, outerKeep: Keep): void {
-  const keep = without(outerKeep, PAIR);
+  const keep = outerKeep.without(PAIR);
   if (value.kind === "constant" && !value.symbol) {
     const whole = wholeOf(value);
     code.emit("mov", EAX, immediate(Number(whole & 0xffffffffn)));
@@ -179,13 +123,14 @@ export function loadQword(code: Code, value: Value, outerKeep: Keep): void {
   } else loadWhole(code, value, keep);
 }
 
-function movePair(code: Code, to: readonly [Register, Register], from: readonly [Register, Register]): void {
+/** Moves the high half first if the low one would overwrite it. */
+function movePair(code: Code, to: Halves, from: Halves): void {
   if (to[0] === from[1] && to[1] === from[0]) return code.emit("xchg", ...to);
   for (const half of to[0] === from[1] ? [1, 0] : [0, 1]) code.move(to[half]!, from[half]!);
 }
 
-/** A pair that a statement reads keeps its value, unless it is the accumulator EDX:EAX. */
-export function pairsIn(value: Value): Keep {
+/** The pairs such as EBX:EAX that a value reads, which the contract keeps. The accumulator EDX:EAX does not count. */
+export function pairsIn(value: Value): RegisterSet {
   let registers = 0;
   someValue(value, (each) => {
     if (each.kind === "register" && each.high && (each.high !== EDX || each.register !== EAX))
@@ -196,22 +141,24 @@ export function pairsIn(value: Value): Keep {
 }
 
 /** As with one register, a computation into a pair other than the accumulator changes no other. */
-export function assignPair(code: Code, high: Register, low: Register, value: Value, keep: Keep): void {
-  const named = setOf(high) | setOf(low);
-  const kept = without(keep | pairsIn(value) | (named === PAIR || hasCall(value) ? 0 : PAIR | only(CX)), named);
-  sparingPair(code, kept, (free) => {
+export function assignPair(code: Code, to: Halves, value: Value, keep: Keep): void {
+  const named = setOf(to[0]) | setOf(to[1]);
+  const spared = named === PAIR || hasCall(value) ? 0 : PAIR | only(CX);
+  sparingPair(code, keep.with(pairsIn(value) | spared).without(named), (free) => {
     loadQword(code, value, free);
-    movePair(code, [low, high], QWORD_HALVES);
+    movePair(code, to, QWORD_HALVES);
   });
 }
 
+/** For a value that is itself eight bytes wide. */
 function loadWhole(code: Code, value: Value, keep: Keep): void {
   if (value.kind === "expression") return computeQword(code, value, keep);
   if (value.kind === "call") return withResult(code, value, keep, () => {});
   if (value.kind === "choice") return choose(code, value, keep, (arm) => loadQword(code, arm, keep));
   if (value.kind === "register" && value.high) return movePair(code, QWORD_HALVES, [value.register, value.high]);
   if (value.kind !== "place") fail("this cannot be an operand of a qword computation", value.position);
-  withMemory(code, value.address, 8, keep, PAIR, (source) => {
+  withMemory(code, accessTo(value), { keep, avoid: PAIR }, (source) => {
+    // If the address is in EAX or EDX, the low half waits on the stack until the high one has been read.
     const usesPair = registersOf(source) & PAIR;
     if (usesPair) code.emit("push", partOf(source, 0, 4));
     else code.emit("mov", EAX, partOf(source, 0, 4));
@@ -221,15 +168,9 @@ function loadWhole(code: Code, value: Value, keep: Keep): void {
   });
 }
 
-/** Runs `use` with the value in EDX:EAX. Those are restored if they are to be kept, unless one is `destination`. */
-export function withQword(
-  code: Code,
-  value: Value,
-  keep: Keep,
-  use: (keep: Keep) => void,
-  destination?: Register,
-): void {
-  sparingPair(code, without(keep | pairsIn(value), setOf(destination)), (free) => {
+/** Runs `use` with the value in EDX:EAX, which are restored afterwards if they are to be kept. */
+export function withQword(code: Code, value: Value, request: QwordRequest, use: (keep: Keep) => void): void {
+  sparingPair(code, request.keep.with(pairsIn(value)).without(setOf(request.destination)), (free) => {
     loadQword(code, value, free);
     use(free);
   });
@@ -239,9 +180,9 @@ export function withQword(
 export function compareQwords(code: Code, left: Value, right: Value, keep: Keep): void {
   const read = registersRead(right);
   const compare = (): void => compareHalves(code, QWORD_HALVES, [ECX, EBX]);
-  const kept = keep | (read & ~PAIR) | pairsIn(left) | pairsIn(right);
+  const kept = keep.with((read & ~PAIR) | pairsIn(left) | pairsIn(right));
   sparingPair(code, kept, (rest) => {
-    if (read & PAIR && !hasCall(left) && !hasCall(right)) return withStacked(code, left, [right], rest, compare);
+    if (read & PAIR && !hasCall(left) && !hasCall(right)) return withStacked(code, [left, right], rest, compare);
     loadQword(code, left, rest);
     withSecond(code, right, rest, compare);
   });

@@ -1,48 +1,26 @@
-// Which general registers a value reads, and which ones lowering must leave alone.
-import type { Immediate } from "../ir/operands.js";
-import { type Register, wholeNumber } from "../ir/registers.js";
+// Sets of general registers, and which of them a value reads.
+import type { Immediate, Memory } from "../ir/operands.js";
+import { AX, DX, generalRegister, type Register, wholeNumber } from "../ir/registers.js";
 import type { Address, Condition, Target, Value } from "../semantics/checked.js";
 import { conditionHas, someValue } from "../semantics/values.js";
 
 /** Bit n stands for general register n, at any width. */
 export type RegisterSet = number;
 
-/**
- * What must survive a piece of code. The low byte is the set of registers that may not serve as scratch. The next two
- * are the sets that hold a running value, which must survive calls as well, as words and as dwords. The top byte
- * is for 16-bit code: the set of those whose upper half must stay, because only the low word has been saved.
- */
-export type Keep = number;
-
 export const EVERY_REGISTER: RegisterSet = 0xff;
 export const only = (number: number): RegisterSet => 1 << number;
 
+/** The accumulator of a value that is twice as wide as a register: (E)DX:(E)AX. */
+export const PAIR = only(AX) | only(DX);
+/** Where a qword is computed, low half first. */
+export const QWORD_HALVES = [generalRegister(AX, 4), generalRegister(DX, 4)] as const;
+
+/** The general register that an operand is all or part of. Any other operand gives the empty set. */
 export function setOf(operand: Register | Immediate | undefined): RegisterSet {
   return operand?.kind === "register" && operand.family === "general" ? only(wholeNumber(operand)) : 0;
 }
 
-export function holding(register: Register): Keep {
-  return setOf(register) * (register.size === 4 ? 0x10001 : 0x101);
-}
-
-export function upperHalf(number: number): Keep {
-  return 0x1000000 << number;
-}
-
-/** Whether writing to the register would change something that must survive. */
-export function isKept(keep: Keep, register: Register): boolean {
-  const number = wholeNumber(register);
-  return (keep & (only(number) | (register.size === 4 ? upperHalf(number) : 0))) !== 0;
-}
-
-export function without(keep: Keep, registers: RegisterSet): Keep {
-  return keep & ~(registers * 0x10101);
-}
-
-/** The width at which a register holds a running value, or 0. */
-export function heldSize(keep: Keep, number: number): number {
-  return keep & (0x10000 << number) ? 4 : keep & (0x100 << number) ? 2 : 0;
-}
+export const registersOf = ({ base, index }: Memory): RegisterSet => setOf(base) | setOf(index);
 
 function registersIn<Whole>(
   whole: Whole,
@@ -80,7 +58,10 @@ export function addressRegisters({ base, index, terms }: Address): RegisterSet {
   return terms.reduce((registers, term) => registers | registersRead(term.value), setOf(base) | setOf(index));
 }
 
-/** What a value still reads after it has begun to fill the register that it is computed in. */
+/**
+ * What a value still reads after it has begun to fill the register that it is computed in. For `a + BX` that is BX,
+ * which `a` would overwrite if the sum were computed there.
+ */
 export function readLate(value: Value): RegisterSet {
   if (value.kind === "negated") return readLate(value.operand);
   if (value.kind !== "expression") return value.kind === "choice" ? registersRead(value) : 0;

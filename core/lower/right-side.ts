@@ -3,38 +3,37 @@ import type { Immediate } from "../ir/operands.js";
 import { AX, CX, type Register } from "../ir/registers.js";
 import type { Expression } from "../semantics/checked.js";
 import { computation, hasCall, registerValue } from "../semantics/values.js";
-import type { Code } from "./code.js";
-import { isLoneRegister, load, loadAfresh, simpleOperand } from "./load.js";
-import { holding, type Keep, only, readLate, type RegisterSet } from "./register-use.js";
+import type { Code, ScratchUse } from "./code.js";
+import type { Constraints, Keep } from "./keep.js";
+import { load, loadAfresh } from "./load.js";
+import { isLoneRegister, simpleOperand } from "./plain-values.js";
+import { only, readLate, type RegisterSet } from "./register-use.js";
 
-export interface RightRequest {
+/** Here `avoid` is what the statement sets or reads later. It does not rule out the accumulator. */
+export interface RightRequest extends Constraints {
   /** What the addresses on the left read. */
   readonly addressed: RegisterSet;
-  /** Registers that the statement sets. Only the accumulator can be one of these and hold the value too. */
-  readonly avoid?: RegisterSet;
+  /** The registers to try if neither the accumulator nor (E)CX will do. */
   readonly among?: readonly number[] | undefined;
 }
 
 /**
- * Computes in the accumulator, where a later operand that names it sees the running value; or, if an address needs the
- * accumulator, in (E)CX. After a call the address has to make do with what is there.
+ * Computes in the accumulator, where a later operand that names it sees the running value. If an address needs the
+ * accumulator, as in `DSBYTE[EAX] = a + b`, it computes in (E)CX instead. That would gain nothing for a value with a
+ * call, which overwrites the accumulator anyway.
  */
-export function withComputed(
-  code: Code,
-  value: Expression,
-  { addressed, avoid = 0, among }: RightRequest,
-  keep: Keep,
-  use: (register: Register, keep: Keep) => void,
-): void {
+export function withComputed(code: Code, value: Expression, request: RightRequest, use: ScratchUse): void {
+  const { addressed, avoid = 0, among } = request;
   const { size } = value.type;
   const isSpared = addressed & only(AX) && !hasCall(value);
-  const request = isSpared
-    ? { wanted: CX, size, avoid: addressed | avoid, late: readLate(value), among }
-    : { wanted: AX, size };
-  const kept = isLoneRegister(value, size) ? only(request.wanted) & ~avoid : 0;
-  code.scratch(request, keep | kept, (register, rest) => {
-    (isSpared ? loadAfresh : load)(code, register, value, rest | addressed);
-    use(register, rest | holding(register));
+  const wanted = isSpared ? CX : AX;
+  const keep = request.keep.with(isLoneRegister(value, size) ? only(wanted) & ~avoid : 0);
+  const scratch = isSpared
+    ? { wanted, size, keep, avoid: addressed | avoid, late: readLate(value), among }
+    : { wanted, size, keep };
+  code.scratch(scratch, (register, rest) => {
+    (isSpared ? loadAfresh : load)(code, register, value, rest.with(addressed));
+    use(register, rest.holding(register));
   });
 }
 
@@ -43,12 +42,11 @@ export function withRightSide(
   code: Code,
   value: Expression,
   request: RightRequest,
-  keep: Keep,
   use: (source: Immediate | Register, keep: Keep) => void,
 ): void {
   const simple = simpleOperand(code, value, value.type.size);
-  if (simple) use(simple, simple.kind === "register" ? keep | holding(simple) : keep);
-  else withComputed(code, value, request, keep, use);
+  if (simple) use(simple, simple.kind === "register" ? request.keep.holding(simple) : request.keep);
+  else withComputed(code, value, request, use);
 }
 
 /** The value again, now that it is in `source`. */

@@ -5,8 +5,11 @@ import type { Address, Statement, Value } from "../semantics/checked.js";
 import { integerType } from "../semantics/types.js";
 import { addressValue } from "../semantics/values.js";
 import type { Code } from "./code.js";
-import { immediateOf, loadAfresh, unwrapped, withLoaded } from "./load.js";
-import { addressRegisters, holding, only } from "./register-use.js";
+import { Keep } from "./keep.js";
+import { loadAfresh } from "./load.js";
+import { withLoaded } from "./operands.js";
+import { immediateOf, unwrapped } from "./plain-values.js";
+import { addressRegisters, only } from "./register-use.js";
 import { withComputed } from "./right-side.js";
 
 const SUFFIXES: Readonly<Record<number, string>> = { 1: "b", 2: "w", 4: "d" };
@@ -31,6 +34,7 @@ function reaching(code: Code, wanted: readonly (readonly [Register, Address])[],
   for (const { register } of changes.toReversed()) code.pop(register);
 }
 
+/** Up to four in a row are no longer than loading the counter and `rep`. */
 function repeat(code: Code, op: string, unit: number, count: number): void {
   const name = op + SUFFIXES[unit];
   if (count <= 4) {
@@ -46,24 +50,19 @@ function repeat(code: Code, op: string, unit: number, count: number): void {
 export function copyStruct(code: Code, { to, from, size }: Statement & { kind: "copy" }): void {
   const [si, di] = [generalRegister(SI, code.word), generalRegister(DI, code.word)];
   const needed = addressRegisters(to);
-  withLoaded(
-    code,
-    pointerTo(code, from),
-    { size: code.word, wanted: SI, avoid: needed | only(DI) },
-    needed,
-    (source) => {
-      loadAfresh(code, di, pointerTo(code, to), holding(source));
-      code.move(si, source);
-      const segments = [
-        [ES, to],
-        [DS, from],
-      ] as const;
-      reaching(code, segments, () => {
-        repeat(code, "movs", code.word, Math.floor(size / code.word));
-        repeat(code, "movs", 1, size % code.word);
-      });
-    },
-  );
+  const request = { wanted: SI, size: code.word, keep: Keep.NOTHING.with(needed), avoid: needed | only(DI) };
+  withLoaded(code, pointerTo(code, from), request, (source) => {
+    loadAfresh(code, di, pointerTo(code, to), Keep.NOTHING.holding(source));
+    code.move(si, source);
+    const segments = [
+      [ES, to],
+      [DS, from],
+    ] as const;
+    reaching(code, segments, () => {
+      repeat(code, "movs", code.word, Math.floor(size / code.word));
+      repeat(code, "movs", 1, size % code.word);
+    });
+  });
 }
 
 export function fillStruct(code: Code, { to, value, size }: Statement & { kind: "fill" }): void {
@@ -73,14 +72,15 @@ export function fillStruct(code: Code, { to, value, size }: Statement & { kind: 
   const pattern = generalRegister(AX, unit);
   const di = generalRegister(DI, code.word);
   if (isNumber) {
-    loadAfresh(code, di, pointerTo(code, to), 0);
+    loadAfresh(code, di, pointerTo(code, to), Keep.NOTHING);
+    // A narrow number is repeated to fill a word: 0xAB times 0x0101 is 0xABAB.
     const copies = (256 ** unit - 1) / (256 ** value.type.size - 1);
     const bits = (immediateOf(known, value.type.size).value >>> 0) % 256 ** value.type.size;
     code.emit("mov", pattern, immediate(bits * copies));
   } else {
     const addressed = addressRegisters(to);
     const avoid = only(DI) | only(AX);
-    withComputed(code, value, { addressed, avoid }, 0, (source, keep) => {
+    withComputed(code, value, { addressed, keep: Keep.NOTHING, avoid }, (source, keep) => {
       loadAfresh(code, di, pointerTo(code, to), keep);
       code.move(pattern, source);
     });

@@ -1,3 +1,4 @@
+// `switch`, as one comparison after another.
 import { internalSymbol } from "../ir/nodes.js";
 import { immediate } from "../ir/operands.js";
 import { AX, generalRegister } from "../ir/registers.js";
@@ -5,8 +6,10 @@ import type { LinkSymbol } from "../ir/symbols.js";
 import type { CaseRange, Statement } from "../semantics/checked.js";
 import type { Relation } from "../syntax/tree.js";
 import type { Code } from "./code.js";
-import { CODES } from "./conditions.js";
-import { load, simpleOperand } from "./load.js";
+import { CODES } from "./comparisons.js";
+import { Keep } from "./keep.js";
+import { load } from "./load.js";
+import { simpleOperand } from "./plain-values.js";
 
 /**
  * The lowest case, if the original would build a jump table. Its arms then find the value less that case in EAX, and
@@ -23,7 +26,7 @@ export function dispatch(code: Code, { value, cases, otherwise }: Statement & { 
   const named = simple?.kind === "register" ? simple : undefined;
   const base = named || code.bits === 16 ? undefined : tableBase(cases);
   const register = named ?? generalRegister(AX, base === undefined ? value.type.size : 4);
-  if (!named) load(code, register, value, 0);
+  if (!named) load(code, register, value, Keep.NOTHING);
   if (base) code.emit("sub", register, immediate(base));
   const jumpIf = (relation: Relation, bound: number, target: LinkSymbol): void => {
     code.emit("cmp", register, immediate(bound - (base ?? 0)));
