@@ -95,7 +95,7 @@ function scheduleBaseDestructors(scope: Scope, position: Position): void {
   const { address } = self(scope, name);
   for (const base of destructorsOfBases(callee.owner)) {
     if (!called.includes(base.callee.symbol))
-      destructors.push(callFunction(scope, base.callee, [], position, offsetBy(address, base.offset)));
+      destructors.push(callFunction(scope, base.callee, { arguments: [], position }, offsetBy(address, base.offset)));
   }
 }
 

@@ -18,6 +18,13 @@ import { structArgument, withJoinedParameters } from "./wide-arguments.js";
 
 type Arguments = Syntax.Call["arguments"];
 
+/** A call as the program wrote it, or one that is implied, such as a destructor's. */
+interface Invocation {
+  readonly arguments: Arguments;
+  readonly position: Position;
+  readonly expand?: boolean | undefined;
+}
+
 /** The type of an argument that no parameter describes. */
 function undeclaredType(scope: Scope, first: Value): ScalarType {
   const { type } = first;
@@ -154,10 +161,8 @@ function callWith(
 export function callFunction(
   scope: Scope,
   callee: Callee,
-  given: Arguments,
-  position: Position,
+  { arguments: given, position, expand = false }: Invocation,
   object?: Address,
-  expand = false,
 ): Call {
   const list = checkArguments(scope, given, callee.signature, callee.strict, position);
   const body = list.every((argument) => argument.register) ? expansionOf(scope, callee, expand, position) : undefined;
@@ -210,7 +215,7 @@ export function checkCall(scope: Scope, syntax: Syntax.Call): Value {
   if (callee.segment && found.kind !== "stored") fail("a variable must follow a segment", position);
   switch (found.kind) {
     case "function":
-      return callFunction(scope, found.callee, syntax.arguments, position, found.self, syntax.expand);
+      return callFunction(scope, found.callee, syntax, found.self);
     case "stored":
       if (found.abstract || found.bits) fail("this member cannot be called", position);
       return callIndirect(scope, scalarPlace(found, position), syntax);

@@ -26,12 +26,12 @@ export function isPrototype({ parameterList, pointsToFunction }: Syntax.Declarat
 }
 
 /** The type of one element, and the size of them all; 0 after `[]`. */
-export function shapeOf(
-  scope: Scope,
-  base: Type,
-  words: Syntax.Words,
-  declarator: Syntax.Declarator,
-): { type: Type; size: number } {
+export interface Shape {
+  readonly type: Type;
+  readonly size: number;
+}
+
+export function shapeOf(scope: Scope, base: Type, words: Syntax.Words, declarator: Syntax.Declarator): Shape {
   const { unit } = scope;
   const { stars, count, position, owner } = declarator;
   if (owner) fail("only a method can be defined with '::'", position);

@@ -9,6 +9,9 @@ import type { Scope } from "./scope.js";
 import { cutTo, LONG, sameType, scalarNamed, type ScalarType } from "./types.js";
 import { converted, loneValue, numberOf } from "./values.js";
 
+/** The parts of a computation, before any of them are folded. */
+type Operands = Pick<Expression, "type" | "first" | "steps">;
+
 /** The type of a computation, or how its first operand decides it. A type name in front overrides either. */
 export type TypeRule = ScalarType | ((first: Value) => ScalarType);
 
@@ -42,11 +45,7 @@ function arithmeticOperator({ operator, position }: Syntax.Step): IntegerOperato
 }
 
 /** Checks each operand and settles the type, but folds nothing. */
-export function checkOperands(
-  scope: Scope,
-  syntax: Syntax.Expression,
-  rule: TypeRule,
-): Pick<Expression, "type" | "first" | "steps"> {
+export function checkOperands(scope: Scope, syntax: Syntax.Expression, rule: TypeRule): Operands {
   const prefix = syntax.first.kind === "typed" ? syntax.first : undefined;
   const named = prefix && scalarNamed(prefix.type, scope.unit.settings.bits);
   if (named?.size === 0) fail("a computation cannot be void", syntax.position);
@@ -89,9 +88,7 @@ function markWideProducts(steps: readonly Step[], type: ScalarType): Step[] {
 /** Folds the leading run of constants, and lets plugins rewrite the rest. */
 export function combine(
   scope: Scope,
-  type: ScalarType,
-  start: Value,
-  steps: readonly Step[],
+  { type, first: start, steps }: Operands,
   position: Position,
   isStatic = false,
 ): Expression {
@@ -121,8 +118,7 @@ export function combine(
 export function checkExpression(scope: Scope, syntax: Syntax.Expression, rule: TypeRule): Expression {
   const { first: only, steps: rest } = syntax;
   if (only.kind === "group" && !rest.length) return checkExpression(scope, only.expression, rule);
-  const { type, first, steps } = checkOperands(scope, syntax, rule);
-  return combine(scope, type, first, steps, syntax.position, scope.isStatic);
+  return combine(scope, checkOperands(scope, syntax, rule), syntax.position, scope.isStatic);
 }
 
 /** An expression as an operand of another: a constant one is just its value. */

@@ -121,7 +121,7 @@ function computed(expression: Expression, scale: number, withNames: boolean): Ad
 
 function readIndex(scope: Scope, syntax: Syntax.Expression, withNames: boolean): [Expression, Address | undefined] {
   const { type, first, steps } = checkOperands(scope, syntax, scope.word);
-  const expression = combine(scope, type, first, steps, syntax.position);
+  const expression = combine(scope, { type, first, steps }, syntax.position);
   if (type.size === scope.word.size || type.size === 4) {
     const direct = processorAddress(first, steps, scope.unit.settings.bits, withNames);
     if (direct) return [expression, direct];

@@ -71,7 +71,9 @@ function scheduleDestructor(scope: Scope, { type, address }: Variable, position:
   if (!destructors.length) return;
   if (scope.blocks.length > 1) fail("an object with a destructor must be declared outside inner blocks", position);
   for (const { callee, offset } of destructors)
-    scope.routine!.destructors.push(callFunction(scope, callee, [], position, offsetBy(address, offset)));
+    scope.routine!.destructors.push(
+      callFunction(scope, callee, { arguments: [], position }, offsetBy(address, offset)),
+    );
 }
 
 function declareLocal(scope: Scope, base: Type, words: Syntax.Words, declarator: Syntax.Declarator): void {
@@ -84,7 +86,7 @@ function declareLocal(scope: Scope, base: Type, words: Syntax.Words, declarator:
       kind: "variable",
       position: name.position,
     } as const;
-    return addLocal(scope, name, defineVariable(scope, { ...symbol }, type, size, declarator, "plain"));
+    return addLocal(scope, name, defineVariable(scope, { ...symbol }, { type, size }, declarator, "plain"));
   }
   if (declarator.count === "open") fail("a local array needs a length", declarator.position);
   const variable = allocate(scope, name, type, size);

@@ -88,7 +88,7 @@ function destroyAt(scope: Scope, address: Syntax.Expression, type: StructType): 
   for (const { callee, offset } of destructorsOf(type)) {
     const object = { ...fixedAddress({}, offset), terms: [{ value, scale: 1 }] };
     if (lone?.kind === "register") scope.emit(written("push", [lone], position));
-    scope.emit({ kind: "call", call: callFunction(scope, callee, [], position, object), position });
+    scope.emit({ kind: "call", call: callFunction(scope, callee, { arguments: [], position }, object), position });
     if (lone?.kind === "register") scope.emit(written("pop", [lone], position));
   }
 }
@@ -100,7 +100,7 @@ function checkDelete(scope: Scope, { value, tag, position }: Syntax.Statement & 
   if (named?.kind === "stored" && named.type.kind === "struct") {
     for (const { callee, offset } of destructorsOf(named.type)) {
       const object = offsetBy(checkStored(scope, first)!.address, offset);
-      scope.emit({ kind: "call", call: callFunction(scope, callee, [], position, object), position });
+      scope.emit({ kind: "call", call: callFunction(scope, callee, { arguments: [], position }, object), position });
     }
     return;
   }

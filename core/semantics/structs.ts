@@ -97,7 +97,7 @@ class Layout {
     const { type, size } = shapeOf(this.scope, base, words, declarator);
     if (words.static) {
       const symbol = { name: `${this.type.name}::${name.text}`, kind: "variable", position: name.position } as const;
-      return this.add(name, defineVariable(this.scope, symbol, type, size, declarator, "plain"));
+      return this.add(name, defineVariable(this.scope, symbol, { type, size }, declarator, "plain"));
     }
     if (declarator.initialiser) fail("a member has no initialiser; give one to the variable", declarator.position);
     this.add(name, { ...this.place(type, size), isArray: declarator.count !== undefined });

@@ -3,7 +3,7 @@ import type { Node } from "../ir/nodes.js";
 import type { Chunk } from "../ir/program.js";
 import type { LinkSymbol } from "../ir/symbols.js";
 import type * as Syntax from "../syntax/tree.js";
-import { baseType, isPrototype, shapeOf } from "./declared-types.js";
+import { baseType, isPrototype, type Shape, shapeOf } from "./declared-types.js";
 import { type Field, fixedAddress, offsetBy, type StructType, type Type, type Variable } from "./entities.js";
 import { declarePrototype } from "./functions.js";
 import { initialData } from "./initialisers.js";
@@ -27,8 +27,7 @@ function chunkOf(
 export function defineVariable(
   outer: Scope,
   symbol: LinkSymbol,
-  type: Type,
-  size: number,
+  { type, size }: Shape,
   { initialiser, position, count }: Pick<Syntax.Declarator, "initialiser" | "position" | "count">,
   placing: "plain" | "dynamic",
 ): Variable {
@@ -113,8 +112,7 @@ function declareUnion(scope: Scope, declaration: Syntax.Variables, union: Syntax
   const whole = defineVariable(
     scope,
     symbol,
-    type,
-    type.size,
+    { type, size: type.size },
     { initialiser, position },
     words.dynamic ? "dynamic" : "plain",
   );
@@ -142,7 +140,7 @@ function declareGlobal(scope: Scope, base: Type, words: Syntax.Words, declarator
   else
     globals.add(
       name,
-      defineVariable(scope, symbol, type, size, declarator, words.dynamic ? "dynamic" : "plain"),
+      defineVariable(scope, symbol, { type, size }, declarator, words.dynamic ? "dynamic" : "plain"),
       Boolean(words.static),
     );
 }
