@@ -6,7 +6,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import type { Form } from "../core/isa/form.js";
 
 const ROOT = new URL("../", import.meta.url);
-const SCHEMA = "schema.json";
+const [SCHEMA, CONDITIONS] = ["schema.json", "conditions.json"];
 
 const VALIDATOR_TYPES = `declare const validate: {
   (table: unknown): boolean;
@@ -22,6 +22,18 @@ export default validate;
 
 const ENCODER_TYPES = `export const PREFIXES: Readonly<Record<string, number>>;
 export function builtInForms(): Map<string, string>;
+`;
+
+const CONDITION_TYPES = `declare const rows: readonly {
+  /** The condition's code, in hexadecimal. */
+  n: string;
+  /** Each spelling, with that of its opposite. */
+  opposites: Record<string, string>;
+  tests: string;
+  relation?: "==" | "!=" | "<" | "<=" | ">" | ">=";
+  signed?: boolean;
+}[];
+export default rows;
 `;
 
 function read(path: string): string {
@@ -41,9 +53,11 @@ function validatorSource(): string {
 }
 
 async function builtInForms(): Promise<Map<string, Form[]>> {
-  // This module imports the validator, which has only now been written.
+  // This module imports the validator and the conditions, which have only now been written.
   const { unfoldTable } = await import("../core/isa/unfold.js");
-  const files = readdirSync(new URL("isa/", ROOT)).filter((file) => file.endsWith(".json") && file !== SCHEMA);
+  const files = readdirSync(new URL("isa/", ROOT)).filter(
+    (file) => file.endsWith(".json") && file !== SCHEMA && file !== CONDITIONS,
+  );
   const all = files.toSorted().flatMap((file) => unfoldTable(JSON.parse(read(`isa/${file}`)), `isa/${file}`));
   const byMnemonic = new Map<string, Form[]>();
   for (const [mnemonic, form] of all.toSorted(([, a], [, b]) => a.cpu - b.cpu)) {
@@ -54,6 +68,7 @@ async function builtInForms(): Promise<Map<string, Form[]>> {
 
 export async function generateIsa(): Promise<void> {
   writeModule("validate-table", validatorSource(), VALIDATOR_TYPES);
+  writeModule("conditions", `export default ${read(`isa/${CONDITIONS}`)}`, CONDITION_TYPES);
   const entries = [...(await builtInForms())];
   const source = Handlebars.compile(read("codegen-templates/isa/encoders.hbs"), { strict: true })({
     prefixes: entries

@@ -16,6 +16,14 @@ export const Flag = {
   direction: 0x40000000,
 } as const;
 
+/** In the order of the bits of `Flag`. */
+const FLAG_LETTERS = "CPAZSOD";
+
+/** The flags that a table names by their letters. */
+export function flagMask(letters = ""): StateMask {
+  return [...letters].reduce((mask, letter) => mask | (Flag.carry << FLAG_LETTERS.indexOf(letter)), 0);
+}
+
 export const ALL_REGISTERS: StateMask = 0xffffff;
 export const ALL_FLAGS: StateMask = 0x7f000000;
 

@@ -1,5 +1,5 @@
 import type { Flow, StateMask } from "./effects.js";
-import type { OperandKind } from "./table.js";
+import type { MnemonicColumns, OperandKind } from "./table.js";
 
 /** A mask in 16-bit code and in 32-bit code. */
 export type MaskByMode = readonly [StateMask, StateMask];
@@ -55,6 +55,9 @@ export interface Form extends FormEffects {
   /** Opcode bytes that follow the address. */
   readonly suffix?: readonly number[];
   readonly prefix?: boolean;
+  /** Of a `{cc}` row: its name, and the name of this member's condition. */
+  readonly member?: { readonly family: string; readonly condition: string };
+  readonly columns?: MnemonicColumns;
   readonly cpu: number;
   /** The name that its table gives to `cpu`. */
   readonly processor?: string;

@@ -1,3 +1,5 @@
+export { conditionFor, conditionNamed, withCondition } from "./conditions.js";
+export type { Comparison, Condition } from "./conditions.js";
 export { Access, ALL_FLAGS, ALL_REGISTERS, Flag, registerMask } from "./effects.js";
 export type { Effects, Flow, StateMask } from "./effects.js";
 export type { Encoded, Field } from "./encode.js";
@@ -5,4 +7,5 @@ export type { FormSummary, InstructionSet } from "./instruction-set.js";
 export { printInstruction, printOperand } from "./print.js";
 export type { SymbolNamer } from "./print.js";
 export { PROCESSORS } from "./processors.js";
-export type { InstructionRow, InstructionTable } from "./table.js";
+export type { InstructionRow, InstructionTable, MnemonicColumns, Operation } from "./table.js";
+export type { Traits } from "./traits.js";

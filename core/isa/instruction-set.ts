@@ -1,13 +1,13 @@
 import { builtInForms } from "#generated/isa/encoders.js";
 import type { Instruction } from "../ir/nodes.js";
 import type { Bits } from "../ir/program.js";
-import type { RegisterFamily } from "../ir/registers.js";
 import { encodeAddress, type Address } from "./address.js";
 import type { Effects } from "./effects.js";
 import { encodeForm, type Encoded } from "./encode.js";
 import { describeOperands, explainMismatch, operandCounts } from "./explain.js";
 import type { Form } from "./form.js";
 import { Mnemonic } from "./mnemonic.js";
+import type { Traits } from "./traits.js";
 import { unfoldTable } from "./unfold.js";
 
 /** One way to write an instruction. */
@@ -72,16 +72,16 @@ export class InstructionSet {
 
   /** Whether it has a form with a relative target. */
   isBranch(mnemonic: string): boolean {
-    return this.#formsOf(mnemonic).some(({ operands }) => operands[0] === "rel8" || operands[0] === "rel");
+    return this.traits(mnemonic).hasTarget;
   }
 
   isPrefix(mnemonic: string): boolean {
-    return this.#formsOf(mnemonic)[0]?.prefix ?? false;
+    return this.traits(mnemonic).isPrefix;
   }
 
-  /** Whether some form takes any register of a family. */
-  takesFamily(mnemonic: string, family: RegisterFamily): boolean {
-    return this.#named(mnemonic).families.has(family);
+  /** What a mnemonic is, whatever its operands. It costs one look-up, so a pass need keep no list of its own. */
+  traits(mnemonic: string): Traits {
+    return this.#named(mnemonic).traits;
   }
 
   /** The first processor to have an instruction, if the table that it comes from gives its own name to that. */

@@ -1,12 +1,11 @@
 import type { Instruction } from "../ir/nodes.js";
 import type { Bits } from "../ir/program.js";
-import type { RegisterFamily } from "../ir/registers.js";
 import type { Effects } from "./effects.js";
 import type { Form } from "./form.js";
 import { effectsOfForm, unknownEffects } from "./instruction-effects.js";
 import { isAmbiguous, matches } from "./match.js";
-import { familyOf } from "./operand-kinds.js";
 import { NO_SHAPE, shapeOf } from "./shape.js";
+import { traitsOf, type Traits } from "./traits.js";
 
 interface Match {
   readonly forms: readonly Form[];
@@ -18,11 +17,10 @@ interface Match {
 export class Mnemonic {
   private readonly known = new Map<number, Match>();
 
-  /** The families of registers that its forms take. */
-  readonly families: ReadonlySet<RegisterFamily | undefined>;
+  readonly traits: Traits;
 
   constructor(readonly forms: readonly Form[]) {
-    this.families = new Set(forms.flatMap(({ operands }) => operands.map(familyOf)));
+    this.traits = traitsOf(forms);
   }
 
   /** The forms that can encode it; none if they would not all do the same. */

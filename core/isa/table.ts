@@ -42,6 +42,20 @@ export interface InstructionRow {
   readonly wait?: boolean;
 }
 
+/** `>>` shifts in zeros, and `signed >>` copies of the sign. */
+export type Operation = "+" | "-" | "*" | "&" | "|" | "^" | "<<" | ">>" | "signed >>" | "negate" | "complement";
+
+/** What a mnemonic means, where its rows cannot show it. `Traits` explains each. */
+export interface MnemonicColumns {
+  readonly computes?: Operation;
+  readonly step?: 1 | -1;
+  readonly extends?: "zero" | "sign";
+  readonly divides?: boolean;
+  readonly stacks?: "flags" | "registers";
+  readonly loadsSegment?: SegmentName;
+  readonly x87?: boolean;
+}
+
 export interface InstructionTable {
   readonly version: 1;
   readonly name: string;
@@ -51,5 +65,6 @@ export interface InstructionTable {
   readonly processor?: string;
   /** The default for each row's `other`. */
   readonly other?: boolean;
+  readonly mnemonics?: Readonly<Record<string, MnemonicColumns>>;
   readonly rows: readonly InstructionRow[];
 }

@@ -1,16 +1,9 @@
 // Turns the names in a row's effects into masks.
 import { fail } from "../diagnostics/compile-error.js";
 import { registerNamed } from "../ir/registers.js";
-import { Access, Flag, registerMask, type StateMask } from "./effects.js";
+import { Access, flagMask, registerMask, type StateMask } from "./effects.js";
 import type { FormEffects, MaskByMode } from "./form.js";
 import type { InstructionRow, Place } from "./table.js";
-
-/** In the order of the bits of `Flag`. */
-const FLAG_LETTERS = "CPAZSOD";
-
-function flagMask(letters = ""): StateMask {
-  return [...letters].reduce((mask, letter) => mask | (Flag.carry << FLAG_LETTERS.indexOf(letter)), 0);
-}
 
 /** `acc` and `eDX` have the operation's size, and `(e)si` that of an address. */
 function implicitMask(name: string, size: number, addressSize: number): StateMask {
@@ -27,7 +20,7 @@ function maskByMode(places: Place[], flags: StateMask, size?: number, addressBit
   return inMode(2) ? [inMode(2), inMode(4)] : undefined;
 }
 
-export function unfoldEffects(row: InstructionRow, size: number | undefined): FormEffects {
+export function unfoldEffects(row: InstructionRow, size: number | undefined, conditionFlags?: StateMask): FormEffects {
   const { operands = [], updates = [], ignores = [], stack = 0, count, cancels, bitArray } = row;
   const reads = [...(row.reads ?? []), ...updates];
   const writes = [...(row.writes ?? []), ...updates];
@@ -45,7 +38,7 @@ export function unfoldEffects(row: InstructionRow, size: number | undefined): Fo
   const undefines = flagMask(row.undefines);
   return {
     access: operands.map((_, index) => (ignores.includes(index) ? 0 : accessTo(index) || Access.read)),
-    reads: maskByMode(reads, flagMask(row.tests), size, row.addressSize),
+    reads: maskByMode(reads, conditionFlags ?? flagMask(row.tests), size, row.addressSize),
     writes: maskByMode(writes, flagMask(row.sets) | undefines, size, row.addressSize),
     mayWrite: maskByMode(mayWrite, 0, size, row.addressSize),
     undefines: undefines || undefined,

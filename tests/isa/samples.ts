@@ -12,7 +12,7 @@ export const MODES = [16, 32];
 const FOLDER = new URL("../../isa/", import.meta.url);
 
 const TABLES = readdirSync(FOLDER)
-  .filter((file) => file.endsWith(".json") && file !== "schema.json")
+  .filter((file) => file.endsWith(".json") && !["schema.json", "conditions.json"].includes(file))
   .map((file) => ({ file, table: JSON.parse(readFileSync(new URL(file, FOLDER), "utf8")) }));
 
 /** The built-in tables and those of the VEX example, which are held to the same judges. */

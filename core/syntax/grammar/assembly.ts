@@ -169,7 +169,7 @@ export abstract class AssemblyGrammar extends ExpressionGrammar {
   /** `ymm0` is not reserved: it is a register only as a whole operand of an instruction that takes one. */
   private readNameAsYmm(mnemonic: string): void {
     const { stream, environment } = this.session;
-    if (!environment.instructions.takesFamily(mnemonic, "ymm") || !this.at(T.Identifier)) return;
+    if (!environment.instructions.traits(mnemonic).families.has("ymm") || !this.at(T.Identifier)) return;
     const { image } = this.LA(1);
     if (registerNamed(image)?.family !== "ymm" || this.at(T.OpenBracket, 2) || this.at(T.Dot, 2)) return;
     stream.readAs(T.Register, image);

@@ -1,0 +1,127 @@
+// What the tables say of a mnemonic, held against iced-x86 and against running it.
+import iced from "iced-x86";
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { immediate, instruction, registerNamed } from "../../core/ir/index.js";
+import { CONDITIONS } from "../../core/isa/conditions.js";
+import { Access, conditionFor, conditionNamed, registerMask, withCondition } from "../../core/isa/index.js";
+import { InstructionSet } from "../../core/isa/instruction-set.js";
+import { printTests } from "../support/index.js";
+
+const instructions = new InstructionSet();
+const prints = printTests(test);
+const where = (holds) => instructions.mnemonics().filter((op) => holds(instructions.traits(op)));
+
+function decoded(op, operands) {
+  const { bytes } = instructions.encode(instruction(op, operands), 32);
+  return new iced.Decoder(32, Uint8Array.from(bytes), 0).decode();
+}
+
+test("each conditional instruction's opposite is the one that iced-x86 makes of it", () => {
+  const [al, eax] = [registerNamed("al"), registerNamed("eax")];
+  assert.is(CONDITIONS.length, 30);
+  for (const [family, operands] of [
+    ["j{cc}", [immediate(0)]],
+    ["set{cc}", [al]],
+    ["cmov{cc}", [eax, eax]],
+  ]) {
+    for (const condition of CONDITIONS) {
+      const op = withCondition(family, condition);
+      const negated = decoded(op, operands);
+      negated.negateConditionCode();
+      assert.is(instructions.traits(op).condition, condition);
+      assert.is(decoded(instructions.traits(op).opposite, operands).code, negated.code, op);
+    }
+  }
+  assert.equal(
+    where(({ hasTarget, opposite }) => hasTarget && !opposite),
+    where(({ isShortOnly }) => isShortOnly)
+      .concat("call", "jmp")
+      .toSorted(),
+  );
+  assert.equal([conditionFor("<", true), conditionFor("!=", true)], ["l", "ne"].map(conditionNamed));
+});
+
+const PAIRS = [
+  [1, 1],
+  [1, 2],
+  [2, 1],
+  [-1, 1],
+  [1, -1],
+];
+const related = CONDITIONS.filter(({ relation }) => relation);
+const holds = ({ relation, signed }, pair) => {
+  const [a, b] = pair.map((value) => (signed ? value : value >>> 0));
+  return { "==": a === b, "!=": a !== b, "<": a < b, "<=": a <= b, ">": a > b, ">=": a >= b }[relation];
+};
+
+prints(
+  "a condition holds after cmp when its relation does",
+  `void main() { ${related.flatMap(({ name }) => PAIRS.map(([a, b]) => `EAX = 0; EBX = ${a}; $cmp ebx, ${b} $set${name} al show(EAX);`)).join("\n")} }`,
+  related.flatMap((condition) => PAIRS.map((pair) => Number(holds(condition, pair)))).join(" "),
+  { bits: 32 },
+);
+
+const [A, B] = [-0x1234, 6];
+// prettier-ignore
+const RESULTS = {
+  "+": A + B, "-": A - B, "*": A * B, "&": A & B, "|": A | B, "^": A ^ B,
+  "<<": A << B, ">>": A >>> B, "signed >>": A >> B, negate: -A, complement: ~A,
+};
+const computing = where(({ computes, step }) => computes || step).map((op) => ({ op, ...instructions.traits(op) }));
+
+prints(
+  "an instruction computes what its columns say",
+  `void main() { ${computing.map(({ op, sources }) => `EAX = ${A}; $${op} eax${sources === 2 ? `, ${B}` : ""} show(EAX);`).join("\n")} }`,
+  computing.map(({ computes, step }) => (step ? A + step : RESULTS[computes]) >>> 0).join(" "),
+  { bits: 32 },
+);
+
+test("what follows from the forms", () => {
+  for (const [holds, expected] of [
+    [({ leaves }) => leaves, "iret iretd jmp loadall ret retf rsm sysexit"],
+    [({ isCommutative }) => isCommutative, "add and imul or xor"],
+    [({ countsInCl }) => countsInCl, "rcl rcr rol ror sal sar shl shld shr shrd"],
+    [({ flow, stack }) => flow === "return" && stack === 3, "iret iretd"],
+    [({ isShortOnly }) => isShortOnly, "jcxz jecxz loop loopd loope loopne loopnz loopw loopz"],
+  ]) {
+    assert.is(where(holds).join(" "), expected);
+  }
+  assert.equal(
+    where(({ isString }) => isString),
+    instructions.mnemonics().filter((op) => /^(movs|cmps|lods|stos|scas|ins|outs)[bwd]$/.test(op)),
+  );
+  assert.equal(
+    where(({ isX87 }) => isX87),
+    instructions.mnemonics().filter((op) => /^(f(?!s$)|wait)/.test(op)),
+  );
+  assert.equal(instructions.traits("cmp").access, [Access.read, Access.read]);
+  assert.is(instructions.traits("cdq").changes, registerMask(registerNamed("edx")));
+  assert.is(instructions.traits("constructor"), instructions.traits("forget"));
+});
+
+test("a plugin's table has columns too, which must agree with its rows", () => {
+  const rows = [{ name: "plus", operands: ["rm16", "r16"], code: "01 /r", updates: [0], sets: "OSZAPC" }];
+  const adding = (mnemonics, more = {}) => {
+    const own = new InstructionSet();
+    own.add({ version: 1, name: "mine", cpu: 0, mnemonics, rows: [{ ...rows[0], ...more }] }, "mine.json");
+    return own;
+  };
+  assert.ok(adding({ plus: { computes: "+" } }).traits("plus").isCommutative);
+  for (const [mnemonics, cause, more] of [
+    [{ minus: { computes: "-" } }, '"mnemonics/minus" has no row in this table'],
+    [{ plus: { computes: "%" } }, '"mnemonics/plus/computes" must be equal to one of the allowed values'],
+    [{ plus: { computes: "negate" } }, "needs a row that updates its only operand"],
+    [{ plus: { computes: "+" } }, "from nothing but operands", { tests: "C" }],
+    [{ plus: { step: 1 } }, 'has "step"'],
+    [{ plus: { extends: "zero" } }, 'has "extends"'],
+  ]) {
+    assert.throws(
+      () => adding(mnemonics, more),
+      ({ message }) => message.startsWith("mine.json: ") && message.includes(cause),
+      cause,
+    );
+  }
+});
+
+test.run();
