@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { Compiler, type CompileResult } from "../core/compile.js";
+import type { CompileResult } from "../core/compile.js";
+import { createCompiler } from "./compiler.js";
 import { ExitCode, fail, withExtension, type Diagnostic, type Location, type OutputFile } from "../core/index.js";
 import { failOption } from "../core/options/values.js";
 import { join } from "../core/source/paths.js";
@@ -91,7 +92,7 @@ export class Batch {
     try {
       const host = disk.host(job.folder, seen);
       const driver = new Driver(this.plan.plugins);
-      const compiler = new Compiler(host, [driver, ...this.plan.plugins]);
+      const compiler = createCompiler(host, [driver, ...this.plan.plugins]);
       const { options, sources, hooks } = compiler.compilation;
       saveMemoryIfLarge(hooks, world);
       const uses = compiler.isReady ? inOrder([...defaultOptions(host, options, world), ...job.options], options) : [];

@@ -1,4 +1,5 @@
-import { Compiler, type CompileResult } from "../core/compile.js";
+import type { CompileResult } from "../core/compile.js";
+import { createCompiler } from "./compiler.js";
 import type { Host, Plugin } from "../core/index.js";
 import { splitOptions, unquote } from "../core/options/arguments.js";
 import { memoryHost, type MemoryFiles } from "../core/source/memory-host.js";
@@ -33,6 +34,6 @@ export function wordsOfOptions(options: CompileOptions["options"] = []): readonl
 export function compile(request: CompileOptions): CompileResult {
   const { source, options, files, folder = ".", plugins = [], builtIns = defaultPlugins } = request;
   const host = request.host ?? disk.host(folder);
-  const compiler = new Compiler(files ? memoryHost(files, host) : host, [...builtIns, ...plugins]);
+  const compiler = createCompiler(files ? memoryHost(files, host) : host, [...builtIns, ...plugins]);
   return compiler.run({ source, options: wordsOfOptions(options) });
 }

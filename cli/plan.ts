@@ -1,6 +1,6 @@
 // Works out which programs to build, and with which options.
 import path from "node:path";
-import { Compiler } from "../core/compile.js";
+import { createCompiler } from "./compiler.js";
 import { ExitCode, fail, type Host, type Options, type OptionUse } from "../core/index.js";
 import { isOptionUse, parseArguments } from "../core/options/arguments.js";
 import { checkShape, failOption } from "../core/options/values.js";
@@ -193,7 +193,7 @@ export async function makePlan(line: CommandLine, world: World, disk: Disk, seen
   const config = line.config === false ? undefined : readConfig(host, line.config);
   const list = await listPlugins(line, config, world, seen);
   const { plugins, files } = list;
-  const compiler = new Compiler(host, [new Driver(plugins), ...plugins]);
+  const compiler = createCompiler(host, [new Driver(plugins), ...plugins]);
   // Compiling will say what is wrong with the plugins.
   if (!compiler.isReady) return { plugins, files, jobs: [{ source: undefined, folder: world.folder, options: [] }] };
   const planner = new Planner(compiler.compilation.options, host, disk, world.folder);

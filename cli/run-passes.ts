@@ -1,17 +1,17 @@
-import { Compiler } from "../core/compile.js";
+import { createCompiler } from "./compiler.js";
 import { locationOf } from "../core/diagnostics/diagnostic.js";
 import { fail, isCompileError, PassList, printProgram, readProgram, verifyProgram } from "../core/index.js";
 import { isOptionUse, parseArguments } from "../core/options/arguments.js";
 import { failOption } from "../core/options/values.js";
 import { memoryHost } from "../core/source/memory-host.js";
-import { wordsOfOptions, type CompileOptions } from "./compile.js";
+import { type CompileOptions, wordsOfOptions } from "./compile.js";
 import { defaultPlugins } from "./default-plugins.js";
 import { formatDiagnostic } from "./messages.js";
 
 type PassSettings = Pick<CompileOptions, "options" | "plugins" | "builtIns">;
 
 function transform(text: string, { options, plugins = [], builtIns = defaultPlugins }: PassSettings): string {
-  const compiler = new Compiler(memoryHost({}), [...builtIns, ...plugins]);
+  const compiler = createCompiler(memoryHost({}), [...builtIns, ...plugins]);
   const { compilation } = compiler;
   if (!compiler.isReady) throw new Error(compiler.run({}).diagnostics[0]!.message);
   const words = wordsOfOptions(options).map((word) => ({ text: word }));

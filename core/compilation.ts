@@ -6,6 +6,7 @@ import type { Options } from "./options/options.js";
 import type { Settings } from "./options/settings.js";
 import type { Position } from "./source/source-file.js";
 import type { Sources } from "./source/sources.js";
+import type { Targets } from "./target.js";
 
 /** The program's global names, as plugins reach them. */
 export interface GlobalNames {
@@ -17,6 +18,12 @@ export interface GlobalNames {
   compile(name: string, text: string, how?: { readonly library?: boolean }): void;
 }
 
+export interface PluginIdentity {
+  readonly name: string;
+  /** It comes with the compiler. */
+  readonly builtIn: boolean;
+}
+
 /** Everything about one program being compiled. */
 export interface Compilation {
   readonly hooks: Hooks;
@@ -25,9 +32,12 @@ export interface Compilation {
   readonly diagnostics: Diagnostics;
   readonly sources: Sources;
   readonly instructions: InstructionSet;
+  readonly targets: Targets;
   readonly names: GlobalNames;
   /** Where the program will be written. It is settled once the source has been read. */
   outputPath(): string;
+  /** The plugin whose `apply` or tap is running. */
+  activePlugin(): PluginIdentity | undefined;
 }
 
 export interface Plugin {

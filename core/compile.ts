@@ -5,23 +5,19 @@ import type { Diagnostic } from "./diagnostics/diagnostic.js";
 import { TooManyErrors } from "./diagnostics/diagnostics.js";
 import { FrontEnd } from "./front-end.js";
 import type { OutputFile } from "./hooks.js";
-import { PASS_FAILED } from "./ir/fall-back.js";
-import { buildFrames } from "./ir/frames.js";
-import { PassList } from "./ir/passes.js";
 import type { Program, Section } from "./ir/program.js";
 import type { Image } from "./link/image.js";
-import { link } from "./link/link.js";
 import { isOptionUse, parseArguments } from "./options/arguments.js";
 import type { Option, OptionUse } from "./options/spec.js";
 import { failOption } from "./options/values.js";
 import { declareOutputPath } from "./output-path.js";
+import { PASS_FAILED } from "./passes/fall-back.js";
+import { PASS_ORDER, PassList } from "./passes/pass-list.js";
 import { createServices } from "./services.js";
 import type { Host } from "./source/host.js";
 import type { SourceFile } from "./source/source-file.js";
 
 export interface CompileRequest {
-  readonly host: Host;
-  readonly plugins: readonly Plugin[];
   /** The main file. /MIF= names it when this is absent. */
   readonly source?: string | undefined;
   /** Words as on a command line, or options that have been parsed already. */
@@ -70,11 +66,16 @@ export class Compiler {
   private readonly warningFile: Option<string | undefined>;
   private setUpFailure: Outcome | undefined;
 
-  constructor(host: Host, plugins: readonly Plugin[]) {
+  constructor(
+    host: Host,
+    plugins: readonly Plugin[],
+    private readonly builtIns: ReadonlySet<Plugin>,
+  ) {
     const services = createServices(host);
     const { options } = services;
     this.blame.watch(services.hooks, CONTRACTS);
     services.diagnostics.declareWarning(PASS_FAILED);
+    services.diagnostics.declareWarning(PASS_ORDER);
     this.outputPath = declareOutputPath(options);
     const file = { type: "text", argument: "file" } as const;
     this.mainFile = options.declare({
@@ -94,7 +95,7 @@ export class Compiler {
     });
     this.frontEnd = new FrontEnd(services);
     const outputPath = (): string => this.outputPath(services.sources.main!.name, services.settings.format);
-    this.compilation = { ...services, names: this.frontEnd, outputPath };
+    this.compilation = { ...services, names: this.frontEnd, outputPath, activePlugin: () => this.blame.plugin };
     for (const plugin of plugins) this.setUpFailure ??= this.attempt(() => this.applyPlugin(plugin));
   }
 
@@ -104,7 +105,7 @@ export class Compiler {
   }
 
   /** Can be called once. It never throws. */
-  run({ source, options = [] }: Pick<CompileRequest, "source" | "options">): CompileResult {
+  run({ source, options = [] }: CompileRequest): CompileResult {
     const outcome = this.setUpFailure ?? this.attempt(() => this.build(source, options));
     const { diagnostics, sources } = this.compilation;
     return {
@@ -120,7 +121,7 @@ export class Compiler {
   private applyPlugin(plugin: Plugin): undefined {
     this.blame.stage = `applying the plugin '${plugin.name}'`;
     this.compilation.options.owner = `the plugin '${plugin.name}'`;
-    this.blame.plugin = plugin.name;
+    this.blame.plugin = { name: plugin.name, builtIn: this.builtIns.has(plugin) };
     const answer: unknown = plugin.apply(this.compilation);
     this.blame.plugin = undefined;
     if (answer instanceof Promise) {
@@ -156,17 +157,17 @@ export class Compiler {
   }
 
   private linkProgram(program: Program): Image | undefined {
-    const { hooks, diagnostics } = this.compilation;
+    const { hooks, diagnostics, targets } = this.compilation;
     this.blame.stage = "running the passes";
     const passes = new PassList(this.compilation);
     hooks.lowered.call(passes);
     passes.run(program);
     if (diagnostics.hasErrors) return undefined;
-    this.blame.stage = "building the stack frames";
-    buildFrames(program);
-    this.blame.stage = "linking";
+    const target = targets.chosen;
+    this.blame.stage = `making the code for the target '${target.name}'`;
+    target.prepare?.(program, this.compilation);
     hooks.layout.call(program);
-    return link(program, this.compilation);
+    return target.link(program, this.compilation);
   }
 
   private emit(image: Image, main: SourceFile): Outcome {
@@ -200,9 +201,4 @@ export class Compiler {
       return {};
     }
   }
-}
-
-/** Compiles one program. Faults of any kind come back as diagnostics. */
-export function compile(request: CompileRequest): CompileResult {
-  return new Compiler(request.host, request.plugins).run(request);
 }

@@ -55,6 +55,8 @@ export interface Format {
   /** With its dot, or empty. */
   readonly extension: string;
   readonly bits: Bits;
+  /** The name of the target that makes its code; `x86` by default. */
+  readonly target?: string;
   /** What the program runs on, which tells runtime blocks and the library how to reach the system. */
   readonly system: "dos" | "dpmi" | "windows" | "kolibri" | "linux" | "none";
   /** Gives the library its output, input, exit and heap, in place of all that it has for `system`. */

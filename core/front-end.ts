@@ -34,7 +34,7 @@ export class FrontEnd implements GlobalNames {
   private readonly supplied = new Set<string>();
   private started = false;
 
-  constructor(services: Omit<Compilation, "names" | "outputPath">) {
+  constructor(services: Omit<Compilation, "names" | "outputPath" | "activePlugin">) {
     const globals = new Globals();
     const unit: Unit = (this.unit = {
       ...services,

@@ -1,9 +1,9 @@
 import { SyncBailHook, SyncHook, SyncWaterfallHook } from "tapable";
 import type { StartupBlock } from "./format.js";
 import type { InterruptCall, InterruptEffects } from "./ir/interrupts.js";
-import type { PassList } from "./ir/passes.js";
 import type { Program } from "./ir/program.js";
 import type { Image } from "./link/image.js";
+import type { PassList } from "./passes/pass-list.js";
 import type { Address, CheckedFunction, Expression } from "./semantics/checked.js";
 import type { ScalarType } from "./semantics/types.js";
 import type { Position, SourceFile } from "./source/source-file.js";

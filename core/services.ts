@@ -8,8 +8,9 @@ import { Options } from "./options/options.js";
 import { declarePredefined } from "./options/predefined.js";
 import type { Host } from "./source/host.js";
 import { Sources } from "./source/sources.js";
+import { Targets } from "./target.js";
 
-export type Services = Omit<Compilation, "names" | "outputPath">;
+export type Services = Omit<Compilation, "names" | "outputPath" | "activePlugin">;
 
 /** What every stage of one compilation shares, with the core's own options declared. */
 export function createServices(host: Host): Services {
@@ -20,5 +21,13 @@ export function createServices(host: Host): Services {
   const diagnostics = new Diagnostics(options, (position) => sources.includeChain(position));
   declarePredefined(options, settings, host);
   declareCoreDirectives(options, settings, diagnostics);
-  return { hooks, options, settings, sources, diagnostics, instructions: new InstructionSet() };
+  return {
+    hooks,
+    options,
+    settings,
+    sources,
+    diagnostics,
+    instructions: new InstructionSet(),
+    targets: new Targets(options),
+  };
 }

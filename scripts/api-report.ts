@@ -5,11 +5,16 @@ import { fileURLToPath } from "node:url";
 import { CompilerState, Extractor, ExtractorConfig } from "@microsoft/api-extractor";
 
 const ROOT = path.join(import.meta.dirname, "..");
-const ENTRIES = { cmmc: "api", "cmmc-testing": "testing" };
+const ENTRIES = {
+  cmmc: "cli/api",
+  "cmmc-testing": "cli/testing",
+  "cmmc-passes": "core/passes/index",
+  "cmmc-formats": "core/kit/index",
+};
 
 export const REPORTS = path.join(ROOT, "api");
 
-const typesOf = (entry: string): string => path.join(ROOT, "dist", "types", "cli", `${entry}.d.ts`);
+const typesOf = (entry: string): string => path.join(ROOT, "dist", "types", `${entry}.d.ts`);
 
 function configOf(name: string, entry: string, folder: string): ExtractorConfig {
   const compilerOptions = { strict: true, target: "es2023", lib: ["es2023"], module: "nodenext", types: [] };
@@ -27,7 +32,7 @@ function configOf(name: string, entry: string, folder: string): ExtractorConfig 
         reportFolder: folder,
         reportTempFolder: folder,
         // What the main export reaches without naming is part of its promise too.
-        includeForgottenExports: entry === "api",
+        includeForgottenExports: name === "cmmc",
       },
     },
   });

@@ -17,7 +17,7 @@ function writeTypes(): void {
   const tsc = path.join(ROOT, "node_modules", "typescript", "bin", "tsc");
   const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--rootDir", ROOT, "--outDir", all];
   execFileSync(process.execPath, [tsc, "-p", ROOT, ...flags], { stdio: "inherit" });
-  const reached = new Set(["cli/api.d.ts", "cli/testing.d.ts"]);
+  const reached = new Set(["cli/api.d.ts", "cli/testing.d.ts", "core/passes/index.d.ts", "core/kit/index.d.ts"]);
   for (const name of reached) {
     const folder = path.posix.dirname(name);
     const text = fs.readFileSync(path.join(all, name), "utf8").replace(/(?<=from "|import\(")[^"]+/g, (module) => {

@@ -60,7 +60,7 @@ async function bundleLaunchers(): Promise<void> {
   fs.chmodSync(path.join(DIST, "bin.cjs"), 0o755);
 }
 
-function writeExports(file: string, part: "api" | "testing", { bundle }: typeof Loader): void {
+function writeExports(file: string, part: "api" | "testing" | "passes" | "formats", { bundle }: typeof Loader): void {
   const names = Object.keys(bundle[part]).join(", ");
   const text = `import loader from "./load-bundle.cjs";\nexport const { ${names} } = loader.bundle.${part};\n`;
   fs.writeFileSync(path.join(DIST, file), text);
@@ -72,7 +72,7 @@ fs.mkdirSync(DIST);
 const [inputs] = await Promise.all([bundleCompiler(), bundleLaunchers()]).catch(() => process.exit(1));
 const loader = createRequire(import.meta.url)("../dist/load-bundle.cjs") as typeof Loader;
 writeExports("index.js", "api", loader);
-writeExports("testing.js", "testing", loader);
+for (const part of ["testing", "passes", "formats"] as const) writeExports(`${part}.js`, part, loader);
 // In a plain Node, because bytecode depends on V8's flags.
 spawnSync(process.execPath, [path.join(import.meta.dirname, "warm-up.cjs")], { stdio: "inherit" });
 if (process.argv.includes("--package")) (await import("./build-package.js")).completePackage(inputs);

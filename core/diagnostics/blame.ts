@@ -1,3 +1,4 @@
+import type { PluginIdentity } from "../compilation.js";
 import type { Hooks } from "../hooks.js";
 import type { Position } from "../source/source-file.js";
 
@@ -29,14 +30,18 @@ function positionIn(value: unknown): Position | undefined {
 /** Knows who was at work when an exception escaped, for the message about an internal error. */
 export class Blame {
   stage = "setting up";
-  /** The plugin that is being applied, whose taps need not bear its name. */
-  plugin: string | undefined;
+  /** The plugin that is being applied, or whose tap is running. Its taps need not bear its name. */
+  plugin: PluginIdentity | undefined;
   private readonly culprits = new Map<unknown, Culprit>();
 
   watch(hooks: Hooks, contracts: Contracts): void {
     for (const [hookName, hook] of Object.entries(hooks) as [keyof Hooks, Interceptable][]) {
       hook.intercept({
-        register: (tap) => ({ ...tap, plugin: this.plugin, fn: this.guarded(tap, hookName, contracts[hookName]) }),
+        register: (tap) => ({
+          ...tap,
+          plugin: this.plugin?.name,
+          fn: this.guarded(tap, hookName, contracts[hookName]),
+        }),
       });
     }
   }
@@ -47,8 +52,11 @@ export class Blame {
   }
 
   private guarded({ name, fn }: Tap, hookName: string, contract: Contracts[keyof Hooks]): Tap["fn"] {
-    const owner = this.plugin ?? name;
+    const { plugin } = this;
+    const owner = plugin?.name ?? name;
     return (first, second) => {
+      const outer = this.plugin;
+      this.plugin = plugin;
       try {
         const answer = fn(first, second);
         const breach = contract?.(answer, first as never);
@@ -61,6 +69,8 @@ export class Blame {
           this.culprits.set(error, { place, position: positionIn(first) ?? positionIn(second) });
         }
         throw error;
+      } finally {
+        this.plugin = outer;
       }
     };
   }

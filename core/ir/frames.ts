@@ -1,46 +1,39 @@
-// The last pass: gives each procedure its entry and exits, and each slot its address.
-import { type Instruction, instruction, type Node } from "./nodes.js";
-import { immediate, memory, type Operand } from "./operands.js";
-import type { Chunk, Procedure, Program } from "./program.js";
-import { BP, generalRegister, SP } from "./registers.js";
+// The shape of a procedure's frame.
+import type { Instruction } from "./nodes.js";
+import type { Slot } from "./operands.js";
+import type { Chunk, Procedure } from "./program.js";
+import { BP, generalRegister } from "./registers.js";
 
-type Line = readonly [op: string, ...operands: Operand[]];
+export function hasFrame({ frame }: Procedure): boolean {
+  return frame.parameters.length + frame.locals.length > 0 && frame.exit !== "none";
+}
 
-const MOST_FOR_ENTER = 0xffff;
-
-function localBytes({ frame }: Procedure): number {
+export function localBytes({ frame }: Procedure): number {
   return frame.locals.reduce((bytes, slot) => Math.max(bytes, -slot.offset), 0);
 }
 
-function hasFrame({ frame }: Procedure): boolean {
-  return frame.exit !== "none" && frame.parameters.length + frame.locals.length > 0;
+/** What a return of this kind takes off the stack beside the address: CS for `retf`, and the flags too for `iret`. */
+export function returnBytes(kind: string, { bits }: Procedure): number {
+  return (kind.startsWith("iret") ? 2 : kind === "retf" ? 1 : 0) * (bits / 8);
 }
 
-function entryOf(procedure: Procedure): Line[] {
-  if (!hasFrame(procedure)) return [];
-  const { bits, cpu, goal } = procedure;
-  const [bp, sp, bytes] = [generalRegister(BP, bits / 8), generalRegister(SP, bits / 8), localBytes(procedure)];
-  if (bytes && bytes <= MOST_FOR_ENTER && cpu >= 1 && goal === "size")
-    return [["enter", immediate(bytes), immediate(0)]];
-  const room: Line = procedure.frame.keepsFlags
-    ? ["lea", sp, memory(0, { base: bp, value: -bytes })]
-    : ["sub", sp, immediate(bytes)];
-  return [["push", bp], ["mov", bp, sp], ...(bytes ? [room] : [])];
+/** What `return` takes off the stack beside the address. */
+export function poppedByReturn(procedure: Procedure): number {
+  const { exit, popBytes } = procedure.frame;
+  return returnBytes(exit, procedure) + (exit === "iret" ? 0 : popBytes);
 }
 
-function exitOf(procedure: Procedure): Line[] {
-  const { bits, cpu, frame } = procedure;
-  if (frame.exit === "none") return [];
-  const [bp, sp] = [generalRegister(BP, bits / 8), generalRegister(SP, bits / 8)];
-  const back: Line =
-    frame.exit === "iret"
-      ? [bits === 32 ? "iretd" : "iret"]
-      : frame.popBytes
-        ? [frame.exit, immediate(frame.popBytes)]
-        : [frame.exit];
-  if (!hasFrame(procedure)) return [back];
-  if (!localBytes(procedure)) return [["pop", bp], back];
-  return cpu >= 1 ? [["leave"], back] : [["mov", sp, bp], ["pop", bp], back];
+/** How many bytes above its return address a procedure's header gives it. */
+export function declaredBytes(procedure: Procedure): number {
+  const { frame, bits } = procedure;
+  const word = bits / 8;
+  const parameters = frame.parameters.reduce((bytes, { size }) => bytes + Math.ceil(size / word) * word, 0);
+  return returnBytes(frame.exit, procedure) + Math.max(parameters, frame.exit === "none" ? 0 : frame.popBytes);
+}
+
+/** Whether each `return` is a bare `ret`. */
+export function leavesPlainly(procedure: Procedure): boolean {
+  return procedure.frame.exit === "ret" && procedure.frame.popBytes === 0 && !hasFrame(procedure);
 }
 
 export function withSlotsPlaced(node: Instruction, { bits }: Pick<Chunk, "bits">): Instruction {
@@ -53,20 +46,11 @@ export function withSlotsPlaced(node: Instruction, { bits }: Pick<Chunk, "bits">
   return { ...node, operands };
 }
 
-function build(chunk: Chunk): Node[] {
-  const nodes: Node[] = [];
-  const add = (lines: readonly Line[], position: Instruction["position"]): void =>
-    lines.forEach(([op, ...operands]) => nodes.push(instruction(op, operands, position)));
-  const exit = chunk.kind === "procedure" ? exitOf(chunk) : [];
-  if (chunk.kind === "procedure") add(entryOf(chunk), chunk.symbol.position);
-  for (const node of chunk.nodes) {
-    if (node.kind !== "instruction") nodes.push(node);
-    else if (node.op === "return") add(exit, node.position);
-    else if (node.op !== "forget") nodes.push(withSlotsPlaced(node, chunk));
-  }
-  return nodes;
+export function wordsOf({ frame, bits }: Procedure): number {
+  return frame.parameters.reduce((words, { size }) => words + Math.ceil((8 * size) / bits), 0);
 }
 
-export function buildFrames({ chunks }: Program): void {
-  for (const chunk of chunks) if (chunk.section === "code" || chunk.kind === "procedure") chunk.nodes = build(chunk);
+/** Which word of arguments a parameter starts at. */
+export function wordOf({ bits }: Procedure, { offset }: Slot): number {
+  return (8 * offset) / bits - 2;
 }

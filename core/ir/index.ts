@@ -3,7 +3,7 @@ export type { Alignment, CallSite, Data, Instruction, Label, Node, Reference, Sp
 export { immediate, memory } from "./operands.js";
 export type { FarPointer, Immediate, Memory, Operand, Slot } from "./operands.js";
 export type { Bits, Block, Chunk, Convention, Frame, Goal, Procedure, Program, Section } from "./program.js";
-export { labelsOf } from "./program.js";
+export { labelsOf, proceduresOf } from "./program.js";
 export {
   AX,
   BP,
@@ -23,11 +23,7 @@ export {
 export type { Register, RegisterFamily } from "./registers.js";
 export { calculate } from "./symbols.js";
 export type { External, Formula, IntegerOperator, LinkSymbol, LinkValue } from "./symbols.js";
-export type { PassContext, ProcedureAnalysis, ProgramAnalysis } from "./analyses.js";
 export type { InterruptCall, InterruptEffects } from "./interrupts.js";
-export { buildFrames } from "./frames.js";
-export { PassList, proceduresOf } from "./passes.js";
-export type { Pass, PassGroup, PassObserver, ProcedurePass, ProgramPass } from "./passes.js";
 export { IrPrinter, printProgram } from "./text-printer.js";
 export type { IrLine } from "./text-printer.js";
 export { readProgram } from "./text-reader.js";

@@ -23,6 +23,8 @@ export interface Frame {
   readonly exit: "ret" | "retf" | "iret" | "none";
   /** The entry must not change the flags. */
   keepsFlags?: boolean | undefined;
+  /** Its slots have become addresses from ESP, which reach no further than the slots did. */
+  byStackPointer?: boolean | undefined;
 }
 
 interface ChunkBase {
@@ -67,4 +69,8 @@ export interface Program {
 /** The symbols that a chunk gives an address: its own, and its labels. */
 export function labelsOf({ symbol, nodes }: Chunk): LinkSymbol[] {
   return [symbol, ...nodes.flatMap((node) => (node.kind === "label" ? node.symbol : []))];
+}
+
+export function proceduresOf(program: Program): Procedure[] {
+  return program.chunks.filter((chunk) => chunk.kind === "procedure");
 }

@@ -80,3 +80,14 @@ export function isHighByte(register: Register): boolean {
 export function wholeNumber(register: Register): number {
   return isHighByte(register) ? register.number & 3 : register.number;
 }
+
+const virtuals: Register[] = [];
+
+/** The low `size` bytes of a general or virtual register. Equal registers are the same object. */
+export function registerOf(number: number, size: number): Register {
+  if (number < FIRST_VIRTUAL) return generalRegister(number, size);
+  return (virtuals[number * 3 + (size >> 1)] ??= virtualRegister(number, size));
+}
+
+/** All but (E)SP and (E)BP. */
+export const SCRATCH_REGISTERS = [AX, CX, DX, BX, SI, DI];

@@ -4,6 +4,7 @@ export { Access, ALL_FLAGS, ALL_REGISTERS, Flag, registerMask } from "./effects.
 export type { Effects, Flow, StateMask } from "./effects.js";
 export type { Encoded, Field } from "./encode.js";
 export type { FormSummary, InstructionSet } from "./instruction-set.js";
+export { oppositeJump } from "./opposite-jump.js";
 export { printInstruction, printOperand } from "./print.js";
 export type { SymbolNamer } from "./print.js";
 export { PROCESSORS } from "./processors.js";

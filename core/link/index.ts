@@ -1,4 +1,5 @@
 export type { Anchor, Image, PlacedChunk, PlacedNode, Relocation, Segment } from "./image.js";
-export { alignUp } from "./layout.js";
+export { Layout } from "./layout.js";
+export type { DraftChunk, DraftNode } from "./layout.js";
 export { link } from "./link.js";
-export { oppositeJump } from "./assembler.js";
+export { alignUp } from "./placing.js";

@@ -1,143 +1,91 @@
+import type { Compilation } from "../compilation.js";
 import { fail } from "../diagnostics/compile-error.js";
-import type { SegmentPlan } from "../format.js";
-import type { Node } from "../ir/nodes.js";
-import type { Chunk } from "../ir/program.js";
-import type { LinkSymbol } from "../ir/symbols.js";
-import type { Code } from "./assembler.js";
-import type { PlacedChunk, PlacedNode, Segment } from "./image.js";
+import type { Program } from "../ir/program.js";
+import type { LinkSymbol, LinkValue } from "../ir/symbols.js";
+import type { Encoded } from "../isa/encode.js";
+import type { Position } from "../source/source-file.js";
+import type { Anchor, Image, PlacedChunk, PlacedNode, Segment } from "./image.js";
+import { assignAddresses, distribute, findPlaces, type SegmentLayout } from "./placing.js";
+import { Resolver } from "./resolver.js";
+import { Writer } from "./writer.js";
 
-const NO_BYTES = new Uint8Array(0);
+const MEGABYTE = 2 ** 20;
+const MAX_FILE_BYTES = 256 * MEGABYTE;
+const ADDRESS_SPACE = 2 ** 32;
 
-export function alignUp(value: number, boundary: number): number {
-  return Math.ceil(value / boundary) * boundary;
+/** A node whose address may still change. An instruction takes no room until it is given its code. */
+export interface DraftNode extends PlacedNode {
+  readonly segment: Segment;
+  setCode(code: Encoded): void;
 }
 
-/** Something that a symbol can label. */
-export interface Place {
-  readonly segment: SegmentLayout;
-  readonly address: number;
+export interface DraftChunk extends PlacedChunk {
+  readonly nodes: readonly DraftNode[];
 }
 
-export class NodeLayout implements PlacedNode, Place {
-  address = 0;
-  size: number;
-  code: Code | undefined = undefined;
+/** A program on its way to an image. It places the data and resolves symbols; a target supplies the instructions. */
+export class Layout {
+  /** By segment, and within each in the program's order. */
+  readonly chunks: readonly DraftChunk[];
+  private readonly segments: readonly SegmentLayout[];
+  private readonly resolver: Resolver;
 
+  /** `numbered` has the symbols that get a value from the target and no place here, such as a table's functions. */
   constructor(
-    readonly node: Node,
-    readonly segment: SegmentLayout,
+    private readonly program: Program,
+    private readonly compilation: Compilation,
+    numbered: ReadonlyMap<LinkSymbol, number> = new Map(),
   ) {
-    this.size = node.kind === "data" ? node.bytes.length : node.kind === "space" ? node.size : 0;
+    const placed = program.chunks.filter(({ symbol }) => !numbered.has(symbol));
+    this.segments = distribute(placed, compilation.settings.format.segments(program));
+    this.chunks = this.segments.flatMap(({ chunks }) => chunks);
+    this.resolver = new Resolver(findPlaces(this.segments), this.segments, numbered);
   }
 
-  get bytes(): Uint8Array {
-    const offset = this.address - this.segment.origin;
-    return this.segment.bytes.subarray(offset, offset + this.size);
+  /** Gives everything an address, from the present sizes of the instructions. */
+  settle(): void {
+    assignAddresses(this.segments);
+    this.resolver.forgetValues();
   }
 
-  get cpu(): number {
-    return this.code?.cpu ?? 0;
+  /** What a symbol moves with. It refuses one that is not defined, at `use`. */
+  anchorOf(symbol: LinkSymbol | undefined, use?: Position): Anchor {
+    return this.resolver.anchorOf(symbol, use);
   }
 
-  setCode(code: Code): void {
-    this.code = code;
-    this.size = code.bytes.length;
+  /** As of the last `settle`. It is NaN after a division by zero, which is a fault only once the addresses are final. */
+  valueOf(link: LinkValue): number {
+    return this.resolver.valueOf(link);
   }
-}
 
-class ChunkLayout implements PlacedChunk, Place {
-  address = 0;
-  size = 0;
-  readonly padding: NodeLayout | undefined;
-  readonly nodes: NodeLayout[];
-
-  constructor(
-    readonly chunk: Chunk,
-    readonly segment: SegmentLayout,
-  ) {
-    this.padding = chunk.alignment && new NodeLayout(chunk.alignment, segment);
-    this.nodes = chunk.nodes.map((node) => new NodeLayout(node, segment));
-  }
-}
-
-export class SegmentLayout implements Segment {
-  readonly name: string;
-  readonly chunks: ChunkLayout[] = [];
-  origin = 0;
-  size = 0;
-  fileSize = 0;
-  bytes: Uint8Array = NO_BYTES;
-
-  constructor(readonly plan: SegmentPlan) {
-    this.name = plan.name;
+  /** Fills in the bytes at the addresses of the last `settle`. `nop` is the byte that pads code. */
+  finish(nop = 0): Image {
+    const { program, segments, chunks, resolver } = this;
+    checkLimits(segments);
+    const writer = new Writer(resolver, this.compilation, nop);
+    for (const segment of segments) writer.writeSegment(segment);
+    return {
+      program,
+      segments,
+      chunks,
+      relocations: writer.relocations,
+      has: (symbol) => resolver.has(symbol),
+      anchorOf: (symbol) => resolver.anchorOf(symbol),
+      addressOf(symbol) {
+        resolver.anchorOf(symbol);
+        return resolver.finalValueOf({ symbol, value: 0 }, symbol.position);
+      },
+    };
   }
 }
 
-export function distribute(chunks: readonly Chunk[], plans: readonly SegmentPlan[]): SegmentLayout[] {
-  const segments = plans.map((plan) => new SegmentLayout(plan));
-  for (const chunk of chunks) {
-    const segment = segments.find(({ plan }) => plan.holds(chunk));
-    if (!segment) fail(`this output format has no place for '${chunk.symbol.name}'`, chunk.symbol.position);
-    segment.chunks.push(new ChunkLayout(chunk, segment));
+function checkLimits(segments: readonly SegmentLayout[]): void {
+  const fileBytes = segments.reduce((sum, { fileSize }) => sum + fileSize, 0);
+  if (fileBytes > MAX_FILE_BYTES) {
+    fail(
+      `code and data take ${fileBytes - MAX_FILE_BYTES} bytes more than the limit of ${MAX_FILE_BYTES / MEGABYTE} MB`,
+    );
   }
-  return segments;
-}
-
-/** What each symbol labels. The places stay the same while their addresses change. */
-export function findPlaces(segments: readonly SegmentLayout[]): Map<LinkSymbol, Place> {
-  const places = new Map<LinkSymbol, Place>();
-  const define = (symbol: LinkSymbol, place: Place): void => {
-    if (places.has(symbol)) fail(`'${symbol.name}' labels two places`, symbol.position);
-    places.set(symbol, place);
-  };
-  for (const segment of segments) {
-    const { start, end } = segment.plan;
-    if (start)
-      define(
-        start,
-        movingPlace(segment, () => segment.origin),
-      );
-    if (end)
-      define(
-        end,
-        movingPlace(segment, () => segment.origin + segment.size),
-      );
-    for (const placed of segment.chunks) {
-      define(placed.chunk.symbol, placed);
-      for (const each of placed.nodes) if (each.node.kind === "label") define(each.node.symbol, each);
-    }
-  }
-  return places;
-}
-
-function movingPlace(segment: SegmentLayout, locate: () => number): Place {
-  return {
-    segment,
-    get address() {
-      return locate();
-    },
-  };
-}
-
-/** Gives everything an address, from the present sizes of the instructions. */
-export function assignAddresses(segments: readonly SegmentLayout[]): void {
-  let address = 0;
-  for (const segment of segments) {
-    address = segment.origin = segment.plan.origin(address);
-    for (const placed of segment.chunks) {
-      if (placed.padding) address = placeNode(placed.padding, address);
-      placed.address = address;
-      for (const node of placed.nodes) address = placeNode(node, address);
-      placed.size = address - placed.address;
-      if (placed.chunk.section !== "post") segment.fileSize = address - segment.origin;
-    }
-    address += segment.plan.reserve ?? 0;
-    segment.size = address - segment.origin;
-  }
-}
-
-function placeNode(placed: NodeLayout, address: number): number {
-  placed.address = address;
-  if (placed.node.kind === "align") placed.size = alignUp(address, Math.max(placed.node.boundary, 1)) - address;
-  return address + placed.size;
+  const end = Math.max(...segments.map(({ origin, size }) => origin + size));
+  if (end > ADDRESS_SPACE) fail(`the program ends ${end - ADDRESS_SPACE} bytes past the last 32-bit address`);
 }

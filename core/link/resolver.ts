@@ -3,7 +3,7 @@ import type { Section } from "../ir/program.js";
 import { calculate, type Formula, type LinkSymbol, type LinkValue } from "../ir/symbols.js";
 import type { Position } from "../source/source-file.js";
 import type { Anchor, Segment } from "./image.js";
-import type { Place, SegmentLayout } from "./layout.js";
+import type { Place, SegmentLayout } from "./placing.js";
 
 const MAX_FORMULA_DEPTH = 1000;
 const NUMBER: Anchor = { kind: "number" };
@@ -19,6 +19,7 @@ export class Resolver {
   constructor(
     private readonly places: ReadonlyMap<LinkSymbol, Place>,
     private readonly segments: readonly SegmentLayout[],
+    private readonly numbered: ReadonlyMap<LinkSymbol, number>,
   ) {
     for (const segment of segments) {
       this.segmentAnchors.set(segment, { kind: "segment", segment });
@@ -32,7 +33,7 @@ export class Resolver {
   }
 
   has(symbol: LinkSymbol | undefined): boolean {
-    if (!symbol || symbol.measures) return true;
+    if (!symbol || symbol.measures || this.numbered.has(symbol)) return true;
     const { formula } = symbol;
     return formula ? this.has(formula.left.symbol) && this.has(formula.right.symbol) : this.places.has(symbol);
   }
@@ -43,7 +44,7 @@ export class Resolver {
 
   /** Also checks that the symbol is defined, so it comes before `valueOf`. */
   anchorOf(symbol: LinkSymbol | undefined, use?: Position, depth = 0): Anchor {
-    if (!symbol || symbol.measures) return NUMBER;
+    if (!symbol || symbol.measures || this.numbered.has(symbol)) return NUMBER;
     if (symbol.formula) return this.formulaAnchor(symbol.formula, use ?? symbol.position, depth);
     const place = this.places.get(symbol);
     if (place) return this.segmentAnchors.get(place.segment)!;
@@ -55,7 +56,8 @@ export class Resolver {
   valueOf({ symbol, value }: LinkValue): number {
     if (!symbol) return value;
     if (symbol.measures) return value + this.sizeOf(symbol.measures);
-    return value + (symbol.formula ? this.formulaValue(symbol.formula) : (this.places.get(symbol)?.address ?? 0));
+    if (symbol.formula) return value + this.formulaValue(symbol.formula);
+    return value + (this.places.get(symbol)?.address ?? this.numbered.get(symbol) ?? 0);
   }
 
   finalValueOf(link: LinkValue, use?: Position): number {

@@ -1,11 +1,10 @@
 import type { Compilation } from "../compilation.js";
 import { fail } from "../diagnostics/compile-error.js";
-import { instruction, type Reference } from "../ir/nodes.js";
-import type { Bits } from "../ir/program.js";
+import type { Reference } from "../ir/nodes.js";
+import type { Field } from "../isa/encode.js";
 import type { Position } from "../source/source-file.js";
-import { Assembler, type Field } from "./assembler.js";
 import type { Anchor, Relocation } from "./image.js";
-import type { NodeLayout, SegmentLayout } from "./layout.js";
+import type { NodeLayout, SegmentLayout } from "./placing.js";
 import type { Resolver } from "./resolver.js";
 
 /** Fills settled segments with their bytes, and notes the fields that a loader would have to change. */
@@ -15,34 +14,31 @@ export class Writer {
   constructor(
     private readonly resolver: Resolver,
     private readonly compilation: Compilation,
+    private readonly nop: number,
   ) {}
 
   writeSegment(segment: SegmentLayout): void {
     segment.bytes = new Uint8Array(segment.fileSize);
     for (const { chunk, padding, nodes } of segment.chunks) {
       if (chunk.section === "post") continue;
-      if (padding) this.writeNode(padding, chunk.bits);
-      for (const placed of nodes) this.writeNode(placed, chunk.bits);
+      if (padding) this.writeNode(padding);
+      for (const placed of nodes) this.writeNode(placed);
     }
   }
 
-  private writeNode(placed: NodeLayout, bits: Bits): void {
+  private writeNode(placed: NodeLayout): void {
     const { node, segment } = placed;
     const offset = placed.address - segment.origin;
-    if (node.kind === "instruction") {
-      const { bytes, fields } = placed.code!;
+    if (node.kind === "instruction" && placed.code) {
+      const { bytes, fields } = placed.code;
       for (let index = 0; index < bytes.length; index++) segment.bytes[offset + index] = bytes[index]!;
       for (const field of fields) this.patch(placed, field, field.relative, node.position);
     } else if (node.kind === "data") {
       segment.bytes.set(node.bytes, offset);
       for (const reference of node.references) this.patch(placed, reference, false, node.position);
     } else if (node.kind === "align" && placed.size > 0) {
-      segment.bytes.fill(node.fill === "nop" ? this.nop(bits) : node.fill, offset, offset + placed.size);
+      segment.bytes.fill(node.fill === "nop" ? this.nop : node.fill, offset, offset + placed.size);
     }
-  }
-
-  private nop(bits: Bits): number {
-    return new Assembler(this.compilation.instructions, bits, 0).encode(instruction("nop", [])).bytes[0]!;
   }
 
   private patch(placed: NodeLayout, field: Field | Reference, relative: boolean, position: Position | undefined): void {

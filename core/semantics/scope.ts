@@ -15,7 +15,7 @@ import type { ImageBuilder } from "./image-builder.js";
 import { machineWord, type ScalarType } from "./types.js";
 
 /** What checking one program shares. */
-export interface Unit extends Omit<Compilation, "names" | "outputPath"> {
+export interface Unit extends Omit<Compilation, "names" | "outputPath" | "activePlugin"> {
   readonly globals: Globals;
   readonly image: ImageBuilder;
   /** Names whose declaration had an error, or that have been reported as undeclared. */

@@ -3,7 +3,7 @@ import type { Totals } from "./limits.js";
 import type { Expression, NumberLiteral } from "./tree.js";
 
 /** What the parser and the preprocessor ask of the rest of the compiler, since macros share its symbol table. */
-export interface Environment extends Omit<Compilation, "names" | "outputPath"> {
+export interface Environment extends Omit<Compilation, "names" | "outputPath" | "activePlugin"> {
   readonly totals: Totals;
   kindOf(name: string): "variable" | "function" | "label" | "tag" | undefined;
   /** Whether a library declared the name and the program has not, so that it may still become a macro. */

@@ -1,5 +1,6 @@
-import type { Format, InterruptCall, InterruptEffects, Plugin, Program, Settings } from "../../core/index.js";
-import { BX, Flag, generalRegister, registerMask, registerNamed, type StateMask } from "../../core/index.js";
+import type { Format, InterruptCall, InterruptEffects, Plugin, StateMask } from "../../core/index.js";
+import { BX, Flag, generalRegister, registerMask, registerNamed } from "../../core/index.js";
+import { systemOf } from "../../core/passes/index.js";
 import { SERVICES, type Services } from "./system-services.js";
 
 const masks = new Map<string, StateMask>();
@@ -11,13 +12,6 @@ function maskOf(names: string): StateMask {
       names.split(" ").reduce((mask, name) => (name ? mask | registerMask(registerNamed(name)!) : mask), 0),
     );
   return masks.get(names)!;
-}
-
-/** A raw image names its system by the header that it begins with. */
-export function systemOf({ format: { system } }: Settings, { chunks }: Program): Format["system"] {
-  const first = chunks.find(({ nodes }) => nodes.length > 0)?.nodes[0];
-  const header = first?.kind === "data" ? String.fromCharCode(...first.bytes.subarray(0, 6)) : "";
-  return header === "MENUET" ? "kolibri" : header.startsWith("\x7fELF") ? "linux" : system;
 }
 
 function bufferOf({ transfers }: Services, service: number, { known }: InterruptCall): InterruptEffects["buffer"] {

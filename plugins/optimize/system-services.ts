@@ -1,6 +1,6 @@
 // The registers that the common services of KolibriOS, Linux, DOS and the BIOS use.
 import type { StateMask } from "../../core/index.js";
-import { STATUS_FLAGS } from "./analysis/masks.js";
+import { STATUS_FLAGS } from "../../core/passes/index.js";
 
 /** The services that behave alike, the registers that they read, and those that they may change. */
 type Row = readonly [services: readonly number[], reads: string, mayWrite: string];

@@ -1,4 +1,4 @@
-import { buildFrames, isCompileError, link, type Compilation, type Program } from "../../core/index.js";
+import { type Compilation, isCompileError, link, type Program } from "../../core/index.js";
 
 export interface Measure {
   /** Of code and initialised data. Absent if the program cannot be linked as it stands. */
@@ -9,7 +9,7 @@ export interface Measure {
 /** Links a copy of the program, so that the figures count frames, jump sizes and padding. */
 export function measure({ chunks, roots }: Program, compilation: Compilation): Measure {
   const copy = { chunks: chunks.map((chunk) => ({ ...chunk })), roots };
-  buildFrames(copy);
+  compilation.targets.chosen.prepare?.(copy, compilation);
   let instructions = 0;
   for (const { nodes } of copy.chunks) for (const { kind } of nodes) if (kind === "instruction") instructions++;
   const unknown = { bytes: undefined, instructions };

@@ -1,5 +1,5 @@
 import renderList from "#generated/templates/research/passes.js";
-import { didYouMean, ExitCode, fail, PassList, type Compilation, type Plugin } from "../../core/index.js";
+import { type Compilation, didYouMean, ExitCode, fail, PassList, type Plugin } from "../../core/index.js";
 
 const name = "pass-control";
 
@@ -16,6 +16,7 @@ export function requirePasses(names: readonly string[], known: readonly string[]
 function listPasses(compilation: Compilation): string {
   const passes = new PassList(compilation);
   compilation.hooks.lowered.call(passes);
+  passes.checkOrder();
   const width = Math.max(0, ...passes.names().map(({ length }) => length)) + 2;
   const groups = passes.schedule().map((group) => {
     const isLone = group.passes.length === 1 && group.passes[0]!.name === group.name;

@@ -1,14 +1,37 @@
+import type { Fault, PassList, PassObserver, Plugin, Program } from "../../core/index.js";
 import { ExitCode, fail, isCompileError, verifyProgram } from "../../core/index.js";
-import type { Fault, Pass, PassList, PassObserver, Plugin, Program } from "../../core/index.js";
 import { LAST } from "./pass-control.js";
 
 const name = "pass-guard";
 
 const ownerOf = (tap: { name: string; plugin?: string }): string => tap.plugin ?? tap.name;
 
+function guardOf(passes: PassList, faultsOf: (program: Program) => Fault[], checksAll: boolean): PassObserver {
+  /** What was wrong before the pass, and so is not its doing. */
+  let inherited: Set<string> | undefined;
+  return {
+    before(pass, program) {
+      if (!checksAll && passes.ownerOf(pass)?.builtIn) inherited = undefined;
+      else inherited ??= new Set(faultsOf(program).map(({ message }) => message));
+    },
+    after(pass, program, changed) {
+      const fault = inherited && changed && faultsOf(program).find(({ message }) => !inherited!.has(message));
+      if (fault)
+        fail(`${passes.describe(pass)} left invalid IR: ${fault.message}`, fault.position, ExitCode.internalError);
+    },
+    failed(pass, error) {
+      if (isCompileError(error)) return;
+      const blamed = new Error(
+        `${passes.describe(pass)} failed: ${error instanceof Error ? error.message : String(error)}`,
+      );
+      throw error instanceof Error ? Object.assign(blamed, { stack: error.stack }) : blamed;
+    },
+  };
+}
+
 /**
- * Names the pass that throws or leaves invalid IR. The passes of plugins applied after this one, which are the user's,
- * are always verified; --verify-each verifies all.
+ * Names the pass that throws or leaves invalid IR. Those that are not built in are always verified, and
+ * --verify-each verifies all.
  */
 export const passGuard: Plugin = {
   name,
@@ -19,21 +42,6 @@ export const passGuard: Plugin = {
       group: "research",
       help: "check the IR after each pass, and name the pass that breaks it",
     });
-    const trusted = new Set(hooks.lowered.taps.map(ownerOf));
-    const owners = new Map<string, string>();
-    let [list, owner] = [undefined as PassList | undefined, ""];
-    hooks.lowered.intercept({
-      call: (passes: PassList) => void (list = passes),
-      tap(tap) {
-        for (const each of list!.names()) if (!owners.has(each)) owners.set(each, owner);
-        owner = ownerOf(tap);
-      },
-    });
-    const isForeign = (pass: string): boolean => owners.has(pass) && !trusted.has(owners.get(pass)!);
-    const isChecked = (pass: Pass): boolean => verifyEach.value || isForeign(pass.name);
-    const titleOf = (pass: Pass): string =>
-      `the pass '${pass.name}'${isForeign(pass.name) ? ` of the plugin '${owners.get(pass.name)}'` : ""}`;
-
     const faultsOf = (program: Program): Fault[] => {
       const markers = settings.format.segments(program).flatMap(({ start, end }) => [start, end]);
       return verifyProgram(
@@ -42,27 +50,11 @@ export const passGuard: Plugin = {
         markers.filter((marker) => marker !== undefined),
       );
     };
-    /** What was wrong before the pass, and so is not its doing. */
-    let inherited: Set<string> | undefined;
-    const observer: PassObserver = {
-      before(pass, program) {
-        if (isChecked(pass)) inherited ??= new Set(faultsOf(program).map(({ message }) => message));
-        else inherited = undefined;
-      },
-      after(pass, program, changed) {
-        if (!inherited || !(changed || isForeign(pass.name))) return;
-        const fault = faultsOf(program).find(({ message }) => !inherited!.has(message));
-        if (fault) fail(`${titleOf(pass)} left invalid IR: ${fault.message}`, fault.position, ExitCode.internalError);
-      },
-      failed(pass, error) {
-        if (isCompileError(error)) return;
-        const blamed = new Error(`${titleOf(pass)} failed: ${error instanceof Error ? error.message : String(error)}`);
-        throw error instanceof Error ? Object.assign(blamed, { stack: error.stack }) : blamed;
-      },
-    };
     hooks.lowered.tap({ name, stage: LAST }, (passes) => {
-      passes.observe(observer);
-      if (verifyEach.value) passes.refuseFailures();
+      passes.observe(guardOf(passes, faultsOf, verifyEach.value));
+      if (!verifyEach.value) return;
+      passes.refuseFailures();
+      passes.verifyAnalyses();
     });
 
     const earlierTaps = new Set(hooks.layout.taps);

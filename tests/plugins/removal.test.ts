@@ -2,7 +2,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { defaultPlugins } from "../../cli/default-plugins.js";
-import { Compiler } from "../../core/compile.js";
+import { createCompiler } from "../../cli/compiler.js";
 import { memoryHost } from "../../core/source/memory-host.js";
 import { formatPlugins } from "../../formats/index.js";
 import { runtimePlugins } from "../../plugins/runtime/index.js";
@@ -12,7 +12,7 @@ const SUM = `int table[4] = {3, 5, 7, 9};
 int sum(int count) { int i, total = 0; for (i = 0; i < count; i++) total += table[i] * 2 * 1; return total; }
 int main() { return sum(4); }`;
 
-const compilationOf = (plugins) => new Compiler(memoryHost({}), plugins).compilation;
+const compilationOf = (plugins) => createCompiler(memoryHost({}), plugins).compilation;
 const namesOf = (specs) => specs.map(({ name, long }) => (name ? `/${name}` : `--${long}`));
 const whole = compilationOf(defaultPlugins);
 const formats = whole.options.specs.filter(({ group, name }) => group === "formats" && name);

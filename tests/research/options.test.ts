@@ -1,6 +1,5 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { defaultPlugins } from "../../cli/default-plugins.js";
 import { readProgram } from "../../core/index.js";
 import { compileSnippet, runPasses, tryCompile } from "../support/index.js";
 import { mine, pluginOf, replacing } from "./plugins.js";
@@ -67,9 +66,15 @@ test("a user's pass that leaves invalid IR is named at once, and a built-in one 
   const broken = pluginOf("theirs", replacing("spoil", "cli", "bswap"));
   const cause = "left invalid IR: in 'main', 'bswap': bswap takes 1 operand";
   assert.is(failure("--passes=spoil", { plugins: [broken] }), `the pass 'spoil' of the plugin 'theirs' ${cause}`);
-  const builtIns = [broken, ...defaultPlugins];
-  assert.is(failure("--passes=spoil --verify-each", { builtIns }), `the pass 'spoil' ${cause}`);
-  assert.not.match(failure("--passes=spoil", { builtIns }), "spoil");
+  const spoiler = {
+    name: "spoiler",
+    apply: ({ hooks }) =>
+      hooks.lowered.tap("spoiler", (passes) => {
+        passes.find("thread-jumps").onProcedure = replacing("spoil", "cli", "bswap").onProcedure;
+      }),
+  };
+  assert.is(failure("--passes=thread-jumps --verify-each", { plugins: [spoiler] }), `the pass 'thread-jumps' ${cause}`);
+  assert.not.match(failure("--passes=thread-jumps", { plugins: [spoiler] }), "thread-jumps");
 });
 
 test("a pass that throws is named, and one that meets a bad source is not", () => {

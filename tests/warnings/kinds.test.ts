@@ -1,7 +1,7 @@
 // Each kind fires on the lines that end in `//!`, and on no others.
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { Compiler } from "../../core/compile.js";
+import { createCompiler } from "../../cli/compiler.js";
 import { memoryHost } from "../../core/source/memory-host.js";
 import { defaultPlugins } from "../../cli/default-plugins.js";
 import { tryCompile } from "../support/index.js";
@@ -317,7 +317,7 @@ void main() {
 );
 
 test("the original's fifteen kinds all exist, and every kind up to 20 is tested", () => {
-  const { warningKinds } = new Compiler(memoryHost({}), defaultPlugins).compilation.diagnostics;
+  const { warningKinds } = createCompiler(memoryHost({}), defaultPlugins).compilation.diagnostics;
   const numbers = warningKinds.map(({ number }) => number).filter((number) => number <= 20);
   assert.equal([new Set(numbers), covered.size], [covered, 20]);
 });

@@ -1,10 +1,7 @@
 import type { Instruction, Node, ProcedurePass } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
-import { liveness } from "../analysis/liveness.js";
-import { expand, isOp } from "../operands.js";
-import { jumpTarget, mayRewrite } from "../size/nodes.js";
-import { tidyJumps } from "../size/thread-jumps.js";
+import type { ControlFlow } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, expand, isOp } from "../../../core/passes/index.js";
+import { jumpTarget, mayRewrite, summaries, tidyJumps } from "../../../core/passes/index.js";
 
 const LONGEST_TAIL = 7;
 
@@ -26,7 +23,7 @@ function tailFrom({ nodes, effects, targets }: ControlFlow, start: number): Inst
 export const copyTails: ProcedurePass = {
   name: "copy-tails",
   description: "under /OS, replace a jump to a short exit or to a switch by a copy of it",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context): Node[] | undefined {
     if (procedure.goal !== "speed" || procedure.frame.exit === "none" || !mayRewrite(procedure, context))
       return undefined;

@@ -1,13 +1,9 @@
 import type { Instruction, LinkSymbol, Node, ProcedurePass } from "../../../core/index.js";
 import { immediate, internalSymbol, label, registerMask } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { controlFlow } from "../analysis/control-flow.js";
-import { liveness } from "../analysis/liveness.js";
-import { STATUS_FLAGS } from "../analysis/masks.js";
-import { expand, isNumber, isOp, isPlainRegister, like } from "../operands.js";
-import { isGeneral, jumpTarget, mayReshape } from "../size/nodes.js";
+import { callGraph, controlFlow, expand, isGeneral, isNumber } from "../../../core/passes/index.js";
+import { isOp, isPlainRegister, jumpTarget, like, liveness } from "../../../core/passes/index.js";
+import { mayReshape, STATUS_FLAGS, summaries, tidyJumps } from "../../../core/passes/index.js";
 import { isTaken } from "../values/simplify.js";
-import { tidyJumps } from "../size/thread-jumps.js";
 
 function pastLabels(nodes: readonly Node[], at: number): number {
   while (nodes[at]?.kind === "label") at++;
@@ -18,7 +14,7 @@ function pastLabels(nodes: readonly Node[], at: number): number {
 export const threadConstants: ProcedurePass = {
   name: "thread-constants",
   description: "jump past a test of a register that has just been set to a constant",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     if (!mayReshape(procedure, context)) return undefined;
     const { nodes } = procedure;
@@ -41,7 +37,7 @@ export const threadConstants: ProcedurePass = {
       )
         continue;
       const taken = isTaken(branch.op, set.operands[1].value, right.value, left.size);
-      if (taken === undefined || context.get(liveness).of(procedure).live[testAt + 1]! & STATUS_FLAGS) continue;
+      if (taken === undefined || context.get(liveness, procedure).live[testAt + 1]! & STATUS_FLAGS) continue;
       if (!taken && !onward.has(testAt)) {
         onward.set(testAt, internalSymbol("tested"));
         added.set(testAt + 1, [branch, label(onward.get(testAt)!)]);

@@ -1,21 +1,9 @@
-import type {
-  CallSite,
-  Instruction,
-  LinkSymbol,
-  Memory,
-  Node,
-  Operand,
-  Procedure,
-  ProgramPass,
-  Slot,
-} from "../../../core/index.js";
+import type { CallSite, Instruction, LinkSymbol, Memory, Node } from "../../../core/index.js";
+import type { Operand, Procedure, ProgramPass, Slot } from "../../../core/index.js";
 import { immediate, instruction, internalSymbol, label, memory } from "../../../core/index.js";
-import { callGraph, type Routine } from "../analysis/call-graph.js";
-import type { Body } from "../analysis/body.js";
-import { ownsItsFrame } from "../analysis/summary.js";
-import { type Liveness, liveness } from "../analysis/liveness.js";
-import { expand, isOp, like, withSlot } from "../operands.js";
-import { forEachCall, isRegularCall, wordOf } from "../registers/conventions.js";
+import type { Body, Routine, Summaries } from "../../../core/passes/index.js";
+import { callGraph, expand, forEachCall, isOp, isRegularCall } from "../../../core/passes/index.js";
+import { like, ownsItsFrame, summaries, withSlot, wordOf } from "../../../core/passes/index.js";
 
 // Weights are counts of instructions as lowering writes them.
 /** Under /OS, copied to any call. */
@@ -137,25 +125,25 @@ class Inliner {
   private readonly traits = new Map<Procedure, Traits>();
   private readonly repeated = new Set<Routine>();
 
-  constructor(private readonly live: Liveness) {}
+  constructor(private readonly whole: Summaries) {}
 
   run(): void {
-    const { bottomUp } = this.live.graph;
+    const { bottomUp } = this.whole.graph;
     for (const routine of bottomUp.toReversed()) if (routine.procedure.goal === "speed") this.findRepeated(routine);
     for (const routine of bottomUp) if (routine.callees.size > 0) this.inlineInto(routine);
   }
 
   private findRepeated(routine: Routine): void {
-    const { flow, use } = this.live.of(routine.procedure);
+    const { flow, use } = this.whole.bodyOf(routine.procedure);
     if (routine.recursive) this.repeated.add(routine);
     for (const at of use.calls.keys()) {
-      const callee = this.live.graph.targetOf(flow.nodes[at] as Instruction);
+      const callee = this.whole.graph.targetOf(flow.nodes[at] as Instruction);
       if (callee && (this.repeated.has(routine) || flow.isInLoop(at))) this.repeated.add(callee);
     }
   }
 
   private traitsOf(procedure: Procedure): Traits {
-    if (!this.traits.has(procedure)) this.traits.set(procedure, traitsOf(this.live.of(procedure)));
+    if (!this.traits.has(procedure)) this.traits.set(procedure, traitsOf(this.whole.bodyOf(procedure)));
     return this.traits.get(procedure)!;
   }
 
@@ -176,10 +164,10 @@ class Inliner {
 
   private inlineInto(caller: Routine): void {
     const { procedure } = caller;
-    const { graph } = this.live;
+    const { graph } = this.whole;
     const { nodes, frame } = procedure;
-    if (!ownsItsFrame(this.live.summaryOf(procedure))) return;
-    const flow = procedure.goal === "speed" ? this.live.of(procedure).flow : undefined;
+    if (!ownsItsFrame(this.whole.of(procedure))) return;
+    const flow = procedure.goal === "speed" ? this.whole.bodyOf(procedure).flow : undefined;
     const replacements = new Map<number, Node[]>();
     const ownSlots = [...frame.parameters, ...frame.locals];
     const copied: Routine[] = [];
@@ -188,7 +176,7 @@ class Inliner {
       const call = nodes[at] as Instruction;
       const callee = graph.targetOf(call);
       const more = callee ? this.growthFrom(callee, caller, flow?.isInLoop(at) ?? false) : Infinity;
-      if (!callee || growth + more > MOST_GROWTH || !isRegularCall(this.live, nodes, at, pushes, callee.procedure))
+      if (!callee || growth + more > MOST_GROWTH || !isRegularCall(this.whole, nodes, at, pushes, callee.procedure))
         return;
       growth += more;
       if (copied.length === 0) this.traitsOf(procedure);
@@ -221,14 +209,14 @@ class Inliner {
 export const inlineCalls: ProgramPass = {
   name: "inline-calls",
   description: "put a function's body in the place of its only call and, under /OS, of the calls of a small one",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProgram(program, context) {
-    const live = context.get(liveness);
-    const inliner = new Inliner(live);
+    const whole = context.get(summaries);
+    const inliner = new Inliner(whole);
     inliner.run();
     const { dropped } = inliner;
     program.chunks = program.chunks.filter((chunk) => chunk.kind !== "procedure" || !dropped.has(chunk));
-    live.graph.drop(dropped);
+    whole.graph.drop(dropped);
     return inliner.changed;
   },
 };

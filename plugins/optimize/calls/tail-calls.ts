@@ -1,13 +1,9 @@
 import type { Instruction, Node, ProcedurePass } from "../../../core/index.js";
 import { immediate, internalSymbol, label, memory } from "../../../core/index.js";
-import { callGraph, isOpenToPasses } from "../analysis/call-graph.js";
-import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
-import { hasFrame } from "../analysis/frame.js";
-import { ownsItsFrame } from "../analysis/summary.js";
-import { liveness } from "../analysis/liveness.js";
-import { expand, isOp, like } from "../operands.js";
-import { forEachCall, isRegularCall, wordOf } from "../registers/conventions.js";
-import { tidyJumps } from "../size/thread-jumps.js";
+import type { ControlFlow } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, expand, forEachCall, hasFrame } from "../../../core/passes/index.js";
+import { isOp, isOpenToPasses, isRegularCall, like, ownsItsFrame } from "../../../core/passes/index.js";
+import { summaries, tidyJumps, wordOf } from "../../../core/passes/index.js";
 
 /** Whether nothing but labels and one jump lie between a node and a `return`. */
 function returnsAfter({ nodes, targets }: ControlFlow, at: number): boolean {
@@ -23,13 +19,13 @@ function returnsAfter({ nodes, targets }: ControlFlow, at: number): boolean {
 export const loopTailRecursion: ProcedurePass = {
   name: "loop-tail-recursion",
   description: "turn a function's last call of itself into a jump to its start",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     const graph = context.get(callGraph);
     const routine = graph.of(procedure);
     if (!routine.callees.has(routine) || procedure.virtuals) return undefined;
-    const live = context.get(liveness);
-    const body = live.of(procedure);
+    const whole = context.get(summaries);
+    const body = whole.bodyOf(procedure);
     const { nodes, frame, bits } = procedure;
     const { slots, use, flow } = body;
     if (
@@ -48,7 +44,7 @@ export const loopTailRecursion: ProcedurePass = {
       const last = call.site!.callerPops && pushes.length > 0 ? at + 1 : at;
       if (
         graph.targetOf(call) !== routine ||
-        !isRegularCall(live, nodes, at, pushes, procedure) ||
+        !isRegularCall(whole, nodes, at, pushes, procedure) ||
         !returnsAfter(flow, last)
       )
         return;
@@ -65,7 +61,7 @@ export const loopTailRecursion: ProcedurePass = {
 export const jumpToTailCalls: ProcedurePass = {
   name: "tail-calls",
   description: "turn a last call into a jump, where neither function has arguments on the stack",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     const { frame, nodes, goal } = procedure;
     if (procedure.virtuals || hasFrame(procedure) || frame.popBytes > 0 || frame.exit !== "ret") return undefined;
@@ -77,8 +73,8 @@ export const jumpToTailCalls: ProcedurePass = {
       )
     )
       return undefined;
-    const live = context.get(liveness);
-    const { use, summary } = live.of(procedure);
+    const whole = context.get(summaries);
+    const { use, summary } = whole.bodyOf(procedure);
     if (!isOpenToPasses(summary.routine) || !use.stack.known) return undefined;
     let result: Node[] | undefined;
     for (const [at, { pops, reaches }] of use.calls) {
@@ -86,9 +82,9 @@ export const jumpToTailCalls: ProcedurePass = {
       if (!isOp(call, "call") || pops !== 0 || reaches > 0 || use.stack.depthAt(at) > 0 || !returnsAfter(flow, at))
         continue;
       if (goal === "size" && nodes[at + 1]!.kind === "label") continue;
-      live.graph.targetOf(call)!.reachedByHand = true;
+      whole.graph.targetOf(call)!.reachedByHand = true;
       (result ??= nodes.slice())[at] = like(call, "jmp", ...call.operands);
     }
-    return result && tidyJumps(result, live.graph.tabled);
+    return result && tidyJumps(result, whole.graph.tabled);
   },
 };

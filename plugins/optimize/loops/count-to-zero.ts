@@ -1,13 +1,9 @@
 import type { Instruction, Node, Operand, ProcedurePass, Register } from "../../../core/index.js";
 import { immediate } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
-import type { Loop } from "../analysis/loops.js";
-import { effectTable } from "../analysis/effects.js";
-import { liveness } from "../analysis/liveness.js";
-import { STATUS_FLAGS } from "../analysis/masks.js";
-import { isNumber, isOp, isVirtual, like, mentions, number, signed, withAddress, withOperands } from "../operands.js";
-import { Counts } from "../values/counts.js";
+import type { ControlFlow, Loop } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, Counts, effectTable, isNumber, isOp } from "../../../core/passes/index.js";
+import { isVirtual, like, liveness, mentions, signed, sizedImmediate } from "../../../core/passes/index.js";
+import { STATUS_FLAGS, summaries, withAddress, withOperands } from "../../../core/passes/index.js";
 import { isEnteredFromAbove, numberBefore } from "./rotate.js";
 
 /** The value that the counter has when the loop ends, less the bound that it is compared with. */
@@ -55,19 +51,13 @@ function stepAt({ nodes, entries }: ControlFlow, { end }: Loop): number {
 function shifted(operand: Operand, { counter, limit }: Counted, wordSize: number): Operand {
   if (operand.kind !== "memory" || !mentions(operand, counter.number)) return operand;
   const times = (operand.base === counter ? 1 : 0) + (operand.index === counter ? operand.scale : 0);
-  return withAddress(
-    operand,
-    operand.base,
-    operand.index,
-    operand.scale,
-    signed(operand.value + times * limit, wordSize),
-  );
+  return withAddress(operand, operand.base, operand.index, { value: signed(operand.value + times * limit, wordSize) });
 }
 
 export const countToZero: ProcedurePass = {
   name: "count-to-zero",
   description: "let a counter that only counts and indexes end at zero, so that it needs no comparison",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     if (!procedure.virtuals) return undefined;
     const flow = context.get(controlFlow, procedure);
@@ -75,7 +65,7 @@ export const countToZero: ProcedurePass = {
     let counts: Counts | undefined;
     for (const loop of flow.loops) {
       const found = counted(flow, loop);
-      if (!found || context.get(liveness).of(procedure).live[loop.end]! & STATUS_FLAGS) continue;
+      if (!found || context.get(liveness, procedure).live[loop.end]! & STATUS_FLAGS) continue;
       const { counter, startAt, start, limit } = found;
       const step = stepAt(flow, loop);
       const users: number[] = [];
@@ -105,7 +95,7 @@ export const countToZero: ProcedurePass = {
             node.operands.map((each) => shifted(each, found, procedure.bits / 8)),
           ),
         );
-      edit(startAt, (node) => like(node, "mov", counter, number((start - limit) * direction, counter.size)));
+      edit(startAt, (node) => like(node, "mov", counter, sizedImmediate((start - limit) * direction, counter.size)));
       edit(step, (node) => like(node, "add", counter, counter, immediate(direction)));
       edit(loop.end - 1, (node) => like(node, "cmp", counter, immediate(0)));
       edit(loop.end, (node) => like(node, "jne", ...node.operands));

@@ -1,8 +1,6 @@
-import type { Instruction, Memory, Operand, Register } from "../../../core/index.js";
-import { immediate, memory } from "../../../core/index.js";
-import type { Loop } from "../analysis/loops.js";
-import { isVirtual, like, mentions, withAddress, withOperands } from "../operands.js";
-import { isComputation } from "../values/counts.js";
+import { immediate, type Instruction, type Memory, memory, type Operand, type Register } from "../../../core/index.js";
+import type { Loop } from "../../../core/passes/index.js";
+import { isComputation, isVirtual, like, mentions, withAddress, withOperands } from "../../../core/passes/index.js";
 import { type LoopEditor, loopPass } from "./loop-editor.js";
 
 /** How far from a sum its uses are looked for. */
@@ -69,7 +67,7 @@ function splitAddresses(editor: LoopEditor, node: Instruction, at: number, loop:
         rest.base ? like(node, "lea", start, rest) : like(node, "shl", start, fixed, immediate(Math.log2(scale))),
       );
     }
-    return withAddress(operand, starts.get(key), varying, scale);
+    return withAddress(operand, starts.get(key), varying, { scale });
   };
   for (const use of uses) {
     const user = editor.nodes[use] as Instruction;

@@ -1,15 +1,8 @@
 import type { Instruction, Label, Node, Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { Access, immediate, internalSymbol, label } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { controlFlow } from "../analysis/control-flow.js";
-import type { Loop } from "../analysis/loops.js";
-import { type EffectTable, effectTable } from "../analysis/effects.js";
-import type { Body } from "../analysis/body.js";
-import { liveness } from "../analysis/liveness.js";
-import { STATUS_FLAGS } from "../analysis/masks.js";
-import { firstFrom, isVirtual, sized, withOperands } from "../operands.js";
-import { Counts } from "../values/counts.js";
-import { append } from "../lists.js";
+import type { Body, EffectTable, Loop } from "../../../core/passes/index.js";
+import { append, callGraph, controlFlow, Counts, effectTable, firstFrom } from "../../../core/passes/index.js";
+import { isVirtual, liveness, registerOf, STATUS_FLAGS, summaries, withOperands } from "../../../core/passes/index.js";
 
 type Visit = (editor: LoopEditor, node: Instruction, at: number, around: readonly Loop[]) => void;
 
@@ -87,7 +80,7 @@ export class LoopEditor {
   }
 
   newRegister(): Register {
-    return sized(this.procedure.virtuals!++, this.procedure.bits / 8);
+    return registerOf(this.procedure.virtuals!++, this.procedure.bits / 8);
   }
 
   replace(at: number, node: Instruction | undefined): void {
@@ -127,13 +120,13 @@ export function loopPass(name: string, description: string, visit: Visit): Proce
   return {
     name,
     description,
-    preserves: [callGraph, liveness],
+    preserves: [callGraph, summaries],
     onProcedure(procedure, context) {
       if (!procedure.virtuals || procedure.goal !== "speed" || !context.get(controlFlow, procedure).hasLoops)
         return undefined;
       const editor = new LoopEditor(
         procedure,
-        context.get(liveness).of(procedure),
+        context.get(liveness, procedure),
         effectTable(context.compilation.instructions),
       );
       editor.forEach(visit);

@@ -1,6 +1,6 @@
 import type { Immediate, Instruction, Operand, Register } from "../../../core/index.js";
-import type { Loop } from "../analysis/loops.js";
-import { isNumber, isOp, isVirtual, like, number, withOperands } from "../operands.js";
+import type { Loop } from "../../../core/passes/index.js";
+import { isNumber, isOp, isVirtual, like, sizedImmediate, withOperands } from "../../../core/passes/index.js";
 import { type LoopEditor, loopPass } from "./loop-editor.js";
 
 /** The one node of a loop that sets a register, if it adds a number to it. */
@@ -38,7 +38,7 @@ function reduce(editor: LoopEditor, product: Instruction, at: number, loop: Loop
   editor.replace(sum ? at + 1 : at, like(product, "mov", (sum ?? product).operands[0]!, running));
   const stride = !isNumber(factor)
     ? factor
-    : number(op === "shl" ? step.value << factor.value : Math.imul(step.value, factor.value), result.size);
+    : sizedImmediate(op === "shl" ? step.value << factor.value : Math.imul(step.value, factor.value), result.size);
   editor.putAfter(stepAt, like(product, "add", running, running, stride));
 }
 

@@ -1,13 +1,9 @@
 import type { Instruction, Label, Node, Operand, Procedure, ProcedurePass } from "../../../core/index.js";
 import { immediate, internalSymbol, label, oppositeJump } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { type ControlFlow, controlFlow, flowOf } from "../analysis/control-flow.js";
-import { DEEPEST_LOOP, type Loop } from "../analysis/loops.js";
-import { liveness } from "../analysis/liveness.js";
-import { expand, isNumber, isOp, isVirtual, like, withOperands } from "../operands.js";
-import { jumpTarget, mayReshape } from "../size/nodes.js";
+import type { ControlFlow, Loop } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, DEEPEST_LOOP, expand, isNumber, isOp, isVirtual } from "../../../core/passes/index.js";
+import { jumpTarget, like, mayReshape, summaries, tidyJumps, withOperands } from "../../../core/passes/index.js";
 import { isTaken } from "../values/simplify.js";
-import { tidyJumps } from "../size/thread-jumps.js";
 
 /** The most nodes of a loop's test that are copied. */
 const LONGEST_TEST = 16;
@@ -106,12 +102,12 @@ export const rotateLoops: ProcedurePass = {
   name: "rotate-loops",
   description:
     "test at the bottom of a loop: under /OS by copying the test, and otherwise where the first is sure to pass",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     if (procedure.virtuals) return rotate(procedure, context.get(controlFlow, procedure));
     if (procedure.goal !== "speed" || !mayReshape(procedure, context)) return undefined;
     // Lowering writes `if (x) break;` as a jump over a jump.
-    const tidy = { ...procedure, nodes: tidyJumps(procedure.nodes, context.get(callGraph).tabled) };
-    return rotate(procedure, flowOf(tidy, context.compilation.instructions));
+    const nodes = tidyJumps(procedure.nodes, context.get(callGraph).tabled);
+    return rotate(procedure, context.get(controlFlow, nodes === procedure.nodes ? procedure : { ...procedure, nodes }));
   },
 };

@@ -1,7 +1,6 @@
 // Addressing modes: an address takes over the arithmetic that made its registers.
-import type { Bits, Immediate, Memory, Operand, Register } from "../../../core/index.js";
-import { memory } from "../../../core/index.js";
-import { isNumber, isVirtual, signed, withAddress, withSlot } from "../operands.js";
+import { type Bits, type Immediate, type Memory, memory, type Operand, type Register } from "../../../core/index.js";
+import { isNumber, isVirtual, signed, withAddress, withSlot } from "../../../core/passes/index.js";
 import type { Origin } from "./simplify.js";
 
 type Computation = NonNullable<ReturnType<Origin>>;
@@ -45,11 +44,11 @@ export function substituted(address: Memory, replacesIndex: boolean, part: Memor
   const symbol = address.symbol ?? part.symbol;
   if (bits === 16 && terms.length === (address.base ? 1 : 0) + (address.index ? 1 : 0)) {
     const [newBase, newIndex] = replacesIndex ? [address.base, part.base] : [part.base, address.index];
-    return withAddress(address, newBase, newIndex, 1, value, symbol);
+    return withAddress(address, newBase, newIndex, { scale: 1, value, symbol });
   }
   // A bare address is unsigned.
   const offset = terms.length > 0 || slot || symbol || bits === 32 ? value : value & 0xffff;
-  return withSlot(withAddress(address, base?.[0], index, scale, offset, symbol), slot);
+  return withSlot(withAddress(address, base?.[0], index, { scale, value: offset, symbol }), slot);
 }
 
 /** The address with as much as possible of the making of its registers in it. */

@@ -1,14 +1,11 @@
 // Division by a constant as a product with its reciprocal, after Granlund and Montgomery (1994).
 import type { Instruction, Node, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { AX, DX, immediate } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { effectTable } from "../analysis/effects.js";
-import { liveness } from "../analysis/liveness.js";
-import { STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
-import { expand, isNumber, isOp, isVirtual, like, number, sized } from "../operands.js";
-import { Counts } from "./counts.js";
+import { callGraph, Counts, effectTable, expand, isNumber } from "../../../core/passes/index.js";
+import { isOp, isVirtual, like, liveness, registerOf } from "../../../core/passes/index.js";
+import { sizedImmediate, STATUS_FLAGS, summaries, wholeMask } from "../../../core/passes/index.js";
 
-const [EAX, EDX] = [sized(AX, 4), sized(DX, 4)];
+const [EAX, EDX] = [registerOf(AX, 4), registerOf(DX, 4)];
 
 /** The factor below 2^32, and the shift of the product's high half, that divide all numbers of `bits` bits. */
 function reciprocal(divisor: number, bits: number): { factor: number; shift: number } | undefined {
@@ -33,12 +30,15 @@ function multiplied(
   if (!found) return undefined;
   const code: Instruction[] = [];
   const value = (op: string, ...sources: Instruction["operands"]): Register => {
-    const result = sized(procedure.virtuals!++, 4);
+    const result = registerOf(procedure.virtuals!++, 4);
     code.push(like(division, op, result, ...sources));
     return result;
   };
   const dividend = value("mov", EAX);
-  code.push(like(division, "mov", EAX, number(found.factor, 4)), like(division, isSigned ? "imul" : "mul", dividend));
+  code.push(
+    like(division, "mov", EAX, sizedImmediate(found.factor, 4)),
+    like(division, isSigned ? "imul" : "mul", dividend),
+  );
   let quotient = value("mov", EDX);
   if (isSigned && found.factor >= 2 ** 31) quotient = value("add", quotient, dividend);
   if (found.shift) quotient = value(isSigned ? "sar" : "shr", quotient, immediate(found.shift));
@@ -52,7 +52,7 @@ function multiplied(
 export const divideByMultiplying: ProcedurePass = {
   name: "divide-by-multiplying",
   description: "under /OS, divide by a constant with a multiplication",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     const { nodes, goal, bits } = procedure;
     if (!procedure.virtuals || goal !== "speed" || bits !== 32) return undefined;
@@ -69,7 +69,7 @@ export const divideByMultiplying: ProcedurePass = {
         widen.operands[1].value === 0;
       if (!isUnsigned && !(isOp(division, "idiv") && isOp(widen, "cdq"))) continue;
       counts ??= new Counts(procedure, nodes, effectTable(context.compilation.instructions));
-      live ??= context.get(liveness).of(procedure).live;
+      live ??= context.get(liveness, procedure).live;
       const [by] = (division as Instruction).operands;
       const load =
         isVirtual(by) && by.size === 4 && counts.definitions[by.number] === 1

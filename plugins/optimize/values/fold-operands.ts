@@ -1,15 +1,13 @@
-import type { Effects, Instruction, Memory, Node, Operand, Procedure, ProcedurePass } from "../../../core/index.js";
-import type { Register } from "../../../core/index.js";
+import type { Effects, Instruction, Memory, Node } from "../../../core/index.js";
+import type { Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { Access, Flag, immediate } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { type EffectTable, effectTable, hasSeparateDestination } from "../analysis/effects.js";
-import type { Body } from "../analysis/body.js";
-import { liveness } from "../analysis/liveness.js";
-import { compact, isNumber, isPlainRegister, isVirtual, like, mentions, sameOperand, withSlot } from "../operands.js";
-import { unsigned, withOperands } from "../operands.js";
+import type { Body, EffectTable } from "../../../core/passes/index.js";
+import { callGraph, COMMUTATIVE, compact, Counts } from "../../../core/passes/index.js";
+import { effectTable, hasSeparateDestination, isComputation, isNumber } from "../../../core/passes/index.js";
+import { isPlainRegister, isVirtual, like, mentions } from "../../../core/passes/index.js";
+import { sameOperand, summaries, unsigned, withOperands } from "../../../core/passes/index.js";
+import { withSlot } from "../../../core/passes/index.js";
 import { asAddress, substituted } from "./addresses.js";
-import { Counts, isComputation } from "./counts.js";
-import { COMMUTATIVE } from "./simplify.js";
 
 /** How many nodes may lie between an instruction and the one that it is folded into. */
 const REACH = 12;
@@ -159,13 +157,13 @@ function updateInPlace(source: Instruction, place: Memory): Instruction | undefi
 export const foldOperands: ProcedurePass = {
   name: "fold-operands",
   description: "use memory operands, updates in place, `test` and `lea` for values that are read once",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     if (!procedure.virtuals) return undefined;
     const table = effectTable(context.compilation.instructions);
     let body: Body | undefined;
-    const live = context.get(liveness);
-    const folding = new Folding(procedure, table, () => (body ??= live.of(procedure)), live.isAlone);
+    const whole = context.get(summaries);
+    const folding = new Folding(procedure, table, () => (body ??= whole.bodyOf(procedure)), whole.isAlone);
     folding.run();
     return folding.changed ? compact(folding.nodes) : undefined;
   },

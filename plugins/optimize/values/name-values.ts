@@ -1,36 +1,12 @@
-import type {
-  Effects,
-  Instruction,
-  Memory,
-  Node,
-  Operand,
-  Procedure,
-  ProcedurePass,
-  Register,
-} from "../../../core/index.js";
-import type { Slot } from "../../../core/index.js";
-import {
-  Access,
-  ALL_REGISTERS,
-  BP,
-  FIRST_VIRTUAL,
-  immediate,
-  instruction,
-  isHighByte,
-  memory,
-  registerMask,
-  SP,
-} from "../../../core/index.js";
-import { wholeNumber } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { BINARY_OPERATIONS, type EffectTable, effectTable, UNARY_OPERATIONS } from "../analysis/effects.js";
-import type { Body } from "../analysis/body.js";
-import { isCompiled } from "../analysis/code-ranges.js";
-import { hasFrame } from "../analysis/frame.js";
-import { ownsItsFrame } from "../analysis/summary.js";
-import { liveness } from "../analysis/liveness.js";
-import { FRAME_POINTER, LOW_WORDS, registersIn, STACK_POINTER, STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
-import { isOp, sized, withAddress, withOperands } from "../operands.js";
+import type { Effects, Instruction, Memory, Node, Operand } from "../../../core/index.js";
+import type { Procedure, ProcedurePass, Register, Slot } from "../../../core/index.js";
+import { Access, ALL_REGISTERS, BP, FIRST_VIRTUAL, immediate, instruction } from "../../../core/index.js";
+import { isHighByte, memory, registerMask, SP, wholeNumber } from "../../../core/index.js";
+import type { Body, EffectTable } from "../../../core/passes/index.js";
+import { BINARY_OPERATIONS, callGraph, effectTable, FRAME_POINTER, hasFrame } from "../../../core/passes/index.js";
+import { isCompiled, isOp, LOW_WORDS, ownsItsFrame, registerOf } from "../../../core/passes/index.js";
+import { registersIn, STACK_POINTER, STATUS_FLAGS, summaries, UNARY_OPERATIONS } from "../../../core/passes/index.js";
+import { wholeMask, withAddress, withOperands } from "../../../core/passes/index.js";
 import { plainForms } from "./plain-forms.js";
 import { PINNED, Webs } from "./webs.js";
 
@@ -155,7 +131,7 @@ class Namer {
   /** A temporary may stand in a move beside another slot, which the processor has no form for. */
   private effectsOfPlainForm(node: Instruction): Effects {
     const isMove = node.op === "mov";
-    const standIn = isMove ? withOperands(node, [sized(FIRST_VIRTUAL, 4), sized(FIRST_VIRTUAL, 4)]) : node;
+    const standIn = isMove ? withOperands(node, [registerOf(FIRST_VIRTUAL, 4), registerOf(FIRST_VIRTUAL, 4)]) : node;
     return this.table.of(standIn, this.procedure.bits);
   }
 
@@ -227,7 +203,7 @@ class Namer {
   private virtualFor(web: number, size: number): Register | undefined {
     const root = this.webs.find(web);
     if (root === PINNED) return undefined;
-    return sized((this.numbers[root] ||= this.nextNumber++), size);
+    return registerOf((this.numbers[root] ||= this.nextNumber++), size);
   }
 
   private renamed<Named extends Operand>(operand: Named & { size: number }): Named | Register {
@@ -271,11 +247,13 @@ class Namer {
 export const nameValues: ProcedurePass = {
   name: "name-values",
   description: "put locals, parameters and scratch values in virtual registers",
-  preserves: [callGraph, liveness],
+  phase: "lowered",
+  leaves: "values",
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     if (procedure.virtuals) return undefined;
-    const live = context.get(liveness);
-    if (!ownsItsFrame(live.summaryOf(procedure)) || !(isCompiled(procedure) || hasFrame(procedure))) return undefined;
-    return new Namer(procedure, live.of(procedure), effectTable(context.compilation.instructions)).run();
+    const whole = context.get(summaries);
+    if (!ownsItsFrame(whole.of(procedure)) || !(isCompiled(procedure) || hasFrame(procedure))) return undefined;
+    return new Namer(procedure, whole.bodyOf(procedure), effectTable(context.compilation.instructions)).run();
   },
 };

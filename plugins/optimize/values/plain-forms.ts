@@ -1,10 +1,7 @@
 // One spelling for each operation, so that the passes over values have few cases.
 import type { Instruction, Memory, Node, Procedure, Slot, StateMask } from "../../../core/index.js";
 import { AX, DX, Flag, generalRegister, immediate, memory } from "../../../core/index.js";
-import type { Body } from "../analysis/body.js";
-import { STATUS_FLAGS, wholeMask } from "../analysis/masks.js";
-import { sizeOf } from "../analysis/stack.js";
-import { like } from "../operands.js";
+import { type Body, like, sizeOf, STATUS_FLAGS, wholeMask } from "../../../core/passes/index.js";
 
 function plainForm(node: Instruction, live: StateMask, { cpu, bits }: Procedure): Instruction {
   const first = node.operands[0];

@@ -1,26 +1,14 @@
-import type { Effects, Immediate, Instruction, Memory, Node, Operand, Procedure } from "../../../core/index.js";
-import type { ProcedurePass, Register } from "../../../core/index.js";
+import type { Effects, Immediate, Instruction, Memory, Node } from "../../../core/index.js";
+import type { Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { Access, ALL_REGISTERS, immediate, registerMask, wholeNumber } from "../../../core/index.js";
-import { callGraph } from "../analysis/call-graph.js";
-import { type ControlFlow, controlFlow } from "../analysis/control-flow.js";
-import { type EffectTable, effectTable, hasSeparateDestination } from "../analysis/effects.js";
-import { liveness } from "../analysis/liveness.js";
-import {
-  fitsByte,
-  isNumber,
-  isOp,
-  isPlainRegister,
-  isVirtual,
-  like,
-  mentions,
-  number,
-  sameAddress,
-} from "../operands.js";
-import { sameOperand, signed, sized, unsigned, withAddress, withOperands } from "../operands.js";
+import type { ControlFlow, EffectTable, Fact } from "../../../core/passes/index.js";
+import { callGraph, COMMUTATIVE, controlFlow, Counts, effectTable } from "../../../core/passes/index.js";
+import { Facts, fitsByte, hasSeparateDestination, isComputation, isNumber } from "../../../core/passes/index.js";
+import { isOp, isPlainRegister, isVirtual, like, mentions } from "../../../core/passes/index.js";
+import { registerOf, sameAddress, sameOperand, signed, sizedImmediate } from "../../../core/passes/index.js";
+import { summaries, unsigned, withAddress, withOperands } from "../../../core/passes/index.js";
 import { asAddress, foldAddress } from "./addresses.js";
-import { Counts, isComputation } from "./counts.js";
-import { type Fact, Facts } from "./facts.js";
-import { COMMUTATIVE, isTaken, type Origin, simplify } from "./simplify.js";
+import { isTaken, type Origin, simplify } from "./simplify.js";
 
 /** Their second operand may be any register, or a constant. */
 const TAKES_CONSTANT: ReadonlySet<string> = new Set("mov cmp test add adc sub sbb and or xor".split(" "));
@@ -123,12 +111,12 @@ class Propagation {
     const { op, first } = known;
     if (op === "mov" && first.kind === "immediate") {
       if (first.symbol) return known.holder.size === register.size ? first : register;
-      return number(first.value, register.size);
+      return sizedImmediate(first.value, register.size);
     }
     const copies = op === "mov" || ((op === "movzx" || op === "movsx") && register.size <= (first as Register).size);
     if (!copies || !isVirtual(first)) return register;
     // A variable that is set again keeps its own uses, or it and its source would be live together.
-    return isVirtual(register) && !this.counts.isSetOnce(register) ? register : sized(first.number, register.size);
+    return isVirtual(register) && !this.counts.isSetOnce(register) ? register : registerOf(first.number, register.size);
   }
 
   private holderOf(place: Memory): Register | undefined {
@@ -137,7 +125,7 @@ class Propagation {
       const { op, loaded, holder } = list[index]!;
       if (!loaded || loaded.size < place.size || holder.family !== "virtual") continue;
       if ((op === "mov" || op === "movzx" || op === "movsx") && sameAddress(loaded, place))
-        return sized(holder.number, place.size);
+        return registerOf(holder.number, place.size);
     }
     return undefined;
   }
@@ -204,7 +192,7 @@ class Propagation {
     if ((op === "movzx" || op === "movsx") && isNumber(from)) {
       const extend = op === "movzx" ? unsigned : signed;
       const to = operands[0] as Register;
-      return like(node, "mov", to, number(extend(from.value, (node.operands[1] as Register).size), to.size));
+      return like(node, "mov", to, sizedImmediate(extend(from.value, (node.operands[1] as Register).size), to.size));
     }
     return withOperands(node, operands);
   }
@@ -243,7 +231,7 @@ class Propagation {
     const load = this.nodes[at];
     const source = isOp(load, "mov") || isOp(load, node.op) ? load.operands[1]! : undefined;
     if (source?.kind !== "memory" || source.size !== from.size) return node;
-    const whole = sized(from.number, to.size);
+    const whole = registerOf(from.number, to.size);
     this.nodes[at] = like(load as Instruction, node.op, whole, source);
     return like(node, "mov", to, whole);
   }
@@ -271,8 +259,7 @@ class Propagation {
     const { op, operands } = node;
     const to = operands[0];
     const first = operands[1]!;
-    if (op === "mov" && to!.kind === "memory" && isVirtual(first))
-      return this.facts.add(at, first, op, to as Memory, undefined, true);
+    if (op === "mov" && to!.kind === "memory" && isVirtual(first)) return this.facts.add(at, first, op, to as Memory);
     if (!isPlainRegister(to) || !isComputation(node)) return;
     const second = operands[2];
     if (mentions(first, wholeNumber(to)) || mentions(second, wholeNumber(to))) return;
@@ -299,11 +286,11 @@ class Propagation {
 export const propagateValues: ProcedurePass = {
   name: "propagate-values",
   description: "fold constants, propagate them and copies, reuse common subexpressions and choose addressing modes",
-  preserves: [callGraph, liveness],
+  preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     if (!procedure.virtuals) return undefined;
     const table = effectTable(context.compilation.instructions);
-    const { isAlone } = context.get(liveness);
+    const { isAlone } = context.get(summaries);
     const propagation = new Propagation(procedure, context.get(controlFlow, procedure), table, isAlone);
     const nodes = propagation.run();
     return propagation.changed || nodes.length < procedure.nodes.length ? nodes : undefined;

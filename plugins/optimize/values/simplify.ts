@@ -1,12 +1,10 @@
 // Constant folding and the identities of arithmetic.
-import type { Immediate, Instruction, Operand, Register } from "../../../core/index.js";
-import { immediate } from "../../../core/index.js";
-import { isNumber, isVirtual, like, number, signed, unsigned } from "../operands.js";
+import { type Immediate, immediate, type Instruction, type Operand, type Register } from "../../../core/index.js";
+import { COMMUTATIVE, isNumber, isVirtual, like } from "../../../core/passes/index.js";
+import { signed, sizedImmediate, unsigned } from "../../../core/passes/index.js";
 
 /** How a register got its value, where its operands still have theirs. */
 export type Origin = (register: Register) => { op: string; first: Operand; second: Operand | undefined } | undefined;
-
-export const COMMUTATIVE: ReadonlySet<string> = new Set(["add", "and", "or", "xor", "imul"]);
 
 // prettier-ignore
 function calculate(op: string, a: number, b: number, size: number): number {
@@ -46,7 +44,7 @@ function withConstant(
     return simplify(like(node, op, to, chained.first, sum), () => undefined);
   if (constant.symbol) return node;
   const value = signed(constant.value, size);
-  if (op === "sub") return simplify(like(node, "add", to, from, number(-value, size)), origin);
+  if (op === "sub") return simplify(like(node, "add", to, from, sizedImmediate(-value, size)), origin);
   if (value === (op === "imul" ? 1 : op === "and" ? -1 : 0)) return like(node, "mov", to, from);
   if (value === 0 && from.kind !== "memory") return like(node, "mov", to, immediate(0));
   if (op === "xor" && value === -1) return like(node, "not", to, from);
@@ -66,7 +64,7 @@ export function simplify(node: Instruction, origin: Origin): Instruction {
   const isShift = op === "shl" || op === "shr" || op === "sar";
   if (isShift && isNumber(second) && second.value >>> 0 > 31) return node;
   if (isNumber(first) && (!second || isNumber(second)))
-    return like(node, "mov", to, number(calculate(op, first.value, second?.value ?? 0, to.size), to.size));
+    return like(node, "mov", to, sizedImmediate(calculate(op, first.value, second?.value ?? 0, to.size), to.size));
   if (!second) return node;
   if (first.kind === "immediate" && second.kind === "immediate") {
     const sum = op === "add" && sumOf(first, second, to.size);

@@ -1,4 +1,4 @@
-import type { Blocks } from "../analysis/control-flow.js";
+import type { Blocks } from "../../../core/passes/index.js";
 
 /** The web of everything that must stay in the register that it is in. */
 export const PINNED = 0;

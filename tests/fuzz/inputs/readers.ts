@@ -6,7 +6,8 @@ import { defaultPlugins } from "../../../cli/default-plugins.js";
 import { Driver } from "../../../cli/driver.js";
 import { Disk } from "../../../cli/file-host.js";
 import { openText, optionsOf } from "../../../cli/option-files.js";
-import { Compiler, type CompileResult } from "../../../core/compile.js";
+import type { CompileResult } from "../../../core/compile.js";
+import { createCompiler } from "../../../cli/compiler.js";
 import { isCompileError, printProgram, readProgram } from "../../../core/index.js";
 import { isOptionUse, parseArguments } from "../../../core/options/arguments.js";
 import { memoryHost } from "../../../core/source/memory-host.js";
@@ -99,7 +100,7 @@ function source(random: Random): Trial {
 }
 
 const disk = new Disk({});
-const compilerOn = (host) => new Compiler(host, [new Driver(defaultPlugins), ...defaultPlugins]);
+const compilerOn = (host) => createCompiler(host, [new Driver(defaultPlugins), ...defaultPlugins]);
 
 const declared = once(() => compilerOn(memoryHost({})).compilation.options);
 

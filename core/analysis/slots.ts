@@ -1,0 +1,79 @@
+import type { Instruction } from "../ir/nodes.js";
+import type { Memory, Slot } from "../ir/operands.js";
+import { Access } from "../isa/effects.js";
+import type { Routine } from "./call-graph.js";
+import { indexesStayInside } from "./index-ranges.js";
+import { reachesLinks } from "./links.js";
+import { bytesReached, straysFromSlot } from "./memory-size.js";
+import type { RegisterUse } from "./register-use.js";
+
+/** How a procedure reaches its parameters and locals. */
+export interface SlotUse {
+  /** Those that are only ever read and written by name, a machine word at most, by integer instructions. */
+  readonly plain: ReadonlySet<Slot>;
+  /** Something may reach a slot by another's address, so all must stay where they are, with the arguments. */
+  readonly escapes: boolean;
+  /** By the address of a slot it reaches the saved (E)BP or the return address. */
+  readonly reachesLinks: boolean;
+  /** A constant index leads out of a slot. */
+  readonly strays: boolean;
+}
+
+/** The instructions that take a register wherever they take a variable. */
+const TAKES_REGISTER =
+  /^(?:mov|movzx|movsx|add|adc|sub|sbb|cmp|test|and|or|xor|inc|dec|neg|not|i?mul|i?div|s[ah][lr]|ro[lr]|push|pop|xchg|set\w+)$/;
+
+class SlotScan implements SlotUse {
+  readonly plain: Set<Slot>;
+  escapes: boolean;
+  reachesLinks = false;
+  strays = false;
+  private readonly word: number;
+  /** The nodes that index a slot. */
+  private readonly indexed: number[] = [];
+
+  constructor(
+    private readonly use: RegisterUse,
+    private readonly routine: Routine,
+  ) {
+    const { procedure, flow, lendsFrame } = use;
+    const slots = [...procedure.frame.parameters, ...procedure.frame.locals];
+    this.word = procedure.bits / 8;
+    this.plain = new Set(slots.filter(({ size }) => size <= this.word));
+    this.escapes = lendsFrame;
+    for (let at = 0; at < flow.nodes.length && slots.length > 0; at++) {
+      const node = flow.nodes[at]!;
+      if (node.kind !== "instruction") continue;
+      for (let index = 0; index < node.operands.length; index++) {
+        const operand = node.operands[index]!;
+        if (operand.kind === "memory" && operand.slot) this.visit(node, index, operand.slot, at);
+      }
+    }
+    if (!this.escapes && this.indexed.length > 0) this.escapes = !indexesStayInside(use, this.indexed, this.plain);
+    if (this.escapes) this.reachesLinks = reachesLinks(procedure);
+    if (this.escapes) for (const slot of this.plain) if (!slot.temporary) this.plain.delete(slot);
+  }
+
+  private visit(node: Instruction, index: number, slot: Slot, at: number): void {
+    const { word, use } = this;
+    const operand = node.operands[index] as Memory;
+    const { access, other } = use.flow.effects[at]!;
+    const isIndexed = operand.base !== undefined || operand.index !== undefined;
+    const bytes = node.op === "lea" ? Infinity : bytesReached(node, operand, use.table, use.procedure.bits);
+    const strays = !isIndexed && bytes < Infinity && straysFromSlot(operand, bytes, word);
+    if (bytes === Infinity || strays || operand.symbol || (isIndexed && slot.offset > 0)) {
+      this.escapes = true;
+      this.strays ||= strays;
+    } else if (isIndexed && !slot.temporary) this.indexed.push(at);
+    const isWhole = operand.value === 0 && !isIndexed && bytes <= word && (operand.segment?.name ?? "ss") === "ss";
+    const isWritten = (access[index]! & Access.mayWrite) !== 0;
+    // A caller that removes the arguments itself may read them first.
+    const isSeen = slot.offset > 0 && this.routine.argumentsLast;
+    const isOdd = isWritten ? isSeen || bytes < slot.size : bytes > slot.size && (node.written || node.op !== "push");
+    if (!isWhole || isOdd || other || !TAKES_REGISTER.test(node.op)) this.plain.delete(slot);
+  }
+}
+
+export function slotUse(use: RegisterUse, routine: Routine): SlotUse {
+  return new SlotScan(use, routine);
+}

@@ -1,0 +1,108 @@
+import type { Compilation } from "../compilation.js";
+import { isCompileError } from "../diagnostics/compile-error.js";
+import { TooManyErrors } from "../diagnostics/diagnostics.js";
+import { type Procedure, proceduresOf, type Program } from "../ir/program.js";
+import { AnalysisCache } from "./cache.js";
+import { FallBack } from "./fall-back.js";
+import type { Pass, PassGroup, PassObserver } from "./pass.js";
+import { findStale } from "./stale.js";
+import { type Outcome, runTrusted, runWatched } from "./turns.js";
+
+export interface RunSettings {
+  readonly observers: readonly PassObserver[];
+  readonly mayFallBack: boolean;
+  readonly verifiesAnalyses: boolean;
+  isBuiltIn(pass: Pass): boolean;
+}
+
+const START_AGAIN = Symbol("start again");
+const UNCHANGED: Outcome = { changed: false, procedures: [] };
+
+/** Takes a program through a schedule of passes. */
+export class PassRunner {
+  private cache: AnalysisCache;
+  private fallBack: FallBack | undefined;
+
+  constructor(
+    private readonly program: Program,
+    private readonly compilation: Compilation,
+    private readonly settings: RunSettings,
+  ) {
+    this.cache = new AnalysisCache(compilation, program);
+  }
+
+  run(schedule: readonly PassGroup[]): void {
+    const hasOptional = schedule.some(({ passes }) => passes.some(({ optional }) => optional));
+    if (this.settings.mayFallBack && hasOptional) this.fallBack = new FallBack(this.program, this.compilation);
+    while (!this.runSchedule(schedule) || this.fallBack?.rejectsResult())
+      this.cache = new AnalysisCache(this.compilation, this.program);
+  }
+
+  /** Says whether it came to the end. */
+  private runSchedule(schedule: readonly PassGroup[]): boolean {
+    try {
+      for (const group of schedule) this.runGroup(group);
+      return true;
+    } catch (error) {
+      if (error !== START_AGAIN) throw error;
+      return false;
+    }
+  }
+
+  /** After the first round, a procedure pass sees only the procedures that the round before changed. */
+  private runGroup({ passes, rounds, phase }: PassGroup): void {
+    // Only `--passes` can put a pass of another phase among virtual registers.
+    const suits = ({ virtuals }: Procedure): boolean => !virtuals || !phase || phase === "values";
+    let procedures = proceduresOf(this.program);
+    for (let round = 0; round < rounds; round++) {
+      const changed = new Set<Procedure>();
+      let programChanged = false;
+      for (const pass of passes) {
+        const outcome = this.runObserved(pass, procedures.filter(suits));
+        for (const procedure of outcome.procedures) changed.add(procedure);
+        if (!outcome.changed || "onProcedure" in pass) continue;
+        programChanged = true;
+        procedures = proceduresOf(this.program);
+      }
+      if (programChanged) continue;
+      if (changed.size === 0) return;
+      procedures = procedures.filter((procedure) => changed.has(procedure));
+    }
+  }
+
+  private runObserved(pass: Pass, procedures: readonly Procedure[]): Outcome {
+    const { fallBack, program } = this;
+    const { observers } = this.settings;
+    if (fallBack?.skips(pass)) return UNCHANGED;
+    for (const observer of observers) observer.before?.(pass, program);
+    this.compilation.diagnostics.current = undefined;
+    const outcome = this.guarded(pass, () => {
+      const open = fallBack ? procedures.filter((procedure) => !fallBack.skips(pass, procedure)) : procedures;
+      const result = (this.settings.isBuiltIn(pass) ? runTrusted : runWatched)(pass, open, this.cache);
+      if (result.changed) fallBack?.checkAfter(pass);
+      return result;
+    });
+    if (outcome.changed) this.cache.forgetAllBut(pass.preserves ?? []);
+    for (const observer of observers) observer.after?.(pass, program, outcome.changed);
+    if (outcome.changed && this.settings.verifiesAnalyses) this.guarded(pass, () => this.refuseStale());
+    return outcome;
+  }
+
+  private refuseStale(): void {
+    const stale = findStale(this.cache);
+    if (stale) throw new Error(stale);
+  }
+
+  private guarded<Result>(pass: Pass, work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      if (this.fallBack && pass.optional && !isCompileError(error) && !(error instanceof TooManyErrors)) {
+        this.fallBack.recover(pass, error);
+        throw START_AGAIN;
+      }
+      for (const observer of this.settings.observers) observer.failed?.(pass, error);
+      throw error;
+    }
+  }
+}

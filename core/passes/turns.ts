@@ -1,0 +1,78 @@
+// One turn of one pass. A built-in pass is taken at its word, and any other is watched.
+import { callGraph } from "../analysis/call-graph.js";
+import { findings } from "../analysis/findings.js";
+import { summaries } from "../analysis/summaries.js";
+import type { Procedure } from "../ir/program.js";
+import type { AnalysisCache } from "./cache.js";
+import type { Pass, ProcedurePass } from "./pass.js";
+import { Snapshot } from "./snapshot.js";
+
+export interface Outcome {
+  readonly changed: boolean;
+  /** Those that a procedure pass has changed. */
+  readonly procedures: readonly Procedure[];
+}
+
+/** Says whether the pass gave new nodes. */
+function visit(pass: ProcedurePass, procedure: Procedure, cache: AnalysisCache): boolean {
+  cache.compilation.diagnostics.current = procedure.symbol.position;
+  const nodes = pass.onProcedure(procedure, cache);
+  if (!nodes) return false;
+  if (!Array.isArray(nodes)) throw new TypeError("its onProcedure must return an array of nodes, or nothing");
+  procedure.nodes = nodes;
+  return true;
+}
+
+export function runTrusted(pass: Pass, procedures: readonly Procedure[], cache: AnalysisCache): Outcome {
+  if ("onProgram" in pass) {
+    const changed = pass.onProgram(cache.program, cache) !== false;
+    if (changed) cache.forgetDoubtful();
+    return { changed, procedures: [] };
+  }
+  const changed = procedures.filter((procedure) => visit(pass, procedure, cache));
+  for (const procedure of changed) cache.forgetProcedure(procedure);
+  return { changed: changed.length > 0, procedures: changed };
+}
+
+/**
+ * The pass may edit in any way, and what it has changed is found by comparing. Unless it says that it preserves the
+ * summaries, it gets exact ones of its own, which follow its edits. The built-in passes get theirs back afterwards,
+ * so one that only looks has no effect on them.
+ */
+export function runWatched(pass: Pass, procedures: readonly Procedure[], cache: AnalysisCache): Outcome {
+  const preserved = pass.preserves ?? [];
+  const kept = cache.take(preserved.includes(summaries) ? [] : [callGraph, summaries, findings]);
+  const known = kept.resultOf(findings);
+  if (known) cache.put(findings, known.copy());
+  const snapshot = new Snapshot(cache.program);
+  const followEdits = (among?: Procedure): void => {
+    const edits = snapshot.newEdits(among);
+    if (!edits) cache.forgetAllBut(preserved);
+    for (const [procedure, oldNodes] of edits ?? []) cache.noteEdit(procedure, oldNodes, preserved);
+  };
+  try {
+    if ("onProgram" in pass) {
+      cache.beforeEachQuestion = () => followEdits();
+      const answer: unknown = pass.onProgram(cache.program, cache);
+      if (answer instanceof Promise) refusePromise(answer);
+    } else {
+      for (const procedure of procedures) {
+        cache.beforeEachQuestion = () => followEdits(procedure);
+        visit(pass, procedure, cache);
+        followEdits(procedure);
+      }
+    }
+  } finally {
+    cache.beforeEachQuestion = undefined;
+    kept.putBack();
+  }
+  const { changed, edited } = snapshot.differences();
+  for (const procedure of edited) cache.forgetProcedure(procedure);
+  if (changed) cache.forgetDoubtful();
+  return { changed, procedures: edited };
+}
+
+function refusePromise(answer: Promise<unknown>): never {
+  answer.catch(() => {});
+  throw new TypeError("it is async, but compiling is synchronous");
+}

@@ -1,0 +1,77 @@
+// The optimiser's passes, in the order they run.
+import type { Pass, Phase, ProcedurePass } from "../../core/index.js";
+import { controlFlow } from "../../core/passes/index.js";
+import { copyTails } from "./branches/copy-tails.js";
+import { orderBlocks } from "./branches/order-blocks.js";
+import { threadConstants } from "./branches/thread-constants.js";
+import { threadJumps } from "./branches/thread-jumps.js";
+import { inlineCalls } from "./calls/inline.js";
+import { jumpToTailCalls, loopTailRecursion } from "./calls/tail-calls.js";
+import { dropUnused } from "./layout/drop-unused.js";
+import { gatherStrings } from "./layout/gather-strings.js";
+import { orderFunctions } from "./layout/order-functions.js";
+import { countToZero } from "./loops/count-to-zero.js";
+import { hoistInvariants } from "./loops/hoist.js";
+import { reduceStrength } from "./loops/reduce-strength.js";
+import { rotateLoops } from "./loops/rotate.js";
+import { removeDeadCode } from "./values/dead-code.js";
+import { divideByMultiplying } from "./values/divide.js";
+import { flatSegments } from "./values/flat-segments.js";
+import { foldOperands } from "./values/fold-operands.js";
+import { nameValues } from "./values/name-values.js";
+import { propagateValues } from "./values/propagate.js";
+
+/** A run of a pass that is worth its time only under /OS, in functions with loops. */
+function forLoops(pass: ProcedurePass): ProcedurePass {
+  return {
+    ...pass,
+    name: `${pass.name}-in-loops`,
+    description: `under /OS, run ${pass.name} once more on functions with loops`,
+    onProcedure: (procedure, context) =>
+      procedure.goal === "speed" && context.get(controlFlow, procedure).hasLoops
+        ? pass.onProcedure(procedure, context)
+        : undefined,
+  };
+}
+
+/** A name keeps a place for the target's pass of that name. Its other passes come at the ends of their phases. */
+export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
+  lowered: [
+    dropUnused,
+    flatSegments,
+    "identical-functions",
+    loopTailRecursion,
+    inlineCalls,
+    rotateLoops,
+    threadJumps,
+    threadConstants,
+    nameValues,
+  ],
+  values: [
+    propagateValues,
+    forLoops(removeDeadCode),
+    divideByMultiplying,
+    foldOperands,
+    rotateLoops,
+    hoistInvariants,
+    reduceStrength,
+    forLoops(propagateValues),
+    forLoops(foldOperands),
+    countToZero,
+    "allocate-registers",
+  ],
+  allocated: [
+    "reuse-registers",
+    "remove-dead-stores",
+    removeDeadCode,
+    threadJumps,
+    "conditional-moves",
+    "remove-frames",
+    "switch-tables",
+    jumpToTailCalls,
+    copyTails,
+    "common-tails",
+    orderBlocks,
+  ],
+  encoded: ["shortest-forms", "base-register", gatherStrings, "share-sequences", "chain-jumps", orderFunctions],
+};

@@ -1,0 +1,154 @@
+import type { Chunk, Instruction, Node, Operand } from "../../../core/index.js";
+import type { Procedure, Program, ProgramPass, Register } from "../../../core/index.js";
+import { BP, generalRegister, immediate, instruction, proceduresOf } from "../../../core/index.js";
+import { append, callGraph, compact, mayShrink } from "../../../core/passes/index.js";
+import { SCRATCH_REGISTERS, selfContained, wholeMask } from "../../../core/passes/index.js";
+import { findRepeats, type Repeat, type Step } from "./repeats.js";
+
+/**
+ * In bytes. 32-bit programs are often shipped packed, and a call packs worse than a repeat does, so there a subroutine
+ * and each call that it adds must earn more than their own length.
+ */
+const MARGINS = { 16: { subroutine: 1, newCall: 0 }, 32: { subroutine: 10, newCall: 8 } };
+
+/** A repeat with the occurrences that can still be replaced. */
+interface Choice {
+  readonly repeat: Repeat;
+  readonly starts: Step[];
+  readonly holder: Register | undefined;
+  readonly gain: number;
+}
+
+function stepsFrom(start: Step, length: number): Step[] {
+  const steps = [start];
+  while (steps.length < length) steps.push(steps.at(-1)!.next!);
+  return steps;
+}
+
+function gainOf({ starts, bytes, exit, lifts }: Repeat, count: number): number {
+  const { bits } = starts[0]!.procedure;
+  const { subroutine, newCall } = MARGINS[bits];
+  const callBytes = 1 + bits / 8 + (exit === "return" ? newCall : 0);
+  return count * (bytes - callBytes) - (bytes + (exit === "return" ? 1 : 0) + (lifts ? 2 : 0) + subroutine);
+}
+
+function choose(repeat: Repeat): Choice {
+  const { length, lifts, touches } = repeat;
+  let last: Step | undefined;
+  let starts = repeat.starts.filter((start) => {
+    if (start.procedure === last?.procedure && start.at <= last.at) return false;
+    let step = start;
+    for (let left = length - 1; left > 0 && !step.taken; left--) step = step.next!;
+    if (!step.taken) last = step;
+    return !step.taken;
+  });
+  let holder: Register | undefined;
+  if (lifts) {
+    const all = starts;
+    starts = [];
+    for (const number of SCRATCH_REGISTERS) {
+      const free = all.filter(({ live }) => !((live | touches) & wholeMask(number)));
+      if (free.length > starts.length) [starts, holder] = [free, generalRegister(number, free[0]!.procedure.bits / 8)];
+    }
+  }
+  return { repeat, starts, holder, gain: gainOf(repeat, starts.length) };
+}
+
+/** Takes the best first. A repeat that has lost occurrences to a better one queues again. */
+function* bestFirst(repeats: readonly Repeat[]): Generator<Choice> {
+  const queues: Repeat[][] = [];
+  const enqueue = (repeat: Repeat, gain: number): unknown => gain >= 0 && (queues[gain] ??= []).push(repeat);
+  for (const repeat of repeats) enqueue(repeat, gainOf(repeat, repeat.starts.length));
+  for (let gain = queues.length - 1; gain >= 0; gain--) {
+    for (const repeat of queues[gain] ?? []) {
+      const choice = choose(repeat);
+      if (choice.gain >= gain) yield choice;
+      else enqueue(repeat, choice.gain);
+    }
+  }
+}
+
+/** The subroutine has no frame, and reaches its caller's through (E)BP. */
+function withoutSlots(node: Instruction, word: number): Instruction {
+  const placed = (operand: Operand): Operand => {
+    if (operand.kind !== "memory" || !operand.slot) return operand;
+    const { slot, base, index, value } = operand;
+    return {
+      ...operand,
+      slot: undefined,
+      base: generalRegister(BP, word),
+      index: index ?? base,
+      value: value + slot.offset,
+    };
+  };
+  return instruction(node.op, node.operands.map(placed), node.position);
+}
+
+function subroutineOf({ repeat, starts: [first], holder }: Choice, number: number): Procedure {
+  const { bits, cpu, goal } = first!.procedure;
+  const nodes = stepsFrom(first!, repeat.length).map(({ node }) => withoutSlots(node, bits / 8));
+  const { position } = first!.node;
+  const exit =
+    repeat.exit === "jump"
+      ? instruction("jmp", nodes.pop()!.operands, position)
+      : instruction("return", [], nodes.at(-1)!.position);
+  const lifted = holder && [
+    instruction("pop", [holder], position),
+    ...nodes,
+    instruction("push", [holder], exit.position),
+  ];
+  return {
+    kind: "procedure",
+    symbol: { name: `shared.${number}`, kind: "function", position },
+    section: "code",
+    nodes: [...(lifted ?? nodes), exit],
+    frame: { parameters: [], locals: [], popBytes: 0, exit: "ret" },
+    convention: "fastcall",
+    dynamic: true,
+    bits,
+    cpu,
+    goal,
+  };
+}
+
+export const shareSequences: ProgramPass = {
+  name: "share-sequences",
+  description: "under /OC, turn repeated runs of instructions into subroutines",
+  preserves: [callGraph],
+  onProgram(program, context): boolean {
+    const fixed = selfContained(context);
+    const procedures = proceduresOf(program).filter(
+      (each) => mayShrink(each, context) && each.frame.exit !== "none" && !fixed.has(each),
+    );
+    const edited = new Map<Procedure, (Node | undefined)[]>();
+    const added = new Map<Chunk, Procedure[]>();
+    const callers = new Map<Procedure, Procedure[]>();
+    for (const choice of bestFirst(findRepeats(procedures, context))) {
+      const subroutine = subroutineOf(choice, callers.size + 1);
+      const user = choice.starts[0]!.procedure;
+      append(added, user, subroutine);
+      for (const start of choice.starts) {
+        const { procedure } = start;
+        if (!edited.has(procedure)) edited.set(procedure, procedure.nodes.slice());
+        append(callers, subroutine, procedure);
+        const steps = stepsFrom(start, choice.repeat.length);
+        for (const step of steps) step.taken = true;
+        const nodes = edited.get(procedure)!.fill(undefined, start.at, steps.at(-1)!.at + 1);
+        nodes[start.at] = instruction("call", [immediate(0, subroutine.symbol)], start.node.position);
+      }
+    }
+    if (callers.size === 0) return false;
+    for (const [procedure, nodes] of edited) procedure.nodes = compact(nodes);
+    placeAfter(program, added);
+    context.get(callGraph).adopt(callers);
+    return true;
+  },
+};
+
+/**
+ * Adds chunks after the procedures that first need them, so that a program which keeps only its first part
+ * resident keeps them too. None of those procedures may run on into the next.
+ */
+export function placeAfter(program: Program, added: ReadonlyMap<Chunk, readonly Procedure[]>): void {
+  program.chunks = program.chunks.flatMap((chunk) => [chunk, ...(added.get(chunk) ?? [])]);
+}
