@@ -1,6 +1,7 @@
 // Inline assembly, whose operands may be variables with an index that takes code to work out.
 import { fail } from "../diagnostics/compile-error.js";
 import { immediate, type Operand } from "../ir/operands.js";
+import { Access } from "../isa/effects.js";
 import type { Statement } from "../semantics/checked.js";
 import { memoryInPlace } from "./addresses.js";
 import type { Code } from "./code.js";
@@ -16,7 +17,7 @@ function operandsOf(code: Code, { op, operands, reach }: Assembly): Operand[] {
     return [{ kind: "far", segment: first.value, value: second.value, symbol: second.symbol }];
   }
   // These only write their first operand, so `$mov si, t[i]` may form its address in SI.
-  const isStore = op === "mov" || op === "lea" || op === "movzx" || op === "movsx";
+  const isStore = code.unit.instructions.traits(op).access[0] === (Access.write | Access.mayWrite);
   return operands.map((operand) => {
     if (operand.kind === "register") return operand.register;
     if (operand.kind === "constant")

@@ -34,13 +34,13 @@ export function runKeepingFlags(code: Code, statement: Statement, keep: Keep): v
   if (isInteger(call) && targets.every(isPlain)) return lowerStatement(code, statement, keep);
   if (call.type.size > 4) fail(`storing a ${call.type.name} would change the flag that is tested`, position);
   const result = { ...registerValue(generalRegister(AX, call.type.size), position), type: call.type };
-  const suffix = code.bits === 32 ? "d" : "";
+  const [save, restore] = code.bits === 32 ? ["pushfd", "popfd"] : ["pushf", "popf"];
   withResult(code, call, keep.with(addressedBy(targets)), () => {
-    code.emit(`pushf${suffix}`);
+    code.emit(save);
     code.depth += code.word;
     lowerStatement(code, { ...statement, value: converted(computation(call.type, result), value.type) }, keep);
     code.depth -= code.word;
-    code.emit(`popf${suffix}`);
+    code.emit(restore);
   });
 }
 

@@ -1,5 +1,6 @@
 // Compares two values, and says which condition code then holds.
 import { AX, CX, type Register } from "../ir/registers.js";
+import { conditionFor, type Condition as ConditionCode } from "../isa/conditions.js";
 import type { Condition, Value } from "../semantics/checked.js";
 import { hasCall } from "../semantics/values.js";
 import type { Relation } from "../syntax/tree.js";
@@ -16,12 +17,8 @@ import { withComputed, withRightSide } from "./right-side.js";
 export type Comparison = Condition & { kind: "compare" };
 
 /** The condition code that is set if a test holds, such as `ne`; or its result, if that is known at compile time. */
-export type Outcome = string | boolean;
+export type Outcome = ConditionCode | boolean;
 
-// prettier-ignore
-export const CODES: Readonly<Record<Relation, readonly [unsigned: string, signed: string]>> = {
-  "==": ["e", "e"], "!=": ["ne", "ne"], "<": ["b", "l"], "<=": ["be", "le"], ">": ["a", "g"], ">=": ["ae", "ge"],
-};
 /** The relation that holds with the sides exchanged. */
 const MIRRORED: Readonly<Record<Relation, Relation>> = {
   "==": "==",
@@ -80,16 +77,16 @@ export function compare(code: Code, comparison: Comparison, keep: Keep): Outcome
   const { type } = left;
   if (type.float) {
     compareFloats(code, left, right, keep);
-    return CODES[MIRRORED[relation]][0];
+    return conditionFor(MIRRORED[relation], false);
   }
   if (type.size === 8) {
     compareQwords(code, left, right, keep);
-    return CODES[relation][0];
+    return conditionFor(relation, false);
   }
   const [a, b] = [numberIn(type, left), numberIn(type, right)];
   if (a !== undefined && b !== undefined) return holds(relation, a, b);
   // `cmp` takes a constant only on the right.
   const swaps = simpleOperand(code, left, type.size)?.kind === "immediate";
   compareIntegers(code, swaps ? { ...comparison, left: right, right: left } : comparison, keep);
-  return CODES[swaps ? MIRRORED[relation] : relation][type.signed ? 1 : 0];
+  return conditionFor(swaps ? MIRRORED[relation] : relation, type.signed);
 }

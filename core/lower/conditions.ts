@@ -1,6 +1,7 @@
 // Turns conditions, with their `!`, `&&` and `||`, into jumps.
 import { internalSymbol } from "../ir/nodes.js";
 import type { LinkSymbol } from "../ir/symbols.js";
+import { conditionNamed, withCondition } from "../isa/conditions.js";
 import type { Condition, Expression, Value } from "../semantics/checked.js";
 import { changeAndCompare, runKeepingFlags } from "./changing-tests.js";
 import type { Code } from "./code.js";
@@ -15,30 +16,10 @@ interface Branch {
   readonly target: LinkSymbol;
 }
 
-const OPPOSITES = new Map(
-  [
-    ["e", "ne"],
-    ["b", "ae"],
-    ["be", "a"],
-    ["l", "ge"],
-    ["le", "g"],
-    ["s", "ns"],
-    ["o", "no"],
-    ["c", "nc"],
-    ["z", "nz"],
-  ].flatMap(
-    ([a, b]) =>
-      [
-        [a!, b!],
-        [b!, a!],
-      ] as const,
-  ),
-);
-
 /** Like `compare`, for any single test. */
 function settle(code: Code, test: Condition, keep: Keep): Outcome {
   if (test.kind === "compare") return compare(code, test, keep);
-  if (test.kind === "flag") return test.code;
+  if (test.kind === "flag") return conditionNamed(test.code)!;
   const { statement, condition } = test as Condition & { kind: "after" };
   if (condition.kind === "compare") return changeAndCompare(code, statement, condition, keep);
   runKeepingFlags(code, statement, keep);
@@ -66,7 +47,7 @@ export function branch(code: Code, jump: Branch, keep: Keep): void {
   if (condition.kind === "not") return branch(code, { condition: condition.condition, when: !when, target }, keep);
   if (condition.kind === "chain") return branchOnChain(code, jump, keep);
   const outcome = settle(code, condition, keep);
-  if (typeof outcome === "string") code.jump(`j${when ? outcome : OPPOSITES.get(outcome)}`, target);
+  if (typeof outcome !== "boolean") code.jump(withCondition("j{cc}", when ? outcome : outcome.opposite), target);
   else if (outcome === when) code.jump("jmp", target);
 }
 

@@ -19,9 +19,9 @@ const BY_HALVES: Partial<Record<IntegerOperator, readonly [string, string]>> = {
 
 /** The processor takes a count modulo 32, so for 32 or more one half then moves into the other. */
 function shift(code: Code, isLeft: boolean): void {
-  const [into, from, op] = isLeft ? [EDX, EAX, "shl"] : [EAX, EDX, "shr"];
+  const [into, from, op, double] = isLeft ? [EDX, EAX, "shl", "shld"] : [EAX, EDX, "shr", "shrd"];
   const done = internalSymbol("shifted");
-  code.emit(`${op}d`, into, from, CL);
+  code.emit(double, into, from, CL);
   code.emit(op, from, CL);
   code.emit("test", CL, immediate(32));
   code.jump("je", done);

@@ -3,10 +3,10 @@ import { internalSymbol } from "../ir/nodes.js";
 import { immediate } from "../ir/operands.js";
 import { AX, generalRegister } from "../ir/registers.js";
 import type { LinkSymbol } from "../ir/symbols.js";
+import { conditionFor, withCondition } from "../isa/conditions.js";
 import type { CaseRange, Statement } from "../semantics/checked.js";
 import type { Relation } from "../syntax/tree.js";
 import type { Code } from "./code.js";
-import { CODES } from "./comparisons.js";
 import { Keep } from "./keep.js";
 import { load } from "./load.js";
 import { simpleOperand } from "./plain-values.js";
@@ -30,7 +30,7 @@ export function dispatch(code: Code, { value, cases, otherwise }: Statement & { 
   if (base) code.emit("sub", register, immediate(base));
   const jumpIf = (relation: Relation, bound: number, target: LinkSymbol): void => {
     code.emit("cmp", register, immediate(bound - (base ?? 0)));
-    code.jump(`j${CODES[relation][value.type.signed && base === undefined ? 1 : 0]}`, target);
+    code.jump(withCondition("j{cc}", conditionFor(relation, value.type.signed && base === undefined)), target);
   };
   for (const { low, high, target } of cases) {
     if (low === high) jumpIf("==", low, target);
