@@ -39,7 +39,7 @@ export class FrontEnd implements GlobalNames {
     const unit: Unit = (this.unit = {
       ...services,
       globals,
-      image: new ImageBuilder(services.settings, () => this.start()),
+      image: new ImageBuilder(services.settings, services.instructions, () => this.start()),
       excused: new Set(),
       expansions: { open: [], tokens: 0, depth: 0 },
       totals: new Totals(),

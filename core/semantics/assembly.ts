@@ -1,5 +1,8 @@
 import { fail } from "../diagnostics/compile-error.js";
+import { BP, generalRegister, SP } from "../ir/registers.js";
 import type { LinkSymbol } from "../ir/symbols.js";
+import { registerMask } from "../isa/effects.js";
+import type { Traits } from "../isa/traits.js";
 import type * as Syntax from "../syntax/tree.js";
 import type { Constant, Place, RegisterValue, Statement } from "./checked.js";
 import { bytesOf, DataWriter } from "./data-writer.js";
@@ -13,7 +16,12 @@ import { constant, place } from "./values.js";
 
 type AssemblyOperand = Constant | RegisterValue | Place;
 
-const LEAVES_FUNCTION = /^(?:retf?|iretd?|leave|enter)$/;
+const FRAME_REGISTERS = registerMask(generalRegister(SP, 2)) | registerMask(generalRegister(BP, 2));
+
+/** It returns, or makes or drops a frame as `enter` and `leave` do. */
+function leavesFunction({ flow, changes }: Traits): boolean {
+  return flow === "return" || (changes & FRAME_REGISTERS) === FRAME_REGISTERS;
+}
 
 /** Makes `$` the address of what is emitted next. */
 function withHere<Result>(scope: Scope, { position }: Syntax.Statement, check: () => Result): Result {
@@ -83,7 +91,8 @@ function throughDword(branch: Statement & { kind: "assembly" }): Statement {
 export function checkInstruction(scope: Scope, syntax: Syntax.Assembly): Statement[] {
   const { mnemonic, reach, position } = syntax;
   const { instructions, settings } = scope.unit;
-  const isBranch = instructions.isBranch(mnemonic);
+  const traits = instructions.traits(mnemonic);
+  const isBranch = traits.hasTarget;
   const operands = withHere(scope, syntax, () =>
     syntax.operands.map((operand) => checkAssemblyOperand(scope, operand, isBranch)),
   );
@@ -95,7 +104,7 @@ export function checkInstruction(scope: Scope, syntax: Syntax.Assembly): Stateme
     target.symbol?.kind === "label" &&
     !target.symbol.global &&
     !scope.unit.globals.forwards.has(target.symbol.name);
-  if (LEAVES_FUNCTION.test(mnemonic) || (isBranch && mnemonic !== "call" && !staysInside)) scope.needsOwnCall();
+  if (leavesFunction(traits) || (isBranch && traits.flow !== "call" && !staysInside)) scope.needsOwnCall();
   // The original's `loop` counts CX in both modes.
   const op = mnemonic === "loop" && settings.bits === 32 ? "loopw" : mnemonic;
   const lists = op === "push" || op === "pop" ? operands.map((operand) => [operand]) : [operands];

@@ -68,9 +68,8 @@ function saveRegisters(scope: Scope, uses: NonNullable<Syntax.Declarator["uses"]
     const registers = [AX, CX, DX, BX, BP, SI, DI].map((number) => generalRegister(number, size));
     return pushAll(scope, registers, position);
   }
-  const suffix = size === 4 ? "d" : "";
-  scope.emit(written(`pusha${suffix}`, [], position));
-  return () => scope.emit(written(`popa${suffix}`, [], position));
+  scope.emit(written(size === 4 ? "pushad" : "pusha", [], position));
+  return () => scope.emit(written(size === 4 ? "popad" : "popa", [], position));
 }
 
 /** Destructors change registers too, so they run before the saved ones come back. */
@@ -99,8 +98,8 @@ function scheduleBaseDestructors(scope: Scope, position: Position): void {
   }
 }
 
-function isForCoprocessor(statement: Statement | undefined): boolean {
-  if (statement?.kind === "assembly") return statement.op.startsWith("f");
+function isForCoprocessor({ unit }: Scope, statement: Statement | undefined): boolean {
+  if (statement?.kind === "assembly") return unit.instructions.traits(statement.op).isX87;
   const target = statement?.kind === "assign" ? statement.targets[0] : undefined;
   return target?.kind === "register" && target.register.family === "x87";
 }
@@ -109,7 +108,13 @@ function isForCoprocessor(statement: Statement | undefined): boolean {
 function takeResultFromFloatStack(scope: Scope, position: Position): void {
   const { signature, definition } = scope.routine!.callee;
   if (!sameType(signature.result, DOUBLE) || definition!.words.onFloatStack || definition!.frameless) return;
-  if (!isForCoprocessor(scope.statements.findLast(({ kind }) => kind !== "label"))) return;
+  if (
+    !isForCoprocessor(
+      scope,
+      scope.statements.findLast(({ kind }) => kind !== "label"),
+    )
+  )
+    return;
   const top = registerValue(ST0, position);
   scope.emit({ kind: "result", value: computation(DOUBLE, top), position });
   scope.emit(written("fstp", [top], position));

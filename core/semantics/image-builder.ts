@@ -1,18 +1,18 @@
 import { label, type Node } from "../ir/nodes.js";
 import type { Block, Chunk, Program, Section } from "../ir/program.js";
 import type { LinkSymbol } from "../ir/symbols.js";
+import type { InstructionSet } from "../isa/instruction-set.js";
 import type { Settings } from "../options/settings.js";
 import type { Position } from "../source/source-file.js";
 import { LIMITS, stop } from "../syntax/limits.js";
 
-const LEAVES = /^(?:jmp|retf?|iretd?)$/;
-
 /** Whether control can pass the end of a frameless function, or of assembly outside any function. */
-function runsOn(chunk: Chunk): boolean {
+function runsOn(chunk: Chunk, instructions: InstructionSet): boolean {
   const isFrameless = chunk.kind === "procedure" && chunk.frame.exit === "none";
   // A function ends with its exit label and a `return`, which here is no instruction.
   const last = chunk.nodes.at(isFrameless ? -3 : -1);
-  if (last?.kind === "instruction") return (isFrameless || chunk.kind === "raw") && !LEAVES.test(last.op);
+  if (last?.kind === "instruction")
+    return (isFrameless || chunk.kind === "raw") && !instructions.traits(last.op).leaves;
   return isFrameless;
 }
 
@@ -32,6 +32,7 @@ export class ImageBuilder {
   /** `start` runs before the first chunk that takes room in the file. */
   constructor(
     private readonly settings: Settings,
+    private readonly instructions: InstructionSet,
     readonly start: () => void,
   ) {}
 
@@ -44,7 +45,7 @@ export class ImageBuilder {
     const { chunks } = this.program;
     chunks.push(chunk);
     if (chunk.section === "post") return;
-    const isOpen = runsOn(chunk);
+    const isOpen = runsOn(chunk, this.instructions);
     for (const held of this.held.splice(0)) (isOpen ? this.overdue : chunks).push(held);
     if (!isOpen && chunk.kind === "procedure") for (const held of this.overdue.splice(0)) chunks.push(held);
   }

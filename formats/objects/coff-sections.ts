@@ -1,6 +1,6 @@
 // Parts the data of a COFF object from its code, except where the program relies on their lying together.
 import { symbolsIn } from "../../core/index.js";
-import type { Chunk, Node } from "../../core/index.js";
+import type { Chunk, InstructionSet, Node } from "../../core/index.js";
 import { chunkFinder, subtractedSpans } from "../support/distances.js";
 import { isInFile } from "../support/memory.js";
 import { isTransfer } from "../windows/guards/uses.js";
@@ -23,21 +23,26 @@ const isPadding = ({ nodes }: Chunk): boolean => nodes.length > 0 && nodes.every
 const isData = (chunk: Chunk | undefined): boolean => chunk?.section === "data";
 const isOutsideFunctions = (chunk: Chunk | undefined): boolean => chunk?.kind === "raw" && !isData(chunk);
 
-function runsOn(chunk: Chunk | undefined): boolean {
+function runsOn(chunk: Chunk | undefined, instructions: InstructionSet): boolean {
   const last = chunk?.nodes.findLast(({ kind }) => kind !== "label");
-  return chunk?.kind === "procedure" && !(last?.kind === "instruction" && /^(jmp|retf?|iretd?)$/.test(last.op));
+  return chunk?.kind === "procedure" && !(last?.kind === "instruction" && instructions.traits(last.op).leaves);
 }
 
 /** The indices of the data that must stay with the code for some reason of its own. */
-function tiedToCode(chunks: readonly Chunk[]): number[] {
+function tiedToCode(chunks: readonly Chunk[], instructions: InstructionSet): number[] {
   const indexOf = chunkFinder(chunks);
-  const called = chunks.flatMap(({ nodes }) => nodes.filter(isTransfer).flatMap(symbolsIn));
+  const called = chunks.flatMap(({ nodes }) =>
+    nodes.filter((node) => isTransfer(node, instructions)).flatMap(symbolsIn),
+  );
   // A label outside any function marks a place, and a program may walk from one such label to another.
   const isLabel = (chunk: Chunk): boolean => chunk.symbol.kind === "label";
   const [firstLabel, lastLabel] = [chunks.findIndex(isLabel), chunks.findLastIndex(isLabel)];
   const isTied = ({ dynamic }: Chunk, at: number): boolean =>
     (at > firstLabel && at < lastLabel) ||
-    (!dynamic && (isOutsideFunctions(chunks[at - 1]) || isOutsideFunctions(chunks[at + 1]) || runsOn(chunks[at - 1])));
+    (!dynamic &&
+      (isOutsideFunctions(chunks[at - 1]) ||
+        isOutsideFunctions(chunks[at + 1]) ||
+        runsOn(chunks[at - 1], instructions)));
   return [
     ...chunks.flatMap((chunk, at) => (isTied(chunk, at) ? at : [])),
     ...called.flatMap((each) => indexOf(each) ?? []),
@@ -45,7 +50,7 @@ function tiedToCode(chunks: readonly Chunk[]): number[] {
 }
 
 /** `chunks` has no padding. */
-function dataAmong(chunks: readonly Chunk[]): Set<Chunk> {
+function dataAmong(chunks: readonly Chunk[], instructions: InstructionSet): Set<Chunk> {
   const data = new Set(chunks.filter(isData));
   // Neighbouring variables stay neighbours.
   const keepWithCode = (at: number): void => {
@@ -53,7 +58,7 @@ function dataAmong(chunks: readonly Chunk[]): Set<Chunk> {
     for (let each = at + 1; data.delete(chunks[each]!); each++);
     for (let each = at - 1; data.delete(chunks[each]!); each--);
   };
-  tiedToCode(chunks).forEach(keepWithCode);
+  tiedToCode(chunks, instructions).forEach(keepWithCode);
   const spans = new Set(subtractedSpans(chunks));
   for (let size = -1; size !== spans.size;) {
     size = spans.size;
@@ -67,7 +72,7 @@ function dataAmong(chunks: readonly Chunk[]): Set<Chunk> {
 }
 
 /** Data among the code may be written to. So may code that is named as memory, or whose inside is pointed at. */
-function mayWriteCode(chunks: readonly Chunk[], data: ReadonlySet<Chunk>): boolean {
+function mayWriteCode(chunks: readonly Chunk[], data: ReadonlySet<Chunk>, instructions: InstructionSet): boolean {
   const code = chunks.filter((chunk) => !data.has(chunk));
   if (code.some(({ nodes }) => nodes.some(({ kind }) => kind === "data" || kind === "space"))) return true;
   const indexOf = chunkFinder(code);
@@ -76,18 +81,21 @@ function mayWriteCode(chunks: readonly Chunk[], data: ReadonlySet<Chunk>): boole
     return values.some((each) => {
       if (!("symbol" in each) || indexOf(each.symbol) === undefined) return false;
       const isMemory = "kind" in each && each.kind === "memory";
-      return isMemory || (!isTransfer(node) && (each.value !== 0 || each.symbol!.kind === "label"));
+      return isMemory || (!isTransfer(node, instructions) && (each.value !== 0 || each.symbol!.kind === "label"));
     });
   };
   return chunks.some(({ nodes }) => nodes.some(pointsIntoCode));
 }
 
-export function partData(all: readonly Chunk[]): Parting {
+export function partData(all: readonly Chunk[], instructions: InstructionSet): Parting {
   const inFile = all.filter(isInFile);
-  const data = dataAmong(inFile.filter((chunk) => !isPadding(chunk)));
+  const data = dataAmong(
+    inFile.filter((chunk) => !isPadding(chunk)),
+    instructions,
+  );
   // Padding goes with what it aligns.
   for (let at = inFile.length - 2; at >= 0; at--) {
     if (isPadding(inFile[at]!) && data.has(inFile[at + 1]!)) data.add(inFile[at]!);
   }
-  return { data, writesCode: mayWriteCode(inFile, data) };
+  return { data, writesCode: mayWriteCode(inFile, data, instructions) };
 }

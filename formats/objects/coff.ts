@@ -121,7 +121,10 @@ export const coff: Plugin = {
       if (wanted.value && settings.format.bits === 32) options.format.set(formatFor(settings.format));
     });
     hooks.lowered.tap(name, () => built && names.survey(built.program));
-    hooks.layout.tap({ name, stage: -120 }, ({ chunks }) => void (built && (built.parting = partData(chunks))));
+    hooks.layout.tap(
+      { name, stage: -120 },
+      ({ chunks }) => void (built && (built.parting = partData(chunks, compilation.instructions))),
+    );
     const bodies = guardFunctions(compilation, name, () =>
       built?.isForWindows ? boundaryOf(compilation, built) : undefined,
     );

@@ -1,6 +1,14 @@
 // Follows a value through a function and its callees, to see whether it is used as an address.
 import { ALL_REGISTERS, DI, generalRegister, registerMask, SI, SP } from "../../core/index.js";
-import type { CallSite, Compilation, Effects, Instruction, Operand, Procedure } from "../../core/index.js";
+import type {
+  CallSite,
+  Compilation,
+  Effects,
+  Instruction,
+  InstructionSet,
+  Operand,
+  Procedure,
+} from "../../core/index.js";
 import type { Program, Slot, StateMask } from "../../core/index.js";
 import { procedureOf, sweep, targetOf } from "./walk.js";
 
@@ -15,7 +23,6 @@ export interface Holders {
 }
 
 const DEEPEST = 8;
-const OFFSETTING = new Set(["add", "sub", "inc", "dec"]);
 const STRING_POINTERS = [SI, DI].map((number) => registerMask(generalRegister(number, 2)));
 const WORDS = Array.from({ length: 8 }, (_, number) => registerMask(generalRegister(number, 2)));
 
@@ -36,7 +43,10 @@ class Trail {
   private readonly sites = new Map<CallSite, { pushed: number; marks: number[] }>();
   private readonly saved: boolean[] = [];
 
-  constructor(private readonly follow: (node: Instruction, holders: Holders) => number) {}
+  constructor(
+    private readonly instructions: InstructionSet,
+    private readonly follow: (node: Instruction, holders: Holders) => number,
+  ) {}
 
   step(held: StateMask, node: Instruction, effects: Effects): StateMask {
     const { op, operands } = node;
@@ -46,12 +56,13 @@ class Trail {
     if (effects.flow === "call" || effects.flow === "interrupt") return this.leave(held, node);
     if (op === "mov" && from?.kind === "immediate") this.constants.set(to!, from.value);
     if (op === "push") this.push(node, this.holds(held, to), -(effects.stackDelta ?? 0));
+    const { computes, step, extends: extension } = this.instructions.traits(op);
     const moves: [Operand | undefined, boolean][] = [];
     if (op === "pop") moves.push([to, this.saved.pop() ?? false]);
     else if (op === "lea") moves.push([to, from?.kind === "memory" && !from.symbol && this.holds(held, from.base)]);
-    else if (op === "mov" || op === "movzx") moves.push([to, this.holds(held, from)]);
+    else if (op === "mov" || extension === "zero") moves.push([to, this.holds(held, from)]);
     else if (op === "xchg") moves.push([to, this.holds(held, from)], [from, this.holds(held, to)]);
-    else if (OFFSETTING.has(op)) moves.push([to, this.isOffset(held, node)]);
+    else if (step || computes === "+" || computes === "-") moves.push([to, this.isOffset(held, node)]);
     return moves.reduce(
       (mask, [place, isHeld]) => (isHeld ? mask | this.store(place!) : mask),
       held & ~effects.mayWrite,
@@ -132,7 +143,7 @@ export class AddressUses {
 
   private trace(procedure: Procedure, { registers = 0, stackOffset }: Holders): number {
     const { program } = this;
-    const trail: Trail = new Trail((node, holders) => {
+    const trail: Trail = new Trail(this.compilation.instructions, (node, holders) => {
       const [number] = node.operands;
       if (node.op !== "int" || number?.kind !== "immediate")
         return this.in(procedureOf(program, targetOf(node)), holders);

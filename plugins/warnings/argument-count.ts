@@ -1,6 +1,6 @@
 // Calls that push more or less than the callee takes off the stack.
 import { counted } from "../../core/index.js";
-import type { Bits, Checked, Position, Procedure, Program } from "../../core/index.js";
+import type { Bits, Checked, InstructionSet, Position, Procedure, Program, Traits } from "../../core/index.js";
 import { defineWarning } from "./define.js";
 import { isSettledByHand } from "./hand-stack.js";
 import { calleeOf, stackBytesOf, surveyOf } from "./survey.js";
@@ -13,14 +13,18 @@ interface Removal {
   readonly count: number | undefined;
 }
 
+/** Near or far, but not from an interrupt. */
+const isPlainReturn = ({ flow, stack }: Traits): boolean => flow === "return" && (stack === 1 || stack === 2);
+const isPushOrPop = ({ flow, stack }: Traits): boolean => flow === "next" && stack !== 0;
+
 /** Gives nothing for a function that may reach or remove its arguments in a way of its own. */
-function removalBy({ frame, nodes }: Procedure): Removal | undefined {
+function removalBy({ frame, nodes }: Procedure, instructions: InstructionSet): Removal | undefined {
   const written = nodes.filter((node) => node.kind === "instruction").filter((node) => node.written);
   const amounts = written
-    .filter(({ op }) => /^ret[nf]?$/.test(op))
+    .filter(({ op }) => isPlainReturn(instructions.traits(op)))
     .map(({ operands: [amount] }) => (amount?.kind === "immediate" ? amount.value : 0));
   const [bytes = frame.exit === "none" ? undefined : frame.popBytes] = amounts;
-  const popsFirst = written.find(({ op }) => /^(push|pop)/.test(op))?.op === "pop";
+  const popsFirst = written.find(({ op }) => isPushOrPop(instructions.traits(op)))?.op === "pop";
   const labels = new Set(nodes.map((node) => node.kind === "label" && node.symbol));
   const jumpsOut = nodes.some(
     (node) => node.kind === "instruction" && node.op === "jmp" && !labels.has(targetOf(node)!),
@@ -79,7 +83,7 @@ export const argumentCount = defineWarning(
       if (call.callerPops || call.target.kind === "expansion" || reportedAsEarly.has(call.position)) return undefined;
       const callee = procedureOf(program, calleeOf(call));
       if (!callee) return removalByHeader(call, bits, missing.get(call.position));
-      if (!removals.has(callee)) removals.set(callee, removalBy(callee));
+      if (!removals.has(callee)) removals.set(callee, removalBy(callee, instructions));
       return removals.get(callee);
     }
 

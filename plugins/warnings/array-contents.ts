@@ -1,6 +1,6 @@
 // What a program may put in its arrays.
-import { someValue } from "../../core/index.js";
-import type { Checked, Instruction, LinkSymbol, Program, Slot } from "../../core/index.js";
+import { Access, someValue } from "../../core/index.js";
+import type { Checked, Instruction, InstructionSet, LinkSymbol, Program, Slot } from "../../core/index.js";
 import { surveyOf } from "./survey.js";
 
 type Storage = LinkSymbol | Slot | undefined;
@@ -22,10 +22,10 @@ function mayBeAddress(stored: Checked.Expression, target: Checked.Place): boolea
 }
 
 /** What an instruction changes or takes the address of, and a little more. */
-function storageChangedBy({ op, operands }: Instruction): Storage[] {
+function storageChangedBy({ op, operands }: Instruction, instructions: InstructionSet): Storage[] {
   return operands.flatMap((operand, at) => {
     if (operand.kind !== "memory") return operand.kind === "register" ? [] : [operand.symbol];
-    const isOnlyRead = op === "push" || op === "cmp" || (at > 0 && op !== "lea" && op !== "xchg");
+    const isOnlyRead = instructions.traits(op).access[at] === Access.read;
     return isOnlyRead ? [] : [operand.symbol ?? operand.slot];
   });
 }
@@ -34,10 +34,10 @@ export class ArrayContents {
   private readonly withAddresses = new Set<Storage>();
   private readonly filled = new Set<Storage>();
 
-  constructor({ chunks }: Program, functions: readonly Checked.CheckedFunction[]) {
+  constructor({ chunks }: Program, functions: readonly Checked.CheckedFunction[], instructions: InstructionSet) {
     for (const { symbol, nodes } of chunks) {
       for (const node of nodes) {
-        if (node.kind === "instruction") for (const each of storageChangedBy(node)) this.filled.add(each);
+        if (node.kind === "instruction") for (const each of storageChangedBy(node, instructions)) this.filled.add(each);
         if (node.kind !== "data") continue;
         this.filled.add(symbol);
         for (const reference of node.references) this.filled.add(reference.symbol);

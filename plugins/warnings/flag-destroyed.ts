@@ -1,4 +1,4 @@
-import { immediate, instruction, printInstruction, type Instruction } from "../../core/index.js";
+import { conditionNamed, printInstruction, type Instruction } from "../../core/index.js";
 import { defineWarning } from "./define.js";
 import { placeOf, sweep } from "./walk.js";
 
@@ -13,7 +13,7 @@ export const flagDestroyed = defineWarning(
   ({ onProcedure, instructions }) =>
     onProcedure((procedure, warn, { flag }) => {
       if (!flag) return;
-      const mask = instructions.effects(instruction(`j${flag}`, [immediate(0)]), procedure.bits).reads;
+      const mask = conditionNamed(flag)!.flags;
       sweep<FlagHistory>(procedure, instructions, {
         atEntry: {},
         unknown: {},

@@ -35,7 +35,7 @@ class Judge {
     compilation: Compilation,
     functions: readonly Checked.CheckedFunction[],
   ) {
-    this.contents = new ArrayContents(program, functions);
+    this.contents = new ArrayContents(program, functions, compilation.instructions);
     this.uses = new AddressUses(program, compilation);
     this.strings = new Map(
       program.chunks.flatMap(({ kind, symbol, nodes }) => (kind === "string" ? [[symbol, nodes[0]]] : [])),

@@ -78,7 +78,7 @@ export const registerLost = defineWarning(
           if (op === "forget") return { waiting, losses: withLosses(losses, lose(scratchOf(node), false)) };
           const own = written ? ALL_REGISTERS : (named.get(position) ?? 0);
           // A push may only be saving the register.
-          const used = written && op.startsWith("push") ? 0 : reads & own;
+          const used = written && instructions.traits(op).stack < 0 ? 0 : reads & own;
           const isRead = (loss: Loss): boolean =>
             loss.position !== position && (flow === "interrupt" ? loss.wasWaiting : (loss.mask & used) !== 0);
           for (const loss of losses.filter(isRead)) {
@@ -90,7 +90,7 @@ export const registerLost = defineWarning(
           }
           if (flow === "interrupt") return CLEAN;
           // A division leaves its remainder for the program to read.
-          const renewed = op.endsWith("div") ? mayWrite : mayWrite & own;
+          const renewed = instructions.traits(op).divides ? mayWrite : mayWrite & own;
           const kept = losses.filter((loss) => !isRead(loss) && !(loss.mask & (loss.wasWaiting ? renewed : mayWrite)));
           const unread = waiting & ~reads;
           return {

@@ -1,4 +1,4 @@
-import { forEachStatement, type Position, type Syntax } from "../../core/index.js";
+import { forEachStatement, type Position, type Syntax, type Traits } from "../../core/index.js";
 import { defineWarning, type Warn } from "./define.js";
 
 const SHORT_JUMP_BYTES = 2;
@@ -11,6 +11,9 @@ function jumpsOf(statement: Syntax.Statement): [keyword: Position, jump: Positio
   return kind === "goto" || kind === "break" || kind === "continue" ? [[position, position]] : [];
 }
 
+const isJump = ({ flow, condition }: Traits): boolean =>
+  flow === "jump" || (flow === "branch" && condition !== undefined);
+
 export const shortJumps = defineWarning(
   {
     number: 3,
@@ -19,7 +22,7 @@ export const shortJumps = defineWarning(
     hint: true,
     frequent: true,
   },
-  ({ hooks, name, isOn, remember }) => {
+  ({ hooks, instructions, name, isOn, remember }) => {
     const candidates = new Map<Position | undefined, { word: string; keyword: Position; warn: Warn }>();
     hooks.syntax.tap(name, (declaration) => {
       if (declaration.kind !== "function" || declaration.body?.kind !== "body" || !isOn()) return declaration;
@@ -38,7 +41,7 @@ export const shortJumps = defineWarning(
       if (candidates.size === 0) return;
       const short = new Set<Position | undefined>();
       for (const { node, size } of chunks.flatMap(({ nodes }) => nodes)) {
-        if (node.kind !== "instruction" || !node.op.startsWith("j")) continue;
+        if (node.kind !== "instruction" || !isJump(instructions.traits(node.op))) continue;
         if (size === SHORT_JUMP_BYTES) short.add(node.position);
         else candidates.delete(node.position);
       }

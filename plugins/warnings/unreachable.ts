@@ -1,10 +1,8 @@
 import { defineWarning } from "./define.js";
 
-const LEAVES = /^(?:jmp|retf?|iretd?)$/;
-
 export const unreachable = defineWarning(
   { number: 11, name: "unreachable", help: "no path leads to a statement" },
-  ({ onFunction, warn }) =>
+  ({ instructions, onFunction, warn }) =>
     onFunction(({ body }) => {
       // A jump is seen before its label unless it closes a loop, and what leads into a loop keeps it alive.
       const targets = new Set<unknown>();
@@ -26,7 +24,7 @@ export const unreachable = defineWarning(
         }
         const leaves =
           statement.kind === "assembly"
-            ? LEAVES.test(statement.op)
+            ? instructions.traits(statement.op).leaves
             : statement.kind === "jump" || statement.kind === "switch" || statement.kind === "leave";
         if (leaves && state === "reached") state = "dead";
       }

@@ -1,6 +1,6 @@
 // Ways through a function's instructions, shared by the checks.
 import { locate, proceduresOf, type Effects, type Instruction, type InstructionSet } from "../../core/index.js";
-import type { Flow, LinkSymbol, Position, Procedure, Program, Slot } from "../../core/index.js";
+import type { LinkSymbol, Position, Procedure, Program, Slot } from "../../core/index.js";
 
 export function slotOf({ operands }: Instruction): Slot | undefined {
   for (const operand of operands) if (operand.kind === "memory") return operand.slot;
@@ -44,7 +44,7 @@ export function sweep<State>({ nodes, bits }: Procedure, instructions: Instructi
     if (node.kind === "data") state = rules.unknown;
     if (node.kind !== "instruction") continue;
     state ??= rules.unknown;
-    let flow: Flow = node.op === "jmp" ? "jump" : node.op[0] === "j" ? "branch" : "next";
+    let { flow } = instructions.traits(node.op);
     if (node.written || !rules.ignores?.(state, node)) {
       const effects = instructions.effects(node, bits);
       state = rules.step(state, node, effects);

@@ -40,9 +40,13 @@ const UNGUARDED: WarningKind = {
 
 const STATUS_FLAGS = ALL_FLAGS & ~Flag.direction;
 
-function candidatesOf(program: Program, { entries, hasCallbacks }: Boundary): Candidate[] {
+function candidatesOf(
+  program: Program,
+  { entries, hasCallbacks }: Boundary,
+  instructions: InstructionSet,
+): Candidate[] {
   const { chunks } = program;
-  const allUses = usesOfFunctions(chunks);
+  const allUses = usesOfFunctions(chunks, instructions);
   const spans = subtractedSpans(chunks).filter((ends) => ends.some((end) => chunks[end]!.section === "code"));
   const measured = new Set(spans.flatMap(([first, last]) => chunks.slice(first, last + 1)));
   return proceduresOf(program).flatMap((procedure) => {
@@ -90,19 +94,19 @@ function passOwnCalls(candidate: Candidate, body: LinkSymbol, calls: OwnCalls, k
   ];
 }
 
-function mayRunOn({ kind, symbol, nodes }: Chunk): boolean {
+function mayRunOn({ kind, symbol, nodes }: Chunk, instructions: InstructionSet): boolean {
   const last = nodes.findLast((node) => node.kind !== "label" || node.symbol.kind !== "internal");
   if (kind !== "procedure" && symbol.kind !== "label" && last?.kind !== "instruction") return false;
   const isLastNode = last === nodes.at(-1);
-  return !(isLastNode && last?.kind === "instruction" && /^(jmp|retf?|iretd?)$/.test(last.op));
+  return !(isLastNode && last?.kind === "instruction" && instructions.traits(last.op).leaves);
 }
 
 /** Code that runs on into a guarded function is one of its own callers, so it jumps over the guard. */
-function skipGuards(chunks: readonly Chunk[], bodies: Bodies): void {
+function skipGuards(chunks: readonly Chunk[], bodies: Bodies, instructions: InstructionSet): void {
   let previous: Chunk | undefined;
   for (const chunk of chunks) {
     const body = bodies.get(chunk.symbol);
-    if (body && previous && mayRunOn(previous)) {
+    if (body && previous && mayRunOn(previous, instructions)) {
       previous.nodes = [...previous.nodes, writerAt(chunk.symbol.position)("jmp", immediate(0, body))];
     }
     const isPadding = chunk.nodes.length > 0 && chunk.nodes.every(({ kind }) => kind === "align");
@@ -111,14 +115,19 @@ function skipGuards(chunks: readonly Chunk[], bodies: Bodies): void {
 }
 
 /** Only `#f` means the guard. So does an index into a function that is measured too, as when it is copied. */
-function redirectToBodies(chunks: readonly Chunk[], guarded: readonly Candidate[], bodies: Bodies): void {
+function redirectToBodies(
+  chunks: readonly Chunk[],
+  guarded: readonly Candidate[],
+  bodies: Bodies,
+  instructions: InstructionSet,
+): void {
   const measured = new Set(
     guarded.filter(({ uses }) => uses.has("arithmetic")).map(({ procedure }) => procedure.symbol),
   );
-  renameFunctions(chunks, (symbol, use) =>
+  renameFunctions(chunks, instructions, (symbol, use) =>
     use === "address" || (use === "indexed" && measured.has(symbol)) ? symbol : (bodies.get(symbol) ?? symbol),
   );
-  skipGuards(chunks, bodies);
+  skipGuards(chunks, bodies, instructions);
 }
 
 function needsGuard({ diagnostics }: Compilation, candidate: Candidate, behaviour: Behaviour): boolean {
@@ -143,14 +152,14 @@ export function guardFunctions(compilation: Compilation, name: string, boundaryO
   // Ahead of the import table, while calls of imports still name them.
   hooks.layout.tap({ name, stage: -110 }, (program) => {
     const boundary = boundaryOf();
-    const candidates = boundary ? candidatesOf(program, boundary) : [];
+    const candidates = boundary ? candidatesOf(program, boundary, instructions) : [];
     if (candidates.length === 0) return;
     const behaviours = new Behaviours(program.chunks, instructions, boundary!.keepsRegisters);
     const guarded = candidates.filter((each) => needsGuard(compilation, each, behaviours.of(each.procedure.symbol)));
     if (guarded.length === 0) return;
-    calls = new OwnCalls(program, behaviours);
+    calls = new OwnCalls(program, behaviours, instructions);
     for (const { procedure } of guarded) bodies.set(procedure.symbol, internalSymbol(`${procedure.symbol.name}.body`));
-    redirectToBodies(program.chunks, guarded, bodies);
+    redirectToBodies(program.chunks, guarded, bodies, instructions);
     for (const candidate of guarded) {
       const { symbol, nodes } = candidate.procedure;
       const body = bodies.get(symbol)!;

@@ -1,7 +1,7 @@
 // Tells the program's own calls through pointers from calls by anyone else, by their return addresses.
 // The range of the code would not do: an import that ends by jumping to a callback leaves a return address in it.
 import { immediate, internalSymbol, label, memory, symbolsIn } from "../../../core/index.js";
-import type { Chunk, LinkSymbol, Node, Program } from "../../../core/index.js";
+import type { Chunk, InstructionSet, LinkSymbol, Node, Program } from "../../../core/index.js";
 import { ESP, type Line, writerAt } from "../assembly.js";
 import type { Behaviours } from "./behaviour.js";
 import { isTransfer } from "./uses.js";
@@ -37,8 +37,14 @@ function binarySearch(search: Search, sorted: readonly LinkSymbol[], done: LinkS
 }
 
 /** A program that jumps through a pointer may first push one of these to return to. */
-function labelsTakenAsAddresses(code: readonly Chunk[], all: readonly Chunk[]): LinkSymbol[] {
-  const taken = new Set(all.flatMap(({ nodes }) => nodes.filter((node) => !isTransfer(node)).flatMap(symbolsIn)));
+function labelsTakenAsAddresses(
+  code: readonly Chunk[],
+  all: readonly Chunk[],
+  instructions: InstructionSet,
+): LinkSymbol[] {
+  const taken = new Set(
+    all.flatMap(({ nodes }) => nodes.filter((node) => !isTransfer(node, instructions)).flatMap(symbolsIn)),
+  );
   return code.flatMap(labelsIn).filter((symbol) => symbol.kind === "label" && taken.has(symbol));
 }
 
@@ -56,6 +62,7 @@ export class OwnCalls {
   constructor(
     private readonly program: Program,
     behaviours: Behaviours,
+    instructions: InstructionSet,
   ) {
     const code = program.chunks.filter(({ section, bits }) => section === "code" && bits === 32);
     const usesPointer = (node: Node): boolean => {
@@ -66,7 +73,7 @@ export class OwnCalls {
       chunk.nodes = chunk.nodes.flatMap((node) => (usesPointer(node) ? [node, label(this.newReturnAddress())] : node));
     }
     if (!code.some(({ kind, symbol }) => kind === "procedure" && behaviours.of(symbol).jumpsAway)) return;
-    for (const symbol of labelsTakenAsAddresses(code, program.chunks)) this.returnAddresses.add(symbol);
+    for (const symbol of labelsTakenAsAddresses(code, program.chunks, instructions)) this.returnAddresses.add(symbol);
   }
 
   get exist(): boolean {

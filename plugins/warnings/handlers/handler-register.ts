@@ -62,12 +62,12 @@ export const handlerRegister = defineWarning(
     let tracer: RegisterTracer | undefined;
     let vectors: ReturnType<typeof vectorsOf> | undefined;
     checker.onProcedure((procedure, warn, checked, program) => {
-      if (!isHandler(checked)) return;
+      if (!isHandler(checked, checker.instructions)) return;
       tracer ??= new RegisterTracer(program, checker.instructions);
       const trace = tracer.trace(procedure)!;
       let losses = trace.exits.flatMap((exit) => lossesAt(exit, procedure));
       if (losses.length === 0) return;
-      const own = (vectors ??= vectorsOf(functions)).get(procedure.symbol);
+      const own = (vectors ??= vectorsOf(functions, checker.instructions)).get(procedure.symbol);
       if (own ? !own.some(comesUnasked) : looksLikeService(trace, losses, tracer)) {
         // A service may give results and pass on changed requests, but the compiler's scratch values are neither.
         const { named } = surveyOf(checked);

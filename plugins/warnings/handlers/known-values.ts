@@ -1,6 +1,14 @@
 // Works out the numbers that a program hands to the system, as far as its statements make them plain.
-import { calculate, isHighByte, registerNamed, wholeNumber } from "../../../core/index.js";
-import type { Checked, IntegerOperator, LinkSymbol, Position, Register, Slot } from "../../../core/index.js";
+import { Access, calculate, isHighByte, registerNamed, wholeNumber } from "../../../core/index.js";
+import type {
+  Checked,
+  InstructionSet,
+  IntegerOperator,
+  LinkSymbol,
+  Position,
+  Register,
+  Slot,
+} from "../../../core/index.js";
 import { calleeOf } from "../survey.js";
 
 export interface Known {
@@ -26,8 +34,7 @@ type Values = Map<number | LinkSymbol | Slot, Known>;
 
 /** The statements that one call may lead through. The wrappers of system calls are short. */
 const MOST_STATEMENTS = 200;
-const ASSEMBLY_OPERATORS: Readonly<Record<string, IntegerOperator>> = { add: "+", sub: "-", shr: ">>", shl: "<<" };
-const READING_ONLY = /^(j|push|cmp$|test$|out$|cl[icd]$|st[icd]$|[cdes]s$)/;
+const FOLLOWED: readonly IntegerOperator[] = ["+", "-", ">>", "<<"];
 
 function bytesOf(register: Register): number[] {
   if (register.family !== "general") return [];
@@ -55,6 +62,7 @@ class Walker {
 
   constructor(
     private readonly functions: Functions,
+    private readonly instructions: InstructionSet,
     private readonly listener: Listener,
   ) {}
 
@@ -104,12 +112,16 @@ class Walker {
     const given = from && this.valueOf(from);
     if (op === "int" && to?.kind === "constant")
       this.listener.onInterrupt(to.value, (name) => this.inRegister(registerNamed(name)!), position);
-    if (READING_ONLY.test(op)) return;
-    if (!to || to.kind === "constant" || /mul|div|xchg|call/.test(op)) this.forgetRegisters();
-    else if (op === "mov") this.set(to, given);
+    const { access, changes, computes, flow, step } = this.instructions.traits(op);
+    const lastWritten = access.findLastIndex((bits) => bits & Access.mayWrite);
+    const runsOtherCode = flow === "call" || flow === "interrupt" || flow === "return";
+    if (changes || lastWritten > 0 || runsOtherCode) return this.forgetRegisters();
+    if (lastWritten < 0 || !to || to.kind === "constant") return;
+    const operator = FOLLOWED.find((each) => each === computes);
+    if (op === "mov") this.set(to, given);
     else if (op === "lea") this.set(to, from?.kind === "place" ? this.addressIn(from.address) : undefined);
-    else if (op === "inc" || op === "dec") this.update(to, op === "inc" ? "+" : "-", { value: 1 });
-    else this.update(to, ASSEMBLY_OPERATORS[op] ?? "+", ASSEMBLY_OPERATORS[op] && given);
+    else if (step) this.update(to, step > 0 ? "+" : "-", { value: 1 });
+    else this.update(to, operator ?? "+", operator && given);
   }
 
   private call(call: Checked.Call): void {
@@ -184,6 +196,6 @@ class Walker {
 }
 
 /** Tells the listener what each function does, looking a short way into those that it calls. */
-export function followValues(functions: Functions, listener: Listener): void {
-  for (const { body } of functions.values()) new Walker(functions, listener).walk(body);
+export function followValues(functions: Functions, instructions: InstructionSet, listener: Listener): void {
+  for (const { body } of functions.values()) new Walker(functions, instructions, listener).walk(body);
 }

@@ -1,6 +1,6 @@
 // Resident handlers that need something which DOS takes back when the program ends.
 import { alignUp } from "../../../core/index.js";
-import type { Chunk, Image, Instruction, LinkSymbol, Position, Program } from "../../../core/index.js";
+import type { Chunk, Image, Instruction, InstructionSet, LinkSymbol, Position, Program } from "../../../core/index.js";
 import { defineWarning, type Warn } from "../define.js";
 import { placeOf } from "../walk.js";
 import { followValues, type Functions } from "./known-values.js";
@@ -32,21 +32,21 @@ interface ResidentPart {
 }
 
 /** The address of a label, unless it is jumped to or read, may only be a boundary. */
-function referencesIn({ op, operands, position }: Instruction): Reference[] {
+function referencesIn({ op, operands, position }: Instruction, instructions: InstructionSet): Reference[] {
   return operands.flatMap((operand) => {
     if (operand.kind === "register" || !operand.symbol) return [];
-    const isBoundary = operand.kind === "immediate" && operand.symbol.kind === "label" && !/^(j|call)/.test(op);
+    const isBoundary = operand.kind === "immediate" && operand.symbol.kind === "label" && !instructions.isBranch(op);
     return isBoundary || (op === "cmp" && operand.kind === "immediate") ? [] : { symbol: operand.symbol, position };
   });
 }
 
-function record({ chunks }: Program): Written {
+function record({ chunks }: Program, instructions: InstructionSet): Written {
   const [needs, homes] = [new Map<Chunk, Reference[]>(), new Map<LinkSymbol, Chunk>()];
   for (const chunk of chunks) {
     const references: Reference[] = [];
     for (const node of chunk.nodes) {
       if (node.kind === "label") homes.set(node.symbol, chunk);
-      else if (node.kind === "instruction") references.push(...referencesIn(node));
+      else if (node.kind === "instruction") references.push(...referencesIn(node, instructions));
       else if (node.kind === "data")
         for (const { symbol } of node.references)
           if (symbol.kind !== "label") references.push({ symbol, position: node.position });
@@ -58,9 +58,9 @@ function record({ chunks }: Program): Written {
 }
 
 /** The most that the program asks DOS to keep. */
-function residentPart(functions: Functions, image: Image): ResidentPart | undefined {
+function residentPart(functions: Functions, instructions: InstructionSet, image: Image): ResidentPart | undefined {
   let most: ResidentPart | undefined;
-  followValues(functions, {
+  followValues(functions, instructions, {
     addressOf: (symbol) => (image.has(symbol) ? image.addressOf(symbol) : undefined),
     onInterrupt(number, known, position) {
       const unit = number === 0x27 ? 1 : number === 0x21 && known("ah")?.value === 0x31 ? PARAGRAPH : 0;
@@ -111,21 +111,23 @@ export const pastResident = defineWarning(
     shown: "always",
   },
   (checker) => {
-    const { hooks, settings, name } = checker;
+    const { hooks, instructions, settings, name } = checker;
     const functions = allFunctions(checker);
     const handlers = new Map<LinkSymbol, Warn>();
     let written: Written | undefined;
-    checker.onFunction((checked) => isHandler(checked) && handlers.set(checked.symbol, checker.remember()));
+    checker.onFunction(
+      (checked) => isHandler(checked, instructions) && handlers.set(checked.symbol, checker.remember()),
+    );
     checker.onLowered((program) => {
       const { system, defines } = settings.format;
       const isProgram = system === "dos" && ["__COM__", "__TEXE__", "__EXE__"].some((each) => defines.includes(each));
-      if (isProgram && handlers.size > 0) written = record(program);
+      if (isProgram && handlers.size > 0) written = record(program, instructions);
     });
     hooks.done.tap(name, (_files, image) => {
-      const part = written && residentPart(functions, image);
+      const part = written && residentPart(functions, instructions, image);
       if (!written || !part) return;
       const isGone = goneTest(image, written, part);
-      const vectors = vectorsOf(functions);
+      const vectors = vectorsOf(functions, instructions);
       for (const [handler, warn] of handlers) {
         const own = vectors.get(handler);
         if (own?.every((vector) => RESTORED_VECTORS.includes(vector))) continue;

@@ -1,5 +1,5 @@
 // Finds what a function, with all that it calls, leaves in the registers.
-import { Access, AX, BP, generalRegister, registerNamed, SP } from "../../../core/index.js";
+import { Access, AX, BP, generalRegister, SP } from "../../../core/index.js";
 import type {
   Effects,
   Instruction,
@@ -34,7 +34,6 @@ const STACK_LANE = LANES * SP;
 const GENERAL_NUMBERS = [0, 1, 2, 3, 4, 5, 6, 7];
 /** The services of `int 0x21`, and the other interrupts, that end a DOS program. */
 const [ENDING_SERVICES, ENDING_INTERRUPTS] = [new Set([0x00, 0x31, 0x4c]), new Set([0x19, 0x20, 0x27])];
-const FAR_LOADS: Readonly<Record<string, string>> = { lds: "ds", les: "es", lfs: "fs", lgs: "gs" };
 
 /** A mask has three bits for each register, and the last stands for two lanes. */
 function lanesIn(mask: StateMask): number[] {
@@ -204,6 +203,7 @@ class Run {
   private move(node: Instruction, { stackDelta = 0, reads }: Effects): boolean {
     const { now } = this;
     const { op } = node;
+    const { stack, stacks } = this.tracer.instructions.traits(op);
     const [to, from] = node.operands as [Operand, Operand];
     const size = Math.abs(stackDelta) || sizeOf(to) || sizeOf(from);
     const all = GENERAL_NUMBERS.map((number) => generalRegister(number, size / GENERAL_NUMBERS.length));
@@ -211,9 +211,9 @@ class Run {
       isStackPointer(operand) ? Array.from({ length: bytes }, () => now.stack) : now.read(operand, bytes, { by: node });
     if (op === "push") now.push(read(to));
     else if (op === "pop") this.write(to, now.pop(size));
-    else if (op.startsWith("pushf")) now.push(Array.from({ length: size }, () => "flags"));
-    else if (op.startsWith("pusha")) for (const each of all) now.push(read(each, each.size));
-    else if (op.startsWith("popa")) for (const each of all.toReversed()) now.write(each, now.pop(each.size));
+    else if (stacks === "flags" && stack < 0) now.push(Array.from({ length: size }, () => "flags"));
+    else if (stacks === "registers" && stack < 0) for (const each of all) now.push(read(each, each.size));
+    else if (stacks === "registers") for (const each of all.toReversed()) now.write(each, now.pop(each.size));
     else if (op === "mov") this.write(to, read(from));
     else if (op === "xchg") [read(from), read(to)].forEach((bytes, at) => this.write(at ? from : to, bytes));
     else return false;
@@ -232,7 +232,7 @@ class Run {
     const made: Made = { by: node };
     this.use(lanesIn(reads));
     for (const lane of lanesIn(mayWrite)) now.lanes[lane] = made;
-    const segment = registerNamed(FAR_LOADS[op] ?? "");
+    const segment = this.tracer.instructions.traits(op).loadsSegment;
     if (segment) now.write(segment, [made, made]);
     for (const [at, operand] of operands.entries()) {
       if (operand.kind === "memory" && access[at]! & Access.mayWrite)

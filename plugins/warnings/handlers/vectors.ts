@@ -1,5 +1,5 @@
 // Finds the interrupts that a program points at its own functions.
-import type { Checked, LinkSymbol } from "../../../core/index.js";
+import type { Checked, InstructionSet, LinkSymbol, Traits } from "../../../core/index.js";
 import type { Checker } from "../define.js";
 import { followValues, type Functions, type Known } from "./known-values.js";
 
@@ -15,18 +15,25 @@ export function allFunctions({ hooks, name }: Checker): Functions {
   return functions;
 }
 
-export function isHandler({ frame, body }: Checked.CheckedFunction): boolean {
-  return frame.exit === "iret" || body.some((each) => each.kind === "assembly" && each.op.startsWith("iret"));
+/** An interrupt pushes the flags, CS and an offset. */
+const INTERRUPT_ITEMS = 3;
+
+export function isHandler({ frame, body }: Checked.CheckedFunction, instructions: InstructionSet): boolean {
+  const endsInterrupt = ({ flow, stack }: Traits): boolean => flow === "return" && stack === INTERRUPT_ITEMS;
+  return (
+    frame.exit === "iret" ||
+    body.some((each) => each.kind === "assembly" && endsInterrupt(instructions.traits(each.op)))
+  );
 }
 
 /** The interrupts of each function that is installed through DOS, through DPMI or by a store in the table of vectors. */
-export function vectorsOf(functions: Functions): Map<LinkSymbol, number[]> {
+export function vectorsOf(functions: Functions, instructions: InstructionSet): Map<LinkSymbol, number[]> {
   const vectors = new Map<LinkSymbol, number[]>();
   const install = (vector: number | undefined, handler: Known | undefined): void => {
     if (vector === undefined || !handler?.symbol || handler.value !== SOME_ADDRESS) return;
     vectors.set(handler.symbol, [...(vectors.get(handler.symbol) ?? []), vector]);
   };
-  followValues(functions, {
+  followValues(functions, instructions, {
     addressOf: (symbol) => (functions.has(symbol) ? SOME_ADDRESS : undefined),
     // Only the offset of a vector matters, also where it is stored together with its segment.
     segment: { value: 0 },
