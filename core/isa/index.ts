@@ -1,3 +1,4 @@
+export { Choice } from "./choices.js";
 export { conditionFor, conditionNamed, withCondition } from "./conditions.js";
 export type { Comparison, Condition } from "./conditions.js";
 export { Access, ALL_FLAGS, ALL_REGISTERS, Flag, registerMask } from "./effects.js";

@@ -121,6 +121,11 @@ export class InstructionSet {
     return this.#named(instruction.op).effects(instruction, bits);
   }
 
+  /** For each operand, `Choice` bits for what may stand in its place at the same size while the others stay. */
+  choices(instruction: Instruction, bits: Bits): readonly number[] {
+    return this.#named(instruction.op).choices(instruction, bits);
+  }
+
   #formsOf(mnemonic: string): readonly Form[] {
     return this.#named(mnemonic).forms;
   }

@@ -76,17 +76,23 @@ function takes(kind: OperandKind, operand: Operand, size: number, reach: Instruc
   }
 }
 
-export function matches(form: Form, { operands, reach }: Instruction, bits: Bits): boolean {
+export function matchesApartFrom(form: Form, { operands, reach }: Instruction, bits: Bits, skipped: number): boolean {
   const kinds = form.operands;
   if (kinds.length !== operands.length) return false;
   const size = form.size ?? bits / 8;
   for (let index = 0; index < kinds.length; index++) {
-    if (!takes(kinds[index]!, operands[index]!, size, reach)) return false;
+    if (index !== skipped && !takes(kinds[index]!, operands[index]!, size, reach)) return false;
   }
+  return true;
+}
+
+export function matches(form: Form, instruction: Instruction, bits: Bits): boolean {
+  if (!matchesApartFrom(form, instruction, bits, -1)) return false;
+  const { operands } = instruction;
   // Nothing but the immediate itself can give a size to `push 1`.
   const only = operands.length === 1 ? operands[0]! : undefined;
   if (only?.kind !== "immediate" || form.size === undefined) return true;
-  return size === (only.size === 2 || only.size === 4 ? only.size : bits / 8);
+  return form.size === (only.size === 2 || only.size === 4 ? only.size : bits / 8);
 }
 
 /** Whether a memory operand leaves a choice among the forms that suit: it has no size, as in `inc [bx]`, or no vector's. */

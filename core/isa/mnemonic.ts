@@ -1,5 +1,6 @@
 import type { Instruction } from "../ir/nodes.js";
 import type { Bits } from "../ir/program.js";
+import { choicesFor } from "./choices.js";
 import type { Effects } from "./effects.js";
 import type { Form } from "./form.js";
 import { effectsOfForm, unknownEffects } from "./instruction-effects.js";
@@ -11,6 +12,7 @@ interface Match {
   readonly forms: readonly Form[];
   readonly isAmbiguous: boolean;
   effects: Effects | undefined;
+  choices: readonly number[] | undefined;
 }
 
 /** The forms of one mnemonic, with what has been worked out for each shape of instruction. */
@@ -42,12 +44,17 @@ export class Mnemonic {
     return effects;
   }
 
+  choices(instruction: Instruction, bits: Bits): readonly number[] {
+    const match = this.match(instruction, bits);
+    return (match.choices ??= choicesFor(instruction, bits, this.forms, match.forms));
+  }
+
   private match(instruction: Instruction, bits: Bits): Match {
     const shape = shapeOf(instruction, bits);
     let match = this.known.get(shape);
     if (match) return match;
     const forms = this.forms.filter((form) => matches(form, instruction, bits));
-    match = { forms, isAmbiguous: isAmbiguous(forms, instruction), effects: undefined };
+    match = { forms, isAmbiguous: isAmbiguous(forms, instruction), effects: undefined, choices: undefined };
     if (shape !== NO_SHAPE) this.known.set(shape, match);
     return match;
   }

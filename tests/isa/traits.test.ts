@@ -2,9 +2,9 @@
 import iced from "iced-x86";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { immediate, instruction, registerNamed } from "../../core/ir/index.js";
+import { immediate, instruction, memory, registerNamed } from "../../core/ir/index.js";
 import { CONDITIONS } from "../../core/isa/conditions.js";
-import { Access, conditionFor, conditionNamed, registerMask, withCondition } from "../../core/isa/index.js";
+import { Access, Choice, conditionFor, conditionNamed, registerMask, withCondition } from "../../core/isa/index.js";
 import { InstructionSet } from "../../core/isa/instruction-set.js";
 import { printTests } from "../support/index.js";
 
@@ -98,6 +98,28 @@ test("what follows from the forms", () => {
   assert.equal(instructions.traits("cmp").access, [Access.read, Access.read]);
   assert.is(instructions.traits("cdq").changes, registerMask(registerNamed("edx")));
   assert.is(instructions.traits("constructor"), instructions.traits("forget"));
+});
+
+test("an operand's choices are those of the forms that the other operands suit", () => {
+  const { register: r, memory: m, constant: c } = Choice;
+  for (const [line, ...expected] of [
+    ["add ax bx", r | m, r | m | c],
+    ["add [m] bx", r | m, r | c],
+    ["shl ax cl", r | m, 0],
+    ["lea ax [m]", r, 0],
+    ["div bx", r | m],
+    // `push 1` needs an 80186, and `imul ax, bx` an 80386.
+    ["push ax", r | m],
+    ["imul ax 5", r, c],
+    ["bt ax bx", 0, 0],
+    ["bt ax 5", r | m, 0],
+  ]) {
+    const [op, ...words] = line.split(" ");
+    const operands = words.map(
+      (word) => registerNamed(word) ?? (word === "[m]" ? memory(2, {}) : immediate(Number(word))),
+    );
+    assert.equal(instructions.choices(instruction(op, operands), 16), expected, line);
+  }
 });
 
 test("a plugin's table has columns too, which must agree with its rows", () => {
