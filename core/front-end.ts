@@ -21,6 +21,7 @@ import { moveLabelsToData } from "./semantics/outside-labels.js";
 import { Scope, type Unit } from "./semantics/scope.js";
 import { checkStatement, defineGlobalLabel } from "./semantics/statements.js";
 import { declareGlobals } from "./semantics/variables.js";
+import type { Signature } from "./semantics/types.js";
 import type { Position, SourceFile } from "./source/source-file.js";
 import { Stopped, Totals } from "./syntax/limits.js";
 import { pathOf } from "./syntax/literals.js";
@@ -92,6 +93,10 @@ export class FrontEnd implements GlobalNames {
     const entity = this.unit.globals.find(name);
     const isPromise = entity?.kind === "function" && !entity.definition && !entity.symbol.external;
     return entity && !isPromise ? symbolOf(entity) : undefined;
+  }
+
+  signatureOf(symbol: LinkSymbol): Signature | undefined {
+    return this.unit.globals.functions.get(symbol)?.signature;
   }
 
   compile(name: string, text: string, { library = false } = {}): void {

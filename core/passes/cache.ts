@@ -137,3 +137,8 @@ export class AnalysisCache implements PassContext {
     return result;
   }
 }
+
+/** For code outside the passes, such as a target's `link`. The program must not change while the result is in use. */
+export function analyse(program: Program, compilation: Compilation): PassContext {
+  return new AnalysisCache(compilation, program);
+}

@@ -53,6 +53,7 @@ export { fitsByte, isNumber, numberIn, signed, sizedImmediate, unsigned } from "
 export { SCRATCH_REGISTERS, registerOf } from "../ir/registers.js";
 export { tidyJumps } from "../ir/tidy-jumps.js";
 export { jumpTo, like, mapRegisters, withAddress, withOperands, withSlot } from "../ir/variants.js";
+export { analyse } from "./cache.js";
 export { PHASES } from "./pass.js";
 export { perFunction } from "./per-function.js";
 export { type CallEffects, removedBy } from "../analysis/calls.js";

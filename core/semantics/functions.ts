@@ -89,6 +89,7 @@ function declareFunction(unit: Unit, words: Syntax.Words, declarator: Syntax.Dec
   unit.image.postpone(symbol, undefined);
   const callee: Callee = { kind: "function", symbol, signature, strict, owner: undefined };
   unit.globals.add(name, callee, Boolean(words.static));
+  unit.globals.functions.set(symbol, callee);
   return callee;
 }
 

@@ -28,6 +28,7 @@ export class Globals {
   readonly forwards = new Map<string, Forward>();
   /** Every function and method that was declared without a body. */
   readonly prototypes: Callee[] = [];
+  readonly functions = new Map<LinkSymbol, Callee>();
   private readonly shared = new Map<string, Entity>();
   private readonly hidden = new Map<SourceFile, Map<string, Entity>>();
   private readonly library = new Map<string, Entity>();

@@ -1,3 +1,3 @@
 export type * as Checked from "./checked.js";
-export type { ScalarType } from "./types.js";
+export type { ParameterType, ScalarType, Signature } from "./types.js";
 export { someValue } from "./values.js";
