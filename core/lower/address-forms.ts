@@ -97,8 +97,9 @@ export function followPlan(code: Code, plan: Plan, register: Register, keep: Kee
   const { slot, symbol, value } = address;
   // Unless it has a call, the contract lets an address change no register but its own and (E)CX.
   loadAfresh(code, register, sum, keep.with(setOf(base) | (hasCall(sum) ? 0 : EVERY_REGISTER & ~only(CX))));
-  const registers = slot || base || scale > 1 ? { base, index: register, scale } : { base: register };
-  return memory(size, { ...registers, slot, symbol, value, segment: segmentOf(code, address) });
+  const segment = segmentOf(code, address);
+  if (slot || base || scale > 1) return memory(size, { slot, base, index: register, scale, symbol, value, segment });
+  return memory(size, { base: register, symbol, value, segment });
 }
 
 /** The same memory as a place that needs no code to reach. */

@@ -66,11 +66,14 @@ export function withMemory(code: Code, access: Access, request: MemoryRequest, u
   if (isFar(code, address)) return withFarMemory(code, access, request, use);
   const plan = planOf(code, access, lost);
   const { scratch, base, second = DI } = plan;
+  const { late, among } = scratch;
   const wanted = isSecond ? second : scratch.wanted;
   // The contract gives scratch only to an address with a variable in it, so a local indexed by BX changes nothing.
   const kept = address.terms.length ? keep : keep.with(EVERY_REGISTER);
-  code.scratch({ ...scratch, wanted, keep: kept, avoid: scratch.avoid | avoid }, (register, rest) =>
-    use(followPlan(code, plan, register, rest.with(avoid)), rest.holding(register).with(setOf(base))),
+  code.scratch(
+    { wanted, size: scratch.size, keep: kept, avoid: scratch.avoid | avoid, late, among },
+    (register, rest) =>
+      use(followPlan(code, plan, register, rest.with(avoid)), rest.holding(register).with(setOf(base))),
   );
 }
 
