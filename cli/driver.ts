@@ -3,6 +3,7 @@ import { LANGUAGE_VERSION } from "../core/options/predefined.js";
 import { failOption } from "../core/options/values.js";
 import { VERSION } from "../core/version.js";
 import { EARLY_OPTIONS } from "./command-line.js";
+import { markBuiltIn } from "./compiler.js";
 import { helpText } from "./help.js";
 import { watchTarget, type Target } from "./run/index.js";
 
@@ -105,7 +106,9 @@ export class Driver implements Plugin {
   readonly name = "driver";
   settings!: DriverSettings;
 
-  constructor(private readonly others: readonly Plugin[]) {}
+  constructor(private readonly others: readonly Plugin[]) {
+    markBuiltIn(this);
+  }
 
   apply(compilation: Compilation): void {
     this.settings = declareSettings(compilation);

@@ -43,7 +43,7 @@ async function resolvePackage(name: string, from: string): Promise<string | unde
   }
 }
 
-async function locate(use: string, folder: string): Promise<string | undefined> {
+export async function locate(use: string, folder: string): Promise<string | undefined> {
   const file = path.resolve(folder, use.replaceAll("\\", "/"));
   if (statOf(file)?.isFile()) return fs.realpathSync(file);
   const url = await resolvePackage(use, path.join(folder, "config"));

@@ -1,13 +1,16 @@
 import path from "node:path";
 import { didYouMean, type Plugin, type Position } from "../core/index.js";
+import { asideName } from "../core/options/claims.js";
 import { failOption } from "../core/options/values.js";
 import type { CommandLine } from "./command-line.js";
+import { markBuiltIn } from "./compiler.js";
 import { inside, positionOf } from "./config/check.js";
 import type { Config, PluginEntry } from "./config/config.js";
 import { defaultPlugins } from "./default-plugins.js";
 import type { Stamps } from "./file-host.js";
-import { loadPlugin } from "./load-plugin.js";
+import { type Loaded, loadPlugin, locate } from "./load-plugin.js";
 import type { PluginFiles } from "./plugin-trace.js";
+import { isReserved } from "./reserved-names.js";
 import type { World } from "./world.js";
 
 export interface PluginList {
@@ -43,6 +46,28 @@ function checkOrder(plugins: readonly Plugin[], { name }: Plugin, { before, afte
   failOption(`the plugin '${name}' cannot come ${wish}: a later entry undoes that order`, place && positionOf(place));
 }
 
+/** Loads the entries that name no built-in plugin. A package or file comes before one whose name is not reserved. */
+async function loadAll(entries: readonly PluginEntry[], world: World, seen: Stamps): Promise<Map<PluginEntry, Loaded>> {
+  const loaded = new Map<PluginEntry, Loaded>();
+  for (const entry of entries) {
+    const { use, place } = entry;
+    const folder = place ? path.dirname(place.file.path) : world.folder;
+    const isBuiltIn =
+      defaultPlugins.some(({ name }) => name === use) && (isReserved("plugin", use) || !(await locate(use, folder)));
+    if (!isBuiltIn) loaded.set(entry, await loadPlugin(entry, folder, world, seen));
+  }
+  return loaded;
+}
+
+/** The default plugins. One whose name is not reserved gives it up to a plugin that is loaded, and keeps working. */
+function builtInsBeside(loaded: readonly Plugin[]): Plugin[] {
+  return defaultPlugins.map((plugin) => {
+    const isTaken = loaded.some(({ name }) => name === plugin.name) && !isReserved("plugin", plugin.name);
+    if (!isTaken) return plugin;
+    return markBuiltIn({ name: asideName(plugin.name), apply: (compilation) => plugin.apply(compilation) });
+  });
+}
+
 /** The default plugins, as the config and the command line change them. Nothing else can load code. */
 export async function listPlugins(
   line: CommandLine,
@@ -50,17 +75,18 @@ export async function listPlugins(
   world: World,
   seen: Stamps,
 ): Promise<PluginList> {
-  const plugins = [...defaultPlugins];
+  const entries = [...(config?.plugins ?? []), ...line.plugins.map((use): PluginEntry => ({ use }))];
+  const loaded = await loadAll(entries, world, seen);
+  const builtIns = builtInsBeside([...loaded.values()].map(({ plugin }) => plugin));
+  const plugins = [...builtIns];
   const configured = new Map<Plugin, PluginEntry>();
   const files = new Map<string, string>();
   const added: [Plugin, PluginEntry][] = [];
   const without = [...(config?.without ?? []), ...line.without];
-  for (const entry of [...(config?.plugins ?? []), ...line.plugins.map((use): PluginEntry => ({ use }))]) {
-    const builtIn = defaultPlugins.find(({ name }) => name === entry.use);
-    const folder = entry.place ? path.dirname(entry.place.file.path) : world.folder;
-    const { plugin, file, isConfigured } = builtIn
-      ? { plugin: builtIn, file: undefined, isConfigured: false }
-      : await loadPlugin(entry, folder, world, seen);
+  for (const entry of entries) {
+    const { plugin, file, isConfigured }: Pick<Loaded, "plugin"> & Partial<Loaded> = loaded.get(entry) ?? {
+      plugin: builtIns[defaultPlugins.findIndex(({ name }) => name === entry.use)]!,
+    };
     const twin = plugins.find(({ name }) => name === plugin.name);
     if (!twin) plugins.push(plugin);
     else if (twin !== plugin && without.includes(twin.name) && defaultPlugins.includes(twin)) {
@@ -80,7 +106,7 @@ export async function listPlugins(
   for (const [plugin, entry] of added) checkOrder(plugins, plugin, entry);
   const removed = without.map((name, index) => {
     const isInConfig = config && index < config.without.length;
-    const all = [...defaultPlugins, ...plugins];
+    const all = [...builtIns, ...plugins];
     return all[indexOf(all, name, isInConfig ? positionOf(inside(config.place, "without", index)) : undefined)];
   });
   for (const plugin of removed) if (plugin) configured.delete(plugin);

@@ -8,6 +8,7 @@ import type { OutputFile } from "./hooks.js";
 import type { Program, Section } from "./ir/program.js";
 import type { Image } from "./link/image.js";
 import { isOptionUse, parseArguments } from "./options/arguments.js";
+import { Claims, CORE, type NameKind } from "./options/claims.js";
 import type { Option, OptionUse } from "./options/spec.js";
 import { failOption } from "./options/values.js";
 import { declareOutputPath } from "./output-path.js";
@@ -45,6 +46,13 @@ export interface CompileResult {
   readonly cause?: unknown;
 }
 
+/** What comes with the compiler. */
+export interface BuiltIns {
+  has(plugin: Plugin): boolean;
+  /** Whether the name is theirs for good. */
+  isReserved(kind: NameKind, name: string): boolean;
+}
+
 type Outcome = Partial<Pick<CompileResult, "files" | "summary" | "printed" | "cause">>;
 
 const isFile = (file: OutputFile | undefined): boolean =>
@@ -69,9 +77,10 @@ export class Compiler {
   constructor(
     host: Host,
     plugins: readonly Plugin[],
-    private readonly builtIns: ReadonlySet<Plugin>,
+    private readonly builtIns: BuiltIns,
   ) {
-    const services = createServices(host);
+    this.blame.plugin = CORE;
+    const services = createServices(host, new Claims(() => this.blame.plugin, builtIns.isReserved));
     const { options } = services;
     this.blame.watch(services.hooks, CONTRACTS);
     services.diagnostics.declareWarning(PASS_FAILED);
@@ -96,6 +105,7 @@ export class Compiler {
     this.frontEnd = new FrontEnd(services);
     const outputPath = (): string => this.outputPath(services.sources.main!.name, services.settings.format);
     this.compilation = { ...services, names: this.frontEnd, outputPath, activePlugin: () => this.blame.plugin };
+    this.blame.plugin = undefined;
     for (const plugin of plugins) this.setUpFailure ??= this.attempt(() => this.applyPlugin(plugin));
   }
 

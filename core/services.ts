@@ -2,6 +2,7 @@ import type { Compilation } from "./compilation.js";
 import { Diagnostics } from "./diagnostics/diagnostics.js";
 import { Hooks } from "./hooks.js";
 import { InstructionSet } from "./isa/instruction-set.js";
+import type { Claims } from "./options/claims.js";
 import { declareCoreDirectives } from "./options/core-directives.js";
 import { CoreSettings } from "./options/core-settings.js";
 import { Options } from "./options/options.js";
@@ -13,12 +14,12 @@ import { Targets } from "./target.js";
 export type Services = Omit<Compilation, "names" | "outputPath" | "activePlugin">;
 
 /** What every stage of one compilation shares, with the core's own options declared. */
-export function createServices(host: Host): Services {
+export function createServices(host: Host, claims: Claims): Services {
   const hooks = new Hooks();
-  const options = new Options();
+  const options = new Options(claims);
   const settings = new CoreSettings(options);
   const sources = new Sources(host, options, settings, hooks);
-  const diagnostics = new Diagnostics(options, (position) => sources.includeChain(position));
+  const diagnostics = new Diagnostics(options, (position) => sources.includeChain(position), claims);
   declarePredefined(options, settings, host);
   declareCoreDirectives(options, settings, diagnostics);
   return {

@@ -1,3 +1,4 @@
+import { Claims } from "../options/claims.js";
 import type { Options } from "../options/options.js";
 import type { Option } from "../options/spec.js";
 import type { Position } from "../source/source-file.js";
@@ -45,8 +46,9 @@ export class Diagnostics {
   constructor(
     options: Options,
     private readonly includeChain: (position: Position) => readonly Position[] = () => [],
+    claims = new Claims(),
   ) {
-    this.warnings = new Warnings(options);
+    this.warnings = new Warnings(options, claims);
     this.limit = options.declare({
       type: "number",
       name: "MER",
@@ -64,8 +66,9 @@ export class Diagnostics {
    */
   get list(): Diagnostic[] {
     const shown = new Map(this.entries.map((entry) => [entry, entry.message]));
-    for (const [{ name }, entries] of this.foldable) {
+    for (const [kind, entries] of this.foldable) {
       if (entries.length <= MOST_UNFOLDED) continue;
+      const { name } = this.warnings.asKnown(kind);
       const kept = entries.find(({ position }) => position && this.includeChain(position).length === 0) ?? entries[0]!;
       for (const entry of entries) if (entry !== kept) shown.delete(entry);
       shown.set(kept, `${kept.message} (--warn=${name} lists ${entries.length - 1} more)`);
@@ -154,11 +157,12 @@ export class Diagnostics {
 
   private located({ severity, message, position, kind }: Entry): Diagnostic {
     const isAboutSource = position && severity !== "note";
+    const known = kind && this.warnings.asKnown(kind);
     return {
       severity,
       message: isAboutSource ? readableMessage(message, position) : message,
       ...(position && { location: locationOf(position) }),
-      ...(kind && { warning: { number: kind.number, name: kind.name } }),
+      ...(known && { warning: { number: known.number, name: known.name } }),
       origins: isAboutSource ? originsOf(position, this.includeChain(position)) : [],
     };
   }

@@ -1,3 +1,4 @@
+import { asideName, type Claimant, type Claims } from "../options/claims.js";
 import type { Options } from "../options/options.js";
 import type { Option, OptionUse } from "../options/spec.js";
 import { failOption } from "../options/values.js";
@@ -25,14 +26,25 @@ type Treatment = "off" | "warning" | "error";
 /** An ini file may name these whichever plugins are loaded. */
 const LAST_ORIGINAL_NUMBER = 15;
 
+/** What is added to a built-in warning's number when a plugin has that. */
+const STEP_ASIDE = 1000;
+
+interface Declared extends Claimant {
+  /** With the number and name that the user knows it by. */
+  kind: WarningKind;
+}
+
 /** The kinds of warning, and the options that decide what becomes of each. */
 export class Warnings {
-  readonly kinds: WarningKind[] = [];
+  private readonly declared = new Map<WarningKind, Declared>();
   private readonly all: Option<boolean>;
   private readonly fatal: Option<boolean>;
   private readonly chosen: Option<ReadonlyMap<number, Treatment>>;
 
-  constructor(options: Options) {
+  constructor(
+    options: Options,
+    private readonly claims: Claims,
+  ) {
     const group = "messages";
     this.chosen = options.variable<ReadonlyMap<number, Treatment>>(new Map());
     this.all = options.declare({
@@ -58,14 +70,26 @@ export class Warnings {
     choice("warning", { long: "warn", help: "show every warning of a kind, or of 'all', with or without /W" });
   }
 
+  get kinds(): WarningKind[] {
+    return [...this.declared.values()].map(({ kind }) => kind);
+  }
+
+  /** Declaring the same object again does nothing, so that plugins can share a kind. */
   declare(kind: WarningKind): WarningKind {
-    const clash = this.kinds.find(({ number, name }) => number === kind.number || name === kind.name);
-    if (clash) failOption(`warning ${kind.number} '${kind.name}' clashes with warning ${clash.number} '${clash.name}'`);
-    this.kinds.push(kind);
+    if (this.declared.has(kind)) return kind;
+    const declared = { ...this.claims.claimant, kind };
+    this.declared.set(kind, declared);
+    this.makeUnique(declared);
     return kind;
   }
 
-  treatment({ number, shown, hint }: WarningKind): Treatment {
+  /** The kind as options and messages name it. */
+  asKnown(kind: WarningKind): WarningKind {
+    return this.declared.get(kind)?.kind ?? kind;
+  }
+
+  treatment(kind: WarningKind): Treatment {
+    const { number, shown, hint } = this.asKnown(kind);
     const isFatal = this.fatal.value && !hint;
     const chosen = this.chosen.value.get(number);
     if (chosen === "off" || chosen === "error") return chosen;
@@ -75,13 +99,28 @@ export class Warnings {
   }
 
   /** Whether an option has named it. */
-  isChosen({ number }: WarningKind): boolean {
-    return this.chosen.value.has(number);
+  isChosen(kind: WarningKind): boolean {
+    return this.chosen.value.has(this.asKnown(kind).number);
   }
 
   /** Whether one message may stand for many. */
   isFolded(kind: WarningKind): boolean {
     return kind.frequent === true && !this.isChosen(kind);
+  }
+
+  private makeUnique(later: Declared): void {
+    for (const earlier of this.declared.values()) {
+      const { number, name } = later.kind;
+      const hasNumber = earlier.kind.number === number;
+      if (earlier === later || !(hasNumber || earlier.kind.name === name)) continue;
+      const loser = this.claims.loser("warning", hasNumber ? String(number) : name, [earlier, later]);
+      if (!loser) {
+        const other = `warning ${earlier.kind.number} '${earlier.kind.name}' of ${earlier.title}`;
+        failOption(`warning ${number} '${name}' of ${later.title} clashes with ${other}`);
+      }
+      loser.kind = { ...loser.kind, ...(hasNumber ? { number: number + STEP_ASIDE } : { name: asideName(name) }) };
+      this.makeUnique(loser);
+    }
   }
 
   private choose({ value = "", position }: OptionUse, treatment: Treatment): void {

@@ -5,7 +5,7 @@ import { locate, type Position } from "../source/source-file.js";
 import { Stopped } from "../syntax/limits.js";
 import { applyPragma } from "./arguments.js";
 import type { CoreSettings } from "./core-settings.js";
-import type { DirectiveReader } from "./directive.js";
+import { type DirectiveReader, doNothing } from "./directive.js";
 import type { Options } from "./options.js";
 import { declarePack } from "./pack.js";
 import { LANGUAGE_VERSION } from "./predefined.js";
@@ -44,8 +44,8 @@ function readMessage(reader: DirectiveReader): string {
 /** Directives of other versions that have nothing to change here. */
 function declareIgnored(options: Options): void {
   options.directive("assumeDSSS", (reader) => void reader.flag());
-  options.directive("beep", () => {});
-  options.directive("pause", () => {});
+  options.directive("beep", doNothing);
+  options.directive("pause", doNothing);
   options.directive("pragma debug", (reader) => void reader.restOfLine());
 }
 

@@ -41,3 +41,6 @@ export interface DirectiveReader {
 }
 
 export type DirectiveHandler = (reader: DirectiveReader) => void;
+
+/** The handler of an old directive that takes nothing and means nothing here. */
+export const doNothing: DirectiveHandler = () => {};

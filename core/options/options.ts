@@ -1,11 +1,13 @@
-import { ExitCode, fail, isCompileError } from "../diagnostics/compile-error.js";
+import { fail, isCompileError } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { Format } from "../format.js";
 import type { Position } from "../source/source-file.js";
+import { type Claimant, Claims, Holders } from "./claims.js";
 import type { DirectiveHandler } from "./directive.js";
 import { OPTION_GROUPS, spelling } from "./spec.js";
 import type { ActionSpec, FlagSpec, ListSpec, NumberSpec, PrintSpec, TextSpec } from "./spec.js";
 import type { Option, OptionSpec, OptionUse } from "./spec.js";
+import { Spellings, wordsOf } from "./spellings.js";
 import { Store, type OptionState } from "./store.js";
 import { checkNumber, checkShape, failOption, numberOf, textOf, withoutTruthValue } from "./values.js";
 
@@ -32,10 +34,8 @@ export interface MacroOffer {
   names(): Iterable<string>;
 }
 
-interface Declared {
-  readonly spec: OptionSpec;
-  readonly stored: Option<unknown>;
-  readonly owner: string;
+interface Definition extends Claimant {
+  readonly value: () => Predefined;
 }
 
 const OPTION_TYPES = new Set(["flag", "number", "text", "list", "action", "print"]);
@@ -49,21 +49,23 @@ export class Options {
   readonly format: Option<Format | undefined>;
   /** The `print` options that have been given. */
   readonly printers: (() => string)[] = [];
-  readonly specs: OptionSpec[] = [];
+  readonly specs: OptionSpec[];
   /** A plugin may add to these at any time. */
   readonly macroOffers: MacroOffer[] = [];
 
   private readonly store = new Store();
-  private readonly byWord = new Map<string, Declared>();
-  private readonly byBorrowed = new Map<string, Declared>();
-  private readonly directives = new Map<string, { handler: DirectiveHandler; owner: string }>();
-  private readonly names = new Map<string, () => Predefined>();
+  private readonly spellings: Spellings;
+  private readonly directives: Holders<Claimant & { readonly handler: DirectiveHandler }>;
+  private readonly names = new Map<string, Definition>();
   private readonly functionScoped: Option<unknown>[] = [];
   private readonly places = new Map<Option<unknown>, Position | undefined>();
   private defaultFormat: Format | undefined;
   private frozen = false;
 
-  constructor() {
+  constructor(private readonly claims = new Claims()) {
+    this.spellings = new Spellings(claims);
+    this.specs = this.spellings.specs;
+    this.directives = new Holders(claims, "directive");
     this.format = this.variable(() => this.defaultFormat);
   }
 
@@ -76,26 +78,18 @@ export class Options {
   declare(spec: ListSpec): Option<readonly string[]>;
   declare(spec: ActionSpec | PrintSpec): void;
   declare(spec: OptionSpec): Option<unknown> {
-    const declared = { spec, stored: this.variable(defaultOf(spec)), owner: this.owner };
-    const words = new Set([spec.name, spec.long].flatMap((word) => word?.toLowerCase() ?? []));
-    if (words.size === 0) failOption(`${this.owner} declares an option with neither a name nor a long form`);
+    const declared = { ...this.claims.claimant, spec, stored: this.variable(defaultOf(spec)) };
+    if (wordsOf(spec).length === 0)
+      failOption(`${declared.title} declares an option with neither a name nor a long form`);
     if (
       !OPTION_TYPES.has(spec.type) ||
       typeof spec.help !== "string" ||
       !OPTION_GROUPS.includes(spec.group ?? "plugins")
     ) {
       const needs = `help, a type (${[...OPTION_TYPES].join(", ")}) and no group or one of ${OPTION_GROUPS.join(", ")}`;
-      failOption(`${this.owner} declares the option ${spelling(spec)}, which needs ${needs}`);
+      failOption(`${declared.title} declares the option ${spelling(spec)}, which needs ${needs}`);
     }
-    for (const short of spec.borrowed ?? []) {
-      this.refuseTwoOwners(`option -${short}`, this.byBorrowed.get(short));
-      this.byBorrowed.set(short, declared);
-    }
-    for (const word of words) {
-      this.refuseTwoOwners(`option ${spelling(spec)}`, this.byWord.get(word));
-      this.byWord.set(word, declared);
-    }
-    this.specs.push(spec);
+    this.spellings.add(declared);
     if ("directive" in spec && spec.directive) this.addDirectiveOf(spec, spec.directive, declared.stored);
     return declared.stored;
   }
@@ -130,12 +124,12 @@ export class Options {
 
   /** Finds an option by its name or long form, in any case. */
   find(word: string): OptionSpec | undefined {
-    return this.byWord.get(word.toLowerCase())?.spec;
+    return this.spellings.find(word)?.spec;
   }
 
   /** The plugin that declared an option, as messages name it. */
   ownerOf(spec: OptionSpec): string | undefined {
-    return this.byWord.get((spec.long ?? spec.name ?? "").toLowerCase())?.owner;
+    return this.spellings.find(spec.long ?? spec.name ?? "")?.title;
   }
 
   /** The directive, or the line of a file of options, that last set an option. The command line has no places. */
@@ -162,7 +156,7 @@ export class Options {
 
   apply(use: OptionUse): void {
     const { spec, stored } =
-      this.byWord.get(use.option.toLowerCase()) ??
+      this.spellings.find(use.option) ??
       failOption(`unknown option '${use.option}'${this.suggest(use.option)}`, use.position);
     use = withoutTruthValue(spec, use);
     checkShape(spec, use);
@@ -178,8 +172,7 @@ export class Options {
 
   /** Adds a directive, named without its `#`: `align`, `pragma pack`. */
   directive(name: string, handler: DirectiveHandler): void {
-    this.refuseTwoOwners(`directive #${name}`, this.directives.get(name.toLowerCase()));
-    this.directives.set(name.toLowerCase(), { handler, owner: this.owner });
+    this.directives.claim(name.toLowerCase(), { ...this.claims.claimant, handler }, () => `directive #${name}`);
   }
 
   findDirective(name: string): DirectiveHandler | undefined {
@@ -187,17 +180,20 @@ export class Options {
   }
 
   define(name: string, value: () => Predefined): void {
-    this.names.set(name, value);
+    const [earlier, definition] = [this.names.get(name), { ...this.claims.claimant, value }];
+    if (!earlier || this.claims.loser("macro", name, [earlier, definition]) !== definition)
+      this.names.set(name, definition);
   }
 
   undefine(name: string): void {
-    this.names.set(name, () => undefined);
+    this.define(name, () => undefined);
   }
 
   predefined(name: string): Predefined {
-    const value = this.names.get(name);
-    if (value) return value();
-    return this.format.value?.defines.includes(name) ? 1 : undefined;
+    const definition = this.names.get(name);
+    const isFormats = this.format.value?.defines.includes(name);
+    if (isFormats && (!definition || this.claims.isLent("macro", name, definition))) return 1;
+    return definition?.value();
   }
 
   /** A snapshot of every value. Getting and setting it cost nothing. */
@@ -244,10 +240,6 @@ export class Options {
       else value = textOf(spec, { option: name, value: reader.string(), position });
       this.assign(spec, stored, value, `#${name}`, position);
     });
-  }
-
-  private refuseTwoOwners(what: string, earlier: { readonly owner: string } | undefined): void {
-    if (earlier) fail(`${earlier.owner} and ${this.owner} both declare the ${what}`, undefined, ExitCode.badOption);
   }
 }
 

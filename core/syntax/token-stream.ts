@@ -1,6 +1,7 @@
 import type { TokenType } from "chevrotain";
 import { isCompileError } from "../diagnostics/compile-error.js";
 import { registerNamed } from "../ir/registers.js";
+import { doNothing } from "../options/directive.js";
 import { onOneLine } from "./lexer.js";
 import { LIMITS, stop } from "./limits.js";
 import { directiveName, isDirectiveMark, type Preprocessor, shapesText } from "./preprocessor/preprocessor.js";
@@ -9,9 +10,6 @@ import type { Directive } from "./tree.js";
 
 /** Dropping each token as it is taken would cost more than keeping a few. */
 const MOST_KEPT = 256;
-
-/** Directives of 1996 that only `?` can start, since programs take the addresses of functions with these names. */
-const COMMON_NAMES = new Set(["beep", "pause"]);
 
 function endsItem(token: Token | undefined): boolean {
   const type = token?.tokenType;
@@ -200,8 +198,10 @@ export class TokenStream {
     const name = directiveName(word);
     if (!word || !name) return false;
     const changesText = shapesText(name);
-    if (!changesText && name !== "pragma" && !environment.options.findDirective(name)) return false;
-    if (COMMON_NAMES.has(name) && (mark.tokenType === T.Hash || !endsItem(before))) return false;
+    const handler = environment.options.findDirective(name);
+    if (!changesText && name !== "pragma" && !handler) return false;
+    // `?beep` and `?pause` have names that programs use too, so after `#` or in mid-statement they are no directives.
+    if (handler === doNothing && (mark.tokenType === T.Hash || !endsItem(before))) return false;
     // In mid-statement `#stack` is the address of a variable called stack, if there is one.
     const isDeclared = this.isHidden(word.image) || environment.kindOf(word.image);
     if (isDeclared && !endsItem(before) && onOneLine(before!, mark)) return false;

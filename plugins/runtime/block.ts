@@ -42,9 +42,7 @@ export function warnerOfNoEffect({
   diagnostics,
   settings,
 }: Compilation): (option: string, reason: string, position?: Position) => void {
-  const [usual, raw] = [NO_EFFECT, NO_EFFECT_IN_RAW_IMAGE].map(
-    (kind) => diagnostics.warningKinds.find(({ name }) => name === kind.name) ?? diagnostics.declareWarning(kind),
-  );
+  const [usual, raw] = [NO_EFFECT, NO_EFFECT_IN_RAW_IMAGE].map((kind) => diagnostics.declareWarning(kind));
   return (option, reason, position) => {
     const isRaw = settings.format.system === "none" && settings.jumpToMain === "none";
     diagnostics.warn(isRaw ? raw! : usual!, `${option} has no effect: ${reason}`, position);

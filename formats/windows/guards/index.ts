@@ -145,7 +145,7 @@ function needsGuard({ diagnostics }: Compilation, candidate: Candidate, behaviou
  */
 export function guardFunctions(compilation: Compilation, name: string, boundaryOf: () => Boundary | undefined): Bodies {
   const { hooks, diagnostics, instructions } = compilation;
-  if (!diagnostics.warningKinds.includes(UNGUARDED)) diagnostics.declareWarning(UNGUARDED);
+  diagnostics.declareWarning(UNGUARDED);
   const bodies = new Map<LinkSymbol, LinkSymbol>();
   let calls: OwnCalls | undefined;
 

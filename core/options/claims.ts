@@ -1,0 +1,69 @@
+import type { PluginIdentity } from "../compilation.js";
+import { failOption } from "./values.js";
+
+/** The sorts of name that a plugin can take. An option's words and a directive are in lower case. */
+export type NameKind = "plugin" | "option" | "borrowed" | "directive" | "macro" | "warning" | "target";
+
+/** Who has taken a name. */
+export interface Claimant {
+  /** As messages put it. */
+  readonly title: string;
+  readonly builtIn: boolean;
+}
+
+export const CORE: PluginIdentity = { name: "core", builtIn: true };
+
+/** What a built-in plugin or warning is called when it has given up its name. */
+export function asideName(name: string): string {
+  return `built-in-${name}`;
+}
+
+/**
+ * Settles who has a name that two want. Only reserved names are the compiler's for good. It gives up any other to a
+ * plugin from outside, which may have been written before the name was built in.
+ */
+export class Claims {
+  constructor(
+    private readonly activePlugin: () => PluginIdentity | undefined = () => CORE,
+    private readonly isReserved: (kind: NameKind, name: string) => boolean = () => true,
+  ) {}
+
+  /** Whoever is at work. */
+  get claimant(): Claimant {
+    const plugin = this.activePlugin();
+    if (!plugin) return { title: "a plugin", builtIn: false };
+    return { title: plugin === CORE ? "the core" : `the plugin '${plugin.name}'`, builtIn: plugin.builtIn };
+  }
+
+  /** Whether `holder` would give the name to a plugin from outside. */
+  isLent(kind: NameKind, name: string, holder: Claimant): boolean {
+    return holder.builtIn && !this.isReserved(kind, name);
+  }
+
+  /** The one that gives way, if either does. */
+  loser<Rival extends Claimant>(kind: NameKind, name: string, rivals: readonly [Rival, Rival]): Rival | undefined {
+    if (rivals[0].builtIn === rivals[1].builtIn) return undefined;
+    return rivals.find((rival) => this.isLent(kind, name, rival));
+  }
+}
+
+/** The holders of the names of one kind. */
+export class Holders<Holder extends Claimant> extends Map<string, Holder> {
+  constructor(
+    private readonly claims: Claims,
+    private readonly kind: NameKind,
+  ) {
+    super();
+  }
+
+  /** Gives the one that had to give way, or fails if neither does. `what` describes the name for that message. */
+  claim(name: string, holder: Holder, what: () => string): Holder | undefined {
+    const earlier = this.get(name);
+    const loser =
+      earlier &&
+      (this.claims.loser(this.kind, name, [earlier, holder]) ??
+        failOption(`${earlier.title} and ${holder.title} both declare the ${what()}`));
+    if (loser !== holder) this.set(name, holder);
+    return loser;
+  }
+}
