@@ -1,4 +1,5 @@
 import { fail } from "../../diagnostics/compile-error.js";
+import type { Convention } from "../../ir/program.js";
 import { locate } from "../../source/source-file.js";
 import { numberToken } from "../preprocessor/macros.js";
 import { T, type Token } from "../tokens.js";
@@ -149,15 +150,20 @@ export class Grammar extends VariableGrammar {
     }));
   });
 
-  /** imports = "extern" "WINAPI" strings "{" { variables } "}" */
+  /** imports = "extern" ("WINAPI" | Convention) strings "{" { variables } "}" */
   private readonly imports = this.RULE("imports", (): Declaration => {
     const position = this.token(0, T.Modifier);
-    const word = this.token(0, T.Identifier);
-    this.ACTION(() => word.image === "WINAPI" || fail(`expected WINAPI, but found '${word.image}'`, word));
+    const word = this.OR([{ ALT: () => this.token(0, T.Convention) }, { ALT: () => this.token(1, T.Identifier) }]);
+    const convention = this.ACTION((): Convention => {
+      if (word.image === "WINAPI") return "stdcall";
+      if (["cdecl", "stdcall", "pascal"].includes(word.image)) return word.image as Convention;
+      return fail(`expected WINAPI, cdecl, stdcall or pascal, but found '${word.image}'`, word);
+    });
     const library = this.SUBRULE(this.strings);
     const declarations: Variables[] = [];
     this.CONSUME(T.OpenBrace);
     this.untilClosingBrace(() => this.SUBRULE(this.variables, { ARGS: ["import"] }), declarations);
+    for (const { words } of declarations) words.convention ??= convention;
     return { kind: "imports", library, declarations, position };
   });
 
