@@ -120,7 +120,8 @@ export class Batch {
       reporter.report(report, { isQuiet: settings.quiet.value, willRun, diverted });
       unreported = [];
       if (!willRun) return result.exitCode;
-      const program = { bytes: result.files[0]!.bytes, target: settings.target()!, args: line.programArguments };
+      const { bytes, path: name } = result.files[0]!;
+      const program = { name, bytes, target: settings.target()!, args: line.programArguments };
       return await runInTerminal(program, job.folder, settings.timeout.value, this.session);
     } catch (error) {
       const failure = failureOf(error);

@@ -75,7 +75,7 @@ function declareSettings(compilation: Compilation): DriverSettings {
     options.declare({ ...SHARED, type: "flag", long, borrowed, help });
   return {
     quiet: flag("quiet", ["q"], "print no summary line, and nothing for #print"),
-    run: flag("run", [], "run a DOS or flat 32-bit program in an emulator; its arguments follow --"),
+    run: flag("run", [], "run WebAssembly, or emulate a DOS or flat 32-bit program; its arguments follow --"),
     timeout: options.declare({
       ...SHARED,
       type: "number",

@@ -25,7 +25,9 @@ export interface RunOptions {
   readonly args?: readonly string[] | undefined;
   /** Standard input. */
   readonly input?: string | Uint8Array | undefined;
-  /** Put in a DOS program's folder, by 8.3 path. */
+  /** The environment of a WebAssembly program. */
+  readonly variables?: Readonly<Record<string, string>> | undefined;
+  /** Put in the folder of a WebAssembly program, or by 8.3 path in that of a DOS program. */
   readonly files?: Readonly<Record<string, string | Uint8Array>> | undefined;
 }
 
@@ -34,7 +36,7 @@ export interface Run {
   readonly output: string;
   readonly errorOutput: string;
   readonly exitCode: number;
-  /** A DOS program's folder afterwards, by path in capitals. */
+  /** A DOS or WebAssembly program's folder afterwards, by path. Those of DOS are in capitals. */
   readonly files: ReadonlyMap<string, Uint8Array>;
   /** Set if the program crashed or ran out of time. */
   readonly fault?: string;
@@ -88,11 +90,11 @@ function bytesOf(content: string | Uint8Array): Uint8Array {
 }
 
 function runnableOf(job: Snippet | readonly [Snippet, RunOptions]): Runnable {
-  const [snippet, { args, input = "", files = {} }] = "bytes" in job ? [job, {} as RunOptions] : job;
+  const [snippet, { args, variables, input = "", files = {} }] = "bytes" in job ? [job, {} as RunOptions] : job;
   const target = targets.get(snippet);
   if (!target) throw new TypeError("only a result of compileSnippet can be run");
   const stored = new Map(Object.entries(files).map(([name, content]) => [name, bytesOf(content)]));
-  return { bytes: snippet.bytes, target, args, input: bytesOf(input), files: stored };
+  return { bytes: snippet.bytes, target, args, variables, input: bytesOf(input), files: stored };
 }
 
 /** Runs many programs for the price of one start of the emulator. `timeout` is in milliseconds for each. */
@@ -110,7 +112,7 @@ export async function runAll(
   }));
 }
 
-/** Runs a DOS or flat 32-bit program in an emulator. */
+/** Runs a DOS or flat 32-bit program in an emulator, or WebAssembly in Node. */
 export async function run(snippet: Snippet, settings: RunOptions & { readonly timeout?: number } = {}): Promise<Run> {
   return (await runAll([[snippet, settings]], settings))[0]!;
 }

@@ -48,7 +48,12 @@ async function bundleCompiler(): Promise<string[]> {
 async function bundleLaunchers(): Promise<void> {
   await build({
     ...SHARED,
-    entryPoints: { bin: "cli/bin.ts", "load-bundle": "cli/load-bundle.ts", "dos-worker": "cli/run/dos-worker.ts" },
+    entryPoints: {
+      bin: "cli/bin.ts",
+      "load-bundle": "cli/load-bundle.ts",
+      "dos-worker": "cli/run/dos-worker.ts",
+      "wasi-worker": "cli/run/wasi-worker.ts",
+    },
     plugins: [
       {
         name: "one-loader",

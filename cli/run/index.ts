@@ -3,6 +3,7 @@ import type { Bits, Compilation, Format } from "../../core/index.js";
 import { runDos, type DosProgram } from "./dos.js";
 import { runFlat, type FlatProgram } from "./flat.js";
 import { RUN_FAILED, type RunResult } from "./run-result.js";
+import { runWasi, type WasiProgram } from "./wasi.js";
 
 /** What decides how a program's file is run. */
 export interface Target extends Pick<Format, "name" | "system" | "extension"> {
@@ -10,7 +11,7 @@ export interface Target extends Pick<Format, "name" | "system" | "extension"> {
   readonly origin: number;
 }
 
-export interface Runnable extends DosProgram, FlatProgram {
+export interface Runnable extends DosProgram, FlatProgram, WasiProgram {
   readonly target: Target;
 }
 
@@ -31,7 +32,8 @@ export function watchTarget({ hooks, settings }: Compilation): () => Target | un
   return () => target;
 }
 
-export function emulatorFor({ name, system, extension, bits }: Target): "dos" | "flat" {
+export function emulatorFor({ name, system, extension, bits }: Target): "dos" | "flat" | "wasi" {
+  if (system === "wasi") return "wasi";
   if ((system === "dos" || system === "dpmi") && /^\.(com|exe)$/.test(extension)) return "dos";
   if (bits === 32 && ["linux", "kolibri", "none"].includes(system) && !/^\.o(bj)?$/.test(extension)) return "flat";
   return fail(`the emulators run DOS and flat 32-bit programs, not the format ${name}`, undefined, RUN_FAILED);
@@ -47,5 +49,6 @@ export async function runPrograms(programs: readonly Runnable[], timeout: number
     share("flat").map((program) => ({ ...program, origin: program.target.origin })),
     timeout,
   );
-  return emulators.map((emulator) => (emulator === "dos" ? dos : flat).shift()!);
+  const wasi = await runWasi(share("wasi"), timeout);
+  return emulators.map((emulator) => ({ dos, flat, wasi })[emulator].shift()!);
 }

@@ -8,13 +8,15 @@ export interface RunResult {
   readonly output: Uint8Array;
   readonly errorOutput: Uint8Array;
   readonly exitCode: number;
-  /** A DOS program's folder afterwards, by path in capitals. */
+  /** A DOS or WebAssembly program's folder afterwards, by path. Those of DOS are in capitals. */
   readonly files?: ReadonlyMap<string, Uint8Array>;
   /** Whether a DOS program read any of its input. */
   readonly hasRead?: boolean;
   /** Why the program did not reach its own end. */
   readonly fault?: string;
 }
+
+export type Ending = Pick<RunResult, "exitCode" | "fault">;
 
 /** The exit code when a program cannot be run or does not reach its own end, as in `env` and `timeout`. */
 export const RUN_FAILED = 125;

@@ -1,4 +1,4 @@
-// --run: joins an emulated program to the command's streams and folder.
+// --run: joins a program to the command's streams and folder.
 import fs from "node:fs";
 import path from "node:path";
 import { fail } from "../../core/index.js";
@@ -6,7 +6,10 @@ import type { Session } from "../batch.js";
 import { reasonOf } from "../file-host.js";
 import type { Input, World } from "../world.js";
 import { emulatorFor, runPrograms, type Runnable } from "./index.js";
-import { NOTHING, RUN_FAILED, type RunResult } from "./run-result.js";
+import { NOTHING, RUN_FAILED, type Ending, type RunResult } from "./run-result.js";
+import { WasiRunner, type WasiStreams } from "./wasi.js";
+
+type NamedProgram = Runnable & { readonly name: string };
 
 const DOS_NAME = /^[\w!#$%&'()@^{}~-]{1,8}(\.[\w!#$%&'()@^{}~-]{1,3})?$/;
 const LARGEST_FOLDER = 16 << 20;
@@ -83,28 +86,60 @@ async function runDosWithInput(program: Runnable, timeout: number, { world, repo
   return runWith(Buffer.from(typed.replace(/\r?\n/g, "\r\n"), "latin1"));
 }
 
-function streamsOf(world: World): Runnable["streams"] {
+function streamsOf(world: World): NonNullable<Runnable["streams"]> {
   return {
     read: (length) => world.stdin?.read(length) ?? NOTHING,
     write: (stream, bytes) => void (stream === 1 ? world.stdout : world.stderr).write(bytes),
   };
 }
 
+/** Touches the input only if the program reads it, and does not block on it, so that the time limit holds. */
+function patientInput({ stdin }: World): Pick<WasiStreams, "read"> & { close(): void } {
+  let chunks: AsyncIterator<string | Buffer> | undefined;
+  let unread: Uint8Array = NOTHING;
+  return {
+    async read(length) {
+      if (stdin && unread.length === 0) {
+        const next = await (chunks ??= stdin.stream[Symbol.asyncIterator]()).next().catch(() => undefined);
+        unread = Buffer.from(next?.value ?? "");
+      }
+      const bytes = unread.subarray(0, length);
+      unread = unread.subarray(length);
+      return bytes;
+    },
+    close: () => chunks && stdin!.stream.destroy(),
+  };
+}
+
+async function runWasiHere(program: NamedProgram, folder: string, timeout: number, world: World): Promise<Ending> {
+  const { bytes, name, args = [] } = program;
+  const [runner, input] = [new WasiRunner(timeout), patientInput(world)];
+  const job = { bytes, args: [name, ...args], variables: { ...world.variables }, folder };
+  const ending = await runner.run(job, { ...streamsOf(world), read: input.read });
+  runner.stop();
+  input.close();
+  return ending;
+}
+
 /** Gives the program's exit code. */
 export async function runInTerminal(
-  program: Runnable,
+  program: NamedProgram,
   folder: string,
   seconds: number,
   session: Session,
 ): Promise<number> {
   const { world } = session;
-  let result: RunResult;
-  if (emulatorFor(program.target) === "dos") {
+  const emulator = emulatorFor(program.target);
+  let result: Ending;
+  if (emulator === "dos") {
     const files = dosFilesIn(folder);
-    result = await runDosWithInput({ ...program, files }, seconds * 1000, session);
-    world.stdout.write(result.output);
-    world.stderr.write(result.errorOutput);
-    keepChanges(files, result.files, folder);
+    const run = await runDosWithInput({ ...program, files }, seconds * 1000, session);
+    world.stdout.write(run.output);
+    world.stderr.write(run.errorOutput);
+    keepChanges(files, run.files, folder);
+    result = run;
+  } else if (emulator === "wasi") {
+    result = await runWasiHere(program, folder, seconds * 1000, world);
   } else {
     result = (await runPrograms([{ ...program, streams: streamsOf(world) }], seconds * 1000))[0]!;
   }
