@@ -1,8 +1,10 @@
 // Compiles the cases in this process and runs them with one start of each emulator. README.md describes a case.
+import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { formatDiagnostic } from "../../cli/messages.js";
-import { compileSnippet, runAll, tryCompile, withCheck, wordsOf, type Snippet } from "../support/index.js";
+import { compileSnippet, runAll, tryCompile, withCheck, wordsOf, type Mode, type Snippet } from "../support/index.js";
+import { WASM_REFUSALS } from "./wasm-refusals.js";
 
 const CASES = path.join(import.meta.dirname, "cases");
 
@@ -11,10 +13,13 @@ export interface Selection {
   filters?: string[];
   /** Each case runs under each of these sets of options. */
   optionSets?: string[];
-  modes?: (16 | 32)[];
+  /** `wasm` runs the 32-bit cases as WebAssembly. */
+  modes?: Mode[];
   plugins?;
   timeout?: number;
 }
+
+const bitsOf = (mode: Mode) => (mode === "wasm" ? "32" : String(mode));
 
 const filesUnder = (folder: string) =>
   fs
@@ -46,10 +51,12 @@ export function jobsOf({ filters = [], optionSets = [""], modes = [16, 32], plug
     const header = (key: string) => wordsOf(source.match(new RegExp(`^// ${key}:(.*)$`, "m"))?.[1] ?? "");
     const marks = [...source.matchAll(/\/\/(16|32)?=(.*?)(?=\/\/(?:16|32)?=|\r?$)/gm)];
     const files = extrasOf(file);
-    const allowed = modes.filter((mode) => header("modes").length === 0 || header("modes").includes(String(mode)));
+    const allowed = modes.filter((mode) => header("modes").length === 0 || header("modes").includes(bitsOf(mode)));
     return allowed.flatMap((mode) =>
       optionSets.map((extra) => ({
         label: `${name} [${[mode, ...wordsOf(extra)].join(" ")}]`,
+        name,
+        mode,
         bytes,
         settings: withCheck(mode, {
           name: path.basename(file),
@@ -59,7 +66,7 @@ export function jobsOf({ filters = [], optionSets = [""], modes = [16, 32], plug
         }),
         args: header("args"),
         refusedLine: source.split("\n").findIndex((line) => line.includes("//! error")) + 1,
-        expected: marks.filter((mark) => Number(mark[1] ?? mode) === mode).flatMap((mark) => wordsOf(mark[2])),
+        expected: marks.filter((mark) => !mark[1] || mark[1] === bitsOf(mode)).flatMap((mark) => wordsOf(mark[2])),
       })),
     );
   });
@@ -69,6 +76,8 @@ type Job = ReturnType<typeof jobsOf>[number];
 
 export interface Verdict {
   fault?: string;
+  /** Why WebAssembly cannot express the case, if it was refused as wasm-refusals.ts says. */
+  refusal?: string;
   size?: number;
   output?: string;
   cause?: unknown;
@@ -93,13 +102,38 @@ function judgeRun({ expected }: Job, { output, fault, exitCode }, bits32: boolea
   return at < 0 ? undefined : `value ${at + 1} is ${got[at] ?? "missing"}, not ${expected[at] ?? "absent"}`;
 }
 
+const listedRefusalOf = ({ name, mode }: Job) =>
+  mode === "wasm" ? WASM_REFUSALS.find(({ cases }) => cases.includes(name.replace(/\.c--$/, ""))) : undefined;
+
+/** The message must give the listed cause, and a line of the case's own. */
+function judgeListedRefusal({ bytes, settings }: Job, { reason, message }: (typeof WASM_REFUSALS)[number]): Verdict {
+  const { files, diagnostics, cause } = tryCompile(bytes, settings);
+  const error = diagnostics.find(({ severity }) => severity === "error");
+  const isPlaced = error && [error, ...error.origins].some(({ location }) => location?.file === settings.name);
+  if (isPlaced && message.test(error.message) && files.length === 0 && !cause) return { refusal: reason };
+  return {
+    fault: `is listed as refused (${reason}); got: ${error ? formatDiagnostic(error).trimEnd() : "no error"}`,
+    cause,
+  };
+}
+
+/** What wabt's validator has against a module. Without wabt, only the engine that runs the module checks it. */
+function objectionTo(module: Uint8Array) {
+  const { status, stderr, error } = spawnSync("wasm-validate", ["-"], { input: module, encoding: "utf8" });
+  return error || status === 0 ? undefined : `wasm-validate refuses it: ${stderr.split("\n")[0]}`;
+}
+
 /** One verdict for each job, in order. */
 export async function judge(jobs: Job[], timeout?: number): Promise<Verdict[]> {
   const compiled: { job: Job; snippet: Snippet; verdict: Verdict }[] = [];
   const verdicts = jobs.map((job): Verdict => {
     if (job.refusedLine) return judgeRefusal(job);
+    const listed = listedRefusalOf(job);
+    if (listed) return judgeListedRefusal(job, listed);
     try {
       const snippet = compileSnippet(job.bytes, job.settings);
+      const objection = job.mode === "wasm" ? objectionTo(snippet.bytes) : undefined;
+      if (objection) return { fault: objection };
       const verdict = { size: snippet.bytes.length };
       compiled.push({ job, snippet, verdict });
       return verdict;
@@ -113,19 +147,21 @@ export async function judge(jobs: Job[], timeout?: number): Promise<Verdict[]> {
   );
   for (const [index, { job, verdict }] of compiled.entries()) {
     verdict.output = runs[index].output;
-    verdict.fault = judgeRun(job, runs[index], job.settings.options.includes("/D=BITS32"));
+    verdict.fault = judgeRun(job, runs[index], job.mode !== 16);
   }
   return verdicts;
 }
 
-/** Adds a uvu test for each case. */
+/** Adds a uvu test for each case. The result gives each job with its verdict. */
 export function addConformanceTests(test, selection: Selection) {
   const jobs = jobsOf(selection);
   let verdicts: Promise<Verdict[]>;
+  const judged = () => (verdicts ??= judge(jobs, selection.timeout));
   for (const [index, { label }] of jobs.entries()) {
     test(label, async () => {
-      const { fault } = (await (verdicts ??= judge(jobs, selection.timeout)))[index];
+      const { fault } = (await judged())[index];
       if (fault) throw new Error(fault);
     });
   }
+  return async () => (await judged()).map((verdict, index) => ({ ...verdict, job: jobs[index] }));
 }

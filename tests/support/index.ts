@@ -17,18 +17,21 @@ const CHECK_FILES = Object.fromEntries(
     fs.readFileSync(path.join(import.meta.dirname, name)),
   ]),
 );
-const MODE_OPTIONS = { 16: [], 32: ["/J0", "/R-", "/X", "/3", "/D=BITS32"] };
+const FLAT_OPTIONS = ["/J0", "/R-", "/X", "/3", "/D=BITS32"];
+const MODE_OPTIONS = { 16: [], 32: FLAT_OPTIONS, wasm: ["/WASM", ...FLAT_OPTIONS] };
+
+export type Mode = keyof typeof MODE_OPTIONS;
 
 export const wordsOf = (text: string) => text.split(/\s+/).filter(Boolean);
 
-/** Settings for a source that includes check.h--: a COM file, or a raw image with its own ELF header. */
-export function withCheck(bits: 16 | 32, settings: SnippetOptions = {}): SnippetOptions {
+/** Settings for a source that includes check.h--: a COM file, a raw image with its own ELF header, or WebAssembly. */
+export function withCheck(bits: Mode, settings: SnippetOptions = {}): SnippetOptions {
   const options = [...MODE_OPTIONS[bits], ...wordsOfOptions(settings.options)];
   return { ...settings, options, files: { ...CHECK_FILES, ...settings.files } };
 }
 
 /** Compiles text that may call show, showint, showhex and say. */
-export function compileChecked(text: string, bits: 16 | 32 = 16, settings: SnippetOptions = {}) {
+export function compileChecked(text: string, bits: Mode = 16, settings: SnippetOptions = {}) {
   return compileSnippet(`#include "check.h--"\n${text}`, withCheck(bits, settings));
 }
 
@@ -74,7 +77,7 @@ export function printTests(test) {
     const runs = await runAll(built.filter((each) => "bytes" in each));
     return built.map((each) => ("bytes" in each ? runs.shift() : each));
   }
-  return (name: string, text: string, expected: string, settings: SnippetOptions & { bits?: 16 | 32 } = {}) => {
+  return (name: string, text: string, expected: string, settings: SnippetOptions & { bits?: Mode } = {}) => {
     for (const bits of settings.bits ? [settings.bits] : ([16, 32] as const)) {
       const index = builders.push(() => compileChecked(text, bits, settings)) - 1;
       test(`${name} [${bits}]`, async () => {
