@@ -58,7 +58,7 @@ export interface Format {
   /** The name of the target that makes its code; `x86` by default. */
   readonly target?: string;
   /** What the program runs on, which tells runtime blocks and the library how to reach the system. */
-  readonly system: "dos" | "dpmi" | "windows" | "kolibri" | "linux" | "none";
+  readonly system: "dos" | "dpmi" | "windows" | "kolibri" | "linux" | "wasi" | "none";
   /** Gives the library its output, input, exit and heap, in place of all that it has for `system`. */
   readonly systemLayer?: SystemLayer;
   /** Predefined names, besides `__MSDOS__` or `__FLAT__`. */
@@ -67,6 +67,8 @@ export interface Format {
   readonly convention?: Convention;
   /** Whether `emit` deals with relocations to externals. Otherwise the linker refuses them. */
   readonly linksExternals?: boolean;
+  /** The bytes of stack that a program gets, given what it has asked for with /S, if anything. */
+  stackSize?(chosen: number | undefined): number;
   /** The C-- text that is compiled ahead of the program's first code or initialised data. */
   startup?(blocks: readonly StartupBlock[]): string;
   /** Whether `startup` would run the block of this name. By default it runs all, unless /J0 is given. */

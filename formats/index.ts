@@ -12,6 +12,7 @@ import { rom } from "./rom.js";
 import { sym } from "./sym.js";
 import { sys } from "./sys.js";
 import { texe } from "./texe.js";
+import { wasiCommand } from "./wasm/index.js";
 import { windows } from "./windows/index.js";
 
 export const formatPlugins: readonly Plugin[] = [
@@ -26,6 +27,7 @@ export const formatPlugins: readonly Plugin[] = [
   meos,
   elf,
   b32,
+  wasiCommand,
   omf,
   coff,
   coffInclude,

@@ -4,6 +4,12 @@
 // A call keeps no other register, so there is no more to save.
 struct jmp_buf { unsigned __frame, __stack, __resume; };
 
+#ifdef __SYSTEM_WASI__
+#pragma library lacks setjmp longjmp
+#pragma library explain setjmp "WebAssembly cannot jump from one function into another"
+#pragma library explain longjmp "WebAssembly cannot jump from one function into another"
+#else
+
 // It leaves as longjmp does, by a jump that the optimiser cannot follow. So the caller keeps nothing in a register.
 :int fastcall setjmp(__AX) inline
 {
@@ -26,3 +32,5 @@ struct jmp_buf { unsigned __frame, __stack, __resume; };
 	__SP = __BX.jmp_buf.__stack;
 	$jmp __DX
 }
+
+#endif

@@ -29,7 +29,7 @@ export class Summaries {
   constructor(readonly context: PassContext) {
     this.graph = context.get(callGraph);
     const system = systemOf(context.compilation.settings, context.program);
-    this.unseen = new UnseenTargets(system !== "linux" && system !== "kolibri");
+    this.unseen = new UnseenTargets(system !== "linux" && system !== "kolibri" && system !== "wasi");
     const routines = [...this.graph.bottomUp, ...this.graph.looseCode];
     // What a call through a pointer may do depends on the summaries, and they on it.
     do {

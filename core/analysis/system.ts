@@ -11,7 +11,7 @@ export function systemOf({ format: { system } }: Settings, { chunks }: Program):
   return header === "MENUET" ? "kolibri" : header.startsWith("\x7fELF") ? "linux" : system;
 }
 
-const FLAT_SYSTEMS = new Set(["kolibri", "linux", "windows"]);
+const FLAT_SYSTEMS = new Set(["kolibri", "linux", "wasi", "windows"]);
 
 /** Whether the system gives the program one address space, and keeps all of it loaded. */
 export function isFlatSystem(program: Program, { compilation }: PassContext): boolean {

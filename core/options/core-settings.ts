@@ -243,7 +243,8 @@ export class CoreSettings implements Settings {
   }
 
   get stackSize(): number {
-    return Math.ceil(this.stack.value / 4) * 4;
+    const size = Math.ceil(this.stack.value / 4) * 4;
+    return this.options.format.value?.stackSize?.(this.stack.given ? size : undefined) ?? size;
   }
   get jumpToMain(): JumpToMain {
     return this.jump.value;

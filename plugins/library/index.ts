@@ -13,7 +13,7 @@ import { readVariadics } from "./variadic.js";
 
 const name = "library";
 
-const SYSTEMS = ["dos", "dpmi", "windows", "kolibri", "linux", "none"] as const;
+const SYSTEMS = ["dos", "dpmi", "windows", "kolibri", "linux", "wasi", "none"] as const;
 const NEEDS_NO_INCLUDE = /^WRITE(|STR|LN|WORD|INT|DWORD|LONG|HEX|DIGITS)$/;
 
 /** Says which system's code to compile. 32-bit code in a 16-bit format cannot call DOS. */
@@ -27,13 +27,14 @@ export const library: Plugin = {
   apply(compilation): void {
     const { hooks, options, settings } = compilation;
     const lacking = new Set<string>();
+    const causes = new Map<string, string>();
     const onDemand = new Set<string>();
     const program = new LookAhead(compilation.sources);
     const replace = replacements(compilation);
     const firstCalls = new Map<string, Position>();
     let blocks: readonly StartupBlock[] = [];
     const refuse = (wanted: string, position?: Position): never =>
-      fail(`the library has no '${wanted}' for ${settings.format.name} output`, position);
+      fail(`the library has no '${wanted}' for ${settings.format.name} output${causes.get(wanted) ?? ""}`, position);
 
     for (const system of SYSTEMS) {
       options.define(`__SYSTEM_${system.toUpperCase()}__`, () => (systemOf(compilation) === system ? 1 : undefined));
@@ -46,6 +47,7 @@ export const library: Plugin = {
     const pragmas: Record<string, (subject: string, position: Position, reader: DirectiveReader) => void> = {
       ...aroundMain(compilation),
       classic: (header) => classic.declareHeader(header),
+      explain: (wanted, _, reader) => causes.set(wanted, `, since ${reader.string()}`),
       lacks: (wanted) => lacking.add(wanted),
       on_demand: (wanted) => onDemand.add(wanted),
       replace: (old, position, reader) => replace(old, reader.word(), position),

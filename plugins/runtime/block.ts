@@ -10,6 +10,7 @@ export function targetOf({ format, bits }: Settings): object {
   return {
     [system]: true,
     hasPsp,
+    hasWordArray: system === "linux" || system === "wasi",
     flat: bits === 32,
     /** Makes `{{e}}AX` the machine-word register. */
     e: bits === 32 ? "E" : "",
@@ -94,7 +95,7 @@ export function addBlock(compilation: Compilation, block: BlockOption): () => ob
 }
 
 /** The systems that start a program with a command line and let it exit. */
-export const HOSTED = ["dos", "dpmi", "windows", "kolibri", "linux"] as const;
+export const HOSTED = ["dos", "dpmi", "windows", "kolibri", "linux", "wasi"] as const;
 
 /** What all the blocks' options have in common. */
 export const BLOCK_FLAG = { type: "flag", group: "start-up", scope: "before-code" } as const;

@@ -12,7 +12,7 @@ export const environment: Plugin = {
       name,
       spelling: "/ENV",
       option: compilation.options.declare({ ...BLOCK_FLAG, name: "ENV", long: name, help }),
-      systems: ["dos", "dpmi", "windows", "linux"],
+      systems: ["dos", "dpmi", "windows", "linux", "wasi"],
       render: (target) => renderBlock(name, 400, template, target),
     });
   },

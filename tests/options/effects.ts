@@ -69,6 +69,7 @@ export const EFFECTS = [
   defines("MEOS", "__MEOS__", ""),
   defines("ELF", "__ELF__", ""),
   defines("B32", "__FLAT__", ".bin"),
+  defines("WASM", "__WASI__", ".wasm"),
   { option: "COFF", shows: ({ text }) => text.startsWith("\x4c\x01") },
   holds("SYM=host.com", "HOST"),
 

@@ -1,0 +1,83 @@
+// A WASI preview 1 command. The target makes the module; this says what goes into it.
+import template from "#generated/templates/formats/wasm.js";
+import { alignUp, ExitCode, fail } from "../../core/index.js";
+import type { Compilation, Format, Plugin, Program, SegmentPlan, StartupBlock } from "../../core/index.js";
+import { postPlan, stackPlan } from "../support/memory.js";
+import { sharedOptions } from "../support/shared-options.js";
+import { compileAt, declarationsOf, startupText } from "../support/startup.js";
+import { watchExports } from "./exports.js";
+import { nameImports } from "./imports.js";
+
+const name = "wasi-command";
+
+const PAGE = 0x10000;
+/** As on Linux. Engines give real memory only to the pages that are used. */
+const DEFAULT_STACK = 8 << 20;
+
+/** The stack comes first if it can, since it then overflows out of the memory, which traps, and not into the data. */
+function plansFor(compilation: Compilation, dataStart: number | undefined): SegmentPlan[] {
+  const data: SegmentPlan = {
+    name: "data",
+    holds: ({ kind, section }) => kind !== "procedure" && section !== "post",
+    origin: (stackEnd) => dataStart ?? stackEnd,
+  };
+  const [post, stack] = [postPlan(compilation), stackPlan(compilation)];
+  return dataStart === undefined ? [{ ...stack, origin: () => 0 }, data, post] : [data, post, stack];
+}
+
+/** A module without `main` only serves its exports, and WASI calls the entry of such a module `_initialize`. */
+function addEntry(compilation: Compilation, program: Program, blocks: readonly StartupBlock[]): void {
+  const { names, settings } = compilation;
+  const callee = names.find("__startup") ?? names.find("main");
+  const entry = callee ? "_start" : "_initialize";
+  const own = names.find(entry);
+  if (own?.exported && own.kind === "function") return;
+  if (own)
+    fail(`the name '${entry}' belongs to the start-up code; mark a function _export to replace it`, own.position);
+  if (!callee && ![...program.roots].some(({ exported }) => exported)) {
+    const message = "there is no function 'main', where WASM programs begin, and nothing is marked _export";
+    fail(message, undefined, ExitCode.noEntryPoint);
+  }
+  const text = startupText(blocks, settings);
+  if (!callee && !text.onStart) return;
+  const hasResult = callee !== undefined && callee.typeName !== "void";
+  const calls = hasResult ? "#include <cmmc/wasi/calls.h-->\n" : "";
+  compileAt(compilation, program, 0, calls + template({ ...text, entry, callee: callee?.name, hasResult }));
+}
+
+export const wasiCommand: Plugin = {
+  name,
+  apply(compilation): void {
+    const { hooks, options, settings } = compilation;
+    const { startAddress } = sharedOptions(compilation);
+    const rootExports = watchExports(compilation, name);
+    let blocks: readonly StartupBlock[] = [];
+    let plans: SegmentPlan[] | undefined;
+    const format: Format = {
+      name: "WASM",
+      extension: ".wasm",
+      bits: 32,
+      target: "wasm",
+      system: "wasi",
+      defines: ["__WASM__", "__WASI__"],
+      linksExternals: true,
+      stackSize: (chosen) => (chosen === undefined ? DEFAULT_STACK : alignUp(Math.max(chosen, 1), PAGE)),
+      startup(all) {
+        // A new memory is all zeros.
+        if (settings.jumpToMain !== "none") blocks = all.filter((block) => block.name !== "clear-post");
+        return declarationsOf(blocks);
+      },
+      finish(program) {
+        rootExports(program);
+        addEntry(compilation, program, blocks);
+        plans = plansFor(compilation, startAddress.value);
+      },
+      segments: () => plans!,
+      emit: ({ segments }) => segments.at(-1)!.bytes,
+    };
+    options.addFormat(format, { option: "WASM", help: "write a WebAssembly module that runs under WASI preview 1" });
+    hooks.lowered.tap({ name, stage: -100 }, (passes) => {
+      if (plans) passes.observe({ start: nameImports });
+    });
+  },
+};
