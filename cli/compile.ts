@@ -25,6 +25,15 @@ export interface CompileOptions {
 
 const disk = new Disk();
 
+/** A result is data already, so the command's --json is taken and changes nothing. */
+const takesJson: Plugin = {
+  name: "json",
+  apply({ options }) {
+    const help = "changes nothing here, where the result is data already";
+    if (!options.find("json")) options.declare({ type: "flag", long: "json", scope: "command-line", help });
+  },
+};
+
 export function wordsOfOptions(options: CompileOptions["options"] = []): readonly string[] {
   if (typeof options !== "string") return options;
   return splitOptions(options).map((word) => unquote(word).replace(/^([^="]*=)"([^"]*)"$/, "$1$2"));
@@ -34,6 +43,6 @@ export function wordsOfOptions(options: CompileOptions["options"] = []): readonl
 export function compile(request: CompileOptions): CompileResult {
   const { source, options, files, folder = ".", plugins = [], builtIns = defaultPlugins } = request;
   const host = request.host ?? disk.host(folder);
-  const compiler = createCompiler(files ? memoryHost(files, host) : host, [...builtIns, ...plugins]);
+  const compiler = createCompiler(files ? memoryHost(files, host) : host, [...builtIns, ...plugins, takesJson]);
   return compiler.run({ source, options: wordsOfOptions(options) });
 }

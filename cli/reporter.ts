@@ -7,7 +7,10 @@ import { formatDiagnostic } from "./messages.js";
 import type { World } from "./world.js";
 
 /** What became of one program. Its paths start from the folder where the command was typed. */
-export interface Report extends Pick<CompileResult, "exitCode" | "diagnostics" | "files" | "summary" | "cause"> {
+export interface Report extends Pick<
+  CompileResult,
+  "exitCode" | "diagnostics" | "files" | "summary" | "stats" | "cause"
+> {
   readonly source?: string | undefined;
 }
 
@@ -31,9 +34,9 @@ function summaryLine({ files: [program], summary }: Report): string {
   return `${program.path}: ${summary.format}, ${program.bytes.length} bytes (${sizes.join(", ")})${facts}\n`;
 }
 
-function jsonLine({ source, exitCode, diagnostics, files, summary }: Report): string {
+function jsonLine({ source, exitCode, diagnostics, files, summary, stats }: Report): string {
   const sized = files.map(({ path, bytes }) => ({ path, size: bytes.length }));
-  return `${JSON.stringify({ source, exitCode, diagnostics, files: sized, ...summary })}\n`;
+  return `${JSON.stringify({ source, exitCode, diagnostics, files: sized, ...summary, stats })}\n`;
 }
 
 export interface Manner {

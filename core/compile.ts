@@ -14,6 +14,7 @@ import { failOption } from "./options/values.js";
 import { declareOutputPath } from "./output-path.js";
 import { PASS_FAILED } from "./passes/fall-back.js";
 import { PASS_ORDER, PassList } from "./passes/pass-list.js";
+import type { Statistics } from "./passes/statistics.js";
 import { createServices } from "./services.js";
 import type { Host } from "./source/host.js";
 import type { SourceFile } from "./source/source-file.js";
@@ -42,6 +43,8 @@ export interface CompileResult {
   readonly printed?: string;
   /** Where /WF= sends the warnings. */
   readonly warningFile?: string | undefined;
+  /** Set by --stats, once the passes have run. */
+  readonly stats?: Statistics;
   /** The exception behind an internal error. */
   readonly cause?: unknown;
 }
@@ -124,6 +127,7 @@ export class Compiler {
       diagnostics: diagnostics.list,
       inputs: [...sources.filesRead.keys()],
       warningFile: this.warningFile.value,
+      ...(diagnostics.stats && { stats: diagnostics.stats }),
       ...outcome,
     };
   }

@@ -5,6 +5,7 @@ import type { StartupBlock } from "./format.js";
 import { internalSymbol, type Node } from "./ir/nodes.js";
 import type { Program } from "./ir/program.js";
 import type { LinkSymbol } from "./ir/symbols.js";
+import { readIrFile } from "./ir/text-program.js";
 import { lowerFunction, lowerStatements } from "./lower/procedure.js";
 import type { Callee } from "./semantics/entities.js";
 import { evaluateUntyped } from "./semantics/expressions.js";
@@ -22,6 +23,7 @@ import { Scope, type Unit } from "./semantics/scope.js";
 import { checkStatement, defineGlobalLabel } from "./semantics/statements.js";
 import { declareGlobals } from "./semantics/variables.js";
 import type { Signature } from "./semantics/types.js";
+import { isIrFile } from "./source/paths.js";
 import type { Position, SourceFile } from "./source/source-file.js";
 import { Stopped, Totals } from "./syntax/limits.js";
 import { pathOf } from "./syntax/literals.js";
@@ -66,21 +68,11 @@ export class FrontEnd implements GlobalNames {
   }
 
   read(main: SourceFile): Program {
-    const { image, settings, diagnostics } = this.unit;
     try {
-      this.declareAll(main);
-      this.start();
-      if (!diagnostics.hasErrors) settings.format.finish?.(image.program);
-      for (const root of image.program.roots) image.use(root);
-      do this.emitDynamic();
-      while (this.supplyMissing());
+      return isIrFile(main.name) ? this.readIr(main) : this.readSource(main);
     } catch (error) {
       throw error instanceof Stopped ? error.reason : error;
     }
-    image.finish();
-    if (settings.format.defines.includes("__SMALL__")) moveLabelsToData(image.program, this.unit.instructions);
-    this.reportUndefined();
-    return image.program;
   }
 
   use(name: string, position?: Position): LinkSymbol {
@@ -102,6 +94,34 @@ export class FrontEnd implements GlobalNames {
   compile(name: string, text: string, { library = false } = {}): void {
     const file = this.unit.sources.builtIn(name, text);
     this.declareAll(library ? { ...file, library } : file);
+  }
+
+  private readSource(main: SourceFile): Program {
+    const { image, settings, instructions } = this.unit;
+    this.declareAll(main);
+    this.start();
+    this.complete();
+    if (settings.format.defines.includes("__SMALL__")) moveLabelsToData(image.program, instructions);
+    return image.program;
+  }
+
+  private readIr(main: SourceFile): Program {
+    return readIrFile(main, {
+      unit: this.unit,
+      compile: (file) => this.declareAll(file),
+      start: () => this.start(),
+      complete: () => this.complete(),
+    });
+  }
+
+  private complete(): void {
+    const { image, settings, diagnostics } = this.unit;
+    if (!diagnostics.hasErrors) settings.format.finish?.(image.program);
+    for (const root of image.program.roots) image.use(root);
+    do this.emitDynamic();
+    while (this.supplyMissing());
+    image.finish();
+    this.reportUndefined();
   }
 
   private declareAll(file: SourceFile): void {

@@ -5,6 +5,8 @@ export type { Hooks, IncludeRequest, Notice, OutputFile } from "./hooks.js";
 export type { PassContext, ProcedureAnalysis, ProgramAnalysis } from "./passes/analyses.js";
 export { PassList } from "./passes/pass-list.js";
 export type { Pass, PassGroup, PassObserver, Phase, ProcedurePass, ProgramPass } from "./passes/pass.js";
+export type { Progress } from "./passes/progress.js";
+export type { PassStatistics, PassTotals, ProgramSize, Statistics } from "./passes/statistics.js";
 export type { Target, Targets } from "./target.js";
 export * from "./diagnostics/index.js";
 export * from "./ir/index.js";

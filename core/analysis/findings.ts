@@ -19,4 +19,11 @@ export class Findings {
   }
 }
 
-export const findings: ProgramAnalysis<Findings> = { name: "findings", lasts: true, ofProgram: () => new Findings() };
+export const findings: ProgramAnalysis<Findings> = {
+  name: "findings",
+  lasts: true,
+  ofProgram({ program }) {
+    const { frozen, indexedInside, ranges } = program.progress?.findings ?? {};
+    return new Findings(new Set(frozen), new Set(indexedInside), ranges);
+  },
+};

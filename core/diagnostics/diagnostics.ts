@@ -1,6 +1,7 @@
 import { Claims } from "../options/claims.js";
 import type { Options } from "../options/options.js";
 import type { Option } from "../options/spec.js";
+import type { Statistics } from "../passes/statistics.js";
 import type { Position } from "../source/source-file.js";
 import { ExitCode, type CompileError } from "./compile-error.js";
 import { locationOf, originsOf, readableMessage, type Diagnostic } from "./diagnostic.js";
@@ -29,6 +30,8 @@ function keyOf(text: string, position: Position | undefined): string {
 export class Diagnostics {
   /** Phrases for the summary line. */
   readonly facts: string[] = [];
+  /** What --stats has measured. */
+  stats: Statistics | undefined;
   /** That of the first error. */
   exitCode: number = ExitCode.success;
   /** What is being worked on. Stages keep it up to date, so that an internal error can name the line. */

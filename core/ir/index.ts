@@ -25,7 +25,7 @@ export { calculate } from "./symbols.js";
 export type { External, Formula, IntegerOperator, LinkSymbol, LinkValue } from "./symbols.js";
 export type { InterruptCall, InterruptEffects } from "./interrupts.js";
 export { IrPrinter, printProgram } from "./text-printer.js";
-export type { IrLine } from "./text-printer.js";
+export type { IrHeading, IrLine } from "./text-printer.js";
 export { readProgram } from "./text-reader.js";
 export { verifyProgram } from "./verify.js";
 export type { Fault } from "./verify.js";

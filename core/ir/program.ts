@@ -1,3 +1,4 @@
+import type { Progress } from "../passes/progress.js";
 import type { Alignment, Node } from "./nodes.js";
 import type { Slot } from "./operands.js";
 import type { LinkSymbol } from "./symbols.js";
@@ -64,6 +65,8 @@ export interface Program {
   chunks: Chunk[];
   /** What is reached from outside the chunks: the entry point, exports, an object file's public names. */
   readonly roots: Set<LinkSymbol>;
+  /** Where the passes are to go on from, if it was read from IR text that some had worked on. */
+  progress?: Progress | undefined;
 }
 
 /** The symbols that a chunk gives an address: its own, and its labels. */

@@ -43,6 +43,8 @@ export interface LinkSymbol {
   exported?: boolean;
   /** Start-up code that jumps to a function whose return ends the program, so nothing reads the registers it leaves. */
   final?: boolean;
+  /** A string that may share its bytes with another. */
+  shareable?: boolean;
   /** The declared type of a variable or of a function's result, for maps and debuggers. */
   typeName?: string;
   /** A variable's size in bytes. */

@@ -1,11 +1,12 @@
 import { fail } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
+import { describeCharacter } from "../source/characters.js";
 import type { Position } from "../source/source-file.js";
 import { PLAIN_NAME } from "./text-printer.js";
 
 const STRING = /"(?:[^"\\]|\\["\\bfnrt]|\\u[\da-fA-F]{4})*"/;
 const NAME = new RegExp(`[.%]?(?:${PLAIN_NAME.source}|${STRING.source})(?:#\\d+)?`);
-const NUMBER = /0x[\da-fA-F]+|\d+/;
+const NUMBER = /0[xX][\da-fA-F]+|\d+/;
 const TOKEN = new RegExp(`;.*|${NAME.source}|${NUMBER.source}|<<|>>|\\S`, "g");
 const [IS_NAME, IS_NUMBER, IS_STRING] = [NAME, NUMBER, STRING].map(({ source }) => new RegExp(`^(?:${source})$`));
 
@@ -33,7 +34,7 @@ export class TextLine {
 
   constructor(
     private readonly text: string,
-    private readonly start: Position,
+    private start: Position,
   ) {
     this.tokens = [...text.matchAll(TOKEN)].filter(([word]) => !word.startsWith(";"));
   }
@@ -41,6 +42,11 @@ export class TextLine {
   get position(): Position {
     const column = this.tokens[this.at]?.index ?? this.text.length;
     return { file: this.start.file, startOffset: this.start.startOffset + column };
+  }
+
+  /** Gives the positions on this line another file. */
+  moveTo(file: Position["file"]): void {
+    this.start = { file, startOffset: this.start.startOffset };
   }
 
   /** Empty at the end of the line. */
@@ -59,6 +65,8 @@ export class TextLine {
   }
 
   expected(what: string): never {
+    if (this.peek() === '"') fail(`this string has no end, or an escape that JSON does not have`, this.position);
+    if (/^[^ -~]$/.test(this.peek())) fail(`expected ${what}, not ${describeCharacter(this.position)}`, this.position);
     return fail(`expected ${what}, not ${this.peek() ? `'${this.peek()}'` : "the end of the line"}`, this.position);
   }
 
@@ -94,7 +102,7 @@ export class TextLine {
     const values: Record<string, unknown> = {};
     while (this.peek()) {
       const { position } = this;
-      const key = this.next();
+      const key = /^\w/.test(this.peek()) ? this.next() : this.expected("an attribute");
       if (!Object.hasOwn(kinds, key))
         fail(`'${key}' is not an attribute${didYouMean(key, Object.keys(kinds))}`, position);
       values[key] = this.attribute(key, kinds[key]!);

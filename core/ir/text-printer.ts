@@ -1,8 +1,9 @@
 // Prints the IR in the text form that text-reader.ts reads. docs/research.md describes it.
 import { printInstruction, printOperand, SIZE_NAMES } from "../isa/print.js";
+import type { Progress } from "../passes/progress.js";
 import { symbolsIn, type CallSite, type Data, type Instruction, type Node } from "./nodes.js";
 import { immediate, type Slot } from "./operands.js";
-import { labelsOf, type Chunk, type Program } from "./program.js";
+import { labelsOf, type Bits, type Chunk, type Program } from "./program.js";
 import { registerNamed } from "./registers.js";
 import type { LinkSymbol, LinkValue } from "./symbols.js";
 
@@ -20,9 +21,15 @@ export const VIRTUAL_NAME = /^v(\d+)([wb]?)$/;
 const IS_PLAIN = new RegExp(`^${PLAIN_NAME.source}$`);
 const OPERAND_WORDS = new Set(["short", "near", "far", ...Object.values(SIZE_NAMES)]);
 const BYTES_IN_LINE = 32;
+const PASSES_IN_LINE = 5;
+
+/** In ASCII, so that no editor or terminal changes it. */
+function inQuotes(text: string): string {
+  return JSON.stringify(text).replace(/[^ -~]/g, (each) => `\\u${each.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
 
 function quoted(name: string): string {
-  return IS_PLAIN.test(name) ? name : JSON.stringify(name);
+  return IS_PLAIN.test(name) ? name : inQuotes(name);
 }
 
 /** A variable may be named like a register. */
@@ -64,6 +71,32 @@ function printBytes(bytes: Uint8Array): string {
   return pieces.map((piece) => (piece === "\0" ? "0" : JSON.stringify(piece))).join(", ");
 }
 
+/** What the text of a whole program needs besides its chunks, to be built again. */
+export interface IrHeading {
+  readonly format: string;
+  /** Of the start-up code. */
+  readonly bits: Bits;
+  /** As on a command line. */
+  readonly options: readonly string[];
+  /** Directives of the source whose effect the text cannot hold. */
+  readonly lacks: readonly string[];
+  readonly progress: Progress;
+}
+
+function printHeading({ format, bits, options, lacks, progress: { phase, passed, findings } }: IrHeading): string {
+  const list = (word: string, items: readonly string[]): string =>
+    items.length > 0 ? `${word} ${items.map(inQuotes).join(", ")}\n` : "";
+  let text = `format ${quoted(format)} bits=${bits}\n${list("option", options)}${list("lacks", lacks)}`;
+  text += `phase ${phase}${attributes({ ranges: findings?.ranges !== undefined })}\n`;
+  for (let at = 0; at < passed.length; at += PASSES_IN_LINE)
+    text += list("passed", passed.slice(at, at + PASSES_IN_LINE));
+  return text;
+}
+
+function originOf({ position }: LinkSymbol): string {
+  return attributes({ origin: position?.file.builtIn && (position.file.library ? "library" : "compiler") });
+}
+
 /** One line of the text. */
 export interface IrLine {
   readonly text: string;
@@ -75,10 +108,20 @@ export interface IrLine {
 export class IrPrinter {
   private readonly symbols = new Names<LinkSymbol>();
   private readonly scopes = new Map<LinkSymbol, { slots: Names<Slot>; sites: Map<CallSite, number> }>();
+  /** Set while a whole program is printed with its heading. */
+  private findings: Progress["findings"];
 
   readonly nameOf = (symbol: LinkSymbol): string => this.symbols.of(symbol, symbolText(symbol));
 
-  program({ chunks, roots }: Program): string {
+  /** With a heading, the text can be compiled to the same program. */
+  program(program: Program, heading?: IrHeading): string {
+    this.findings = heading?.progress.findings;
+    const text = this.chunksAndNames(program);
+    this.findings = undefined;
+    return heading ? `${printHeading(heading)}\n${text}` : text;
+  }
+
+  private chunksAndNames({ chunks, roots }: Program): string {
     for (const { symbol } of chunks) this.nameOf(symbol);
     const bodies = chunks.map((chunk) => this.chunk(chunk));
     const used = new Set([...roots, ...chunks.flatMap(({ nodes }) => nodes.flatMap(symbolsIn))]);
@@ -103,7 +146,7 @@ export class IrPrinter {
     const heading = [this.heading(chunk)];
     if (chunk.kind === "procedure") {
       const declare = (word: string, slot: Slot): string =>
-        `  ${word} %${this.slotName(chunk, slot)}${attributes({ type: slot.typeName, size: slot.size, offset: slot.offset, temporary: slot.temporary })}`;
+        `  ${word} %${this.slotName(chunk, slot)}${attributes({ type: slot.typeName, size: slot.size, offset: slot.offset, temporary: slot.temporary, bounded: this.findings?.indexedInside.has(slot) })}`;
       heading.push(...chunk.frame.parameters.map((slot) => declare("parameter", slot)));
       heading.push(...chunk.frame.locals.map((slot) => declare("local", slot)));
     }
@@ -122,19 +165,25 @@ export class IrPrinter {
       virtuals: chunk.virtuals,
       keepsflags: chunk.frame.keepsFlags,
       unoptimised: chunk.unoptimised,
+      bystack: chunk.frame.byStackPointer,
+      frozen: this.findings?.frozen.has(chunk),
     };
+    const ranges = this.findings?.ranges;
     const placing = {
       section: section !== (own ? "code" : "data") && section,
       dynamic,
       align: alignment?.boundary,
       fill: alignment?.fill,
+      measured: ranges?.measured.has(chunk),
+      overrun: ranges?.overrun.has(chunk),
+      enclosed: ranges?.enclosed.has(chunk),
     };
     const described = this.described(symbol, SYMBOL_KINDS[kind]);
-    return `${kind} ${this.nameOf(symbol)}${attributes({ bits, ...own, ...placing })}${described}`;
+    return `${kind} ${this.nameOf(symbol)}${attributes({ bits, ...own, ...placing })}${described}${originOf(symbol)}`;
   }
 
   private described(
-    { kind, global, exported, final, typeName, size, measures }: LinkSymbol,
+    { kind, global, exported, final, typeName, size, measures, shareable }: LinkSymbol,
     usual: LinkSymbol["kind"],
   ): string {
     return attributes({
@@ -145,6 +194,7 @@ export class IrPrinter {
       type: typeName,
       size,
       measures,
+      shareable,
     });
   }
 

@@ -1,14 +1,16 @@
 // Reads the text form that text-printer.ts prints. What a line leaves out has a default, so that tests stay short.
+import { Findings } from "../analysis/findings.js";
 import { fail } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { SIZE_NAMES } from "../isa/print.js";
-import type { Position } from "../source/source-file.js";
+import type { Position, SourceFile } from "../source/source-file.js";
 import { LIMITS } from "../syntax/limits.js";
 import { instruction, label, type CallSite, type Node, type Reference } from "./nodes.js";
 import { immediate, memory, type Memory, type Operand, type Slot } from "./operands.js";
-import type { Chunk, Program } from "./program.js";
+import type { Bits, Chunk, Goal, Program } from "./program.js";
 import { FIRST_VIRTUAL, registerNamed, virtualRegister, type Register } from "./registers.js";
 import type { IntegerOperator, LinkSymbol, LinkValue } from "./symbols.js";
+import { Heading } from "./text-heading.js";
 import { bareName, TextLine } from "./text-line.js";
 import { SYMBOL_KINDS, VIRTUAL_NAME } from "./text-printer.js";
 
@@ -20,6 +22,7 @@ const OF_SYMBOL = {
   global: "flag",
   exported: "flag",
   final: "flag",
+  shareable: "flag",
   type: "text",
   size: "number",
   measures: ["code", "data", "post"],
@@ -39,9 +42,17 @@ const OF_CHUNK = {
   virtuals: "number",
   keepsflags: "flag",
   unoptimised: "flag",
+  bystack: "flag",
+  frozen: "flag",
+  measured: "flag",
+  overrun: "flag",
+  enclosed: "flag",
+  origin: ["compiler", "library"],
 } as const;
 
-type Described = Partial<Pick<LinkSymbol, "kind" | "global" | "exported" | "final" | "size" | "measures">> & {
+type Described = Partial<
+  Pick<LinkSymbol, "kind" | "global" | "exported" | "final" | "shareable" | "size" | "measures">
+> & {
   readonly type?: string;
 };
 type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
@@ -52,8 +63,34 @@ const YMM_AS_SYMBOL = new RegExp(
   "gim",
 );
 
+/** What a chunk has where its heading does not say. */
+export interface ChunkDefaults {
+  readonly bits: Bits;
+  readonly goal: Goal;
+  readonly cpu: number;
+}
+
+export interface ProgramText {
+  readonly program: Program;
+  readonly heading: Heading;
+  /** What `symbol`, `extern` and `formula` declare. */
+  readonly declared: readonly LinkSymbol[];
+  /** Of those, what `symbol` leaves to the format. */
+  readonly outside: readonly LinkSymbol[];
+  /** What is used and never defined, by its spelling. */
+  readonly missing: ReadonlyMap<string, LinkSymbol>;
+  readonly spellings: readonly string[];
+}
+
 class Reader {
-  readonly program: Program = { chunks: [], roots: new Set() };
+  private readonly program: Program = { chunks: [], roots: new Set() };
+  private readonly heading = new Heading();
+  private readonly declared: LinkSymbol[] = [];
+  private readonly findings = new Findings();
+  private readonly ranges = { measured: new Set<Chunk>(), overrun: new Set<Chunk>(), enclosed: new Set<Chunk>() };
+  /** The same text, marked as the compiler's own. Passes tell start-up code and the library by that. */
+  private readonly origins: Readonly<Record<"compiler" | "library", SourceFile>>;
+  private defaults: ChunkDefaults | undefined;
   private readonly symbols = new Map<string, LinkSymbol>();
   private readonly defined = new Set<LinkSymbol>();
   private readonly slots = new Map<string, Slot>();
@@ -62,10 +99,21 @@ class Reader {
   private data: { bytes: number[]; references: Reference[]; position: Position } | undefined;
   private dataBytes = 0;
 
-  constructor(private readonly notRegisters: ReadonlySet<string | undefined>) {}
+  private readonly notRegisters: ReadonlySet<string | undefined>;
+
+  constructor(
+    file: SourceFile,
+    private readonly defaultsFor: (heading: Heading) => ChunkDefaults,
+  ) {
+    this.origins = { compiler: { ...file, builtIn: true }, library: { ...file, builtIn: true, library: true } };
+    this.notRegisters = new Set([...file.text.matchAll(YMM_AS_SYMBOL)].map(([, label, other]) => label ?? other));
+  }
 
   read(line: TextLine): void {
     const word = line.peek(1) === ":" ? "" : line.peek();
+    const chunk = this.program.chunks.at(-1);
+    if (chunk && !Object.hasOwn(SYMBOL_KINDS, word)) line.moveTo(chunk.symbol.position!.file);
+    if (!chunk && word && this.heading.read(line)) return line.expect("");
     if (word === "db" || word === "address") this.readData(line);
     else {
       this.closeData();
@@ -77,17 +125,23 @@ class Reader {
     line.expect("");
   }
 
-  finish(): void {
+  finish(): ProgramText {
+    const { program, heading, declared, findings } = this;
     this.closeData();
-    for (const [name, symbol] of this.symbols) {
-      if (this.defined.has(symbol)) continue;
-      const others = [...this.symbols.keys()].filter((each) => each !== name);
-      fail(`'${name}' is not defined${didYouMean(name, others)}`, symbol.position);
-    }
+    refuseCircles(declared);
+    const { phase, passed, hasRanges } = heading;
+    if (hasRanges) findings.ranges = this.ranges;
+    const hasFindings = hasRanges || findings.frozen.size + findings.indexedInside.size > 0;
+    if (phase || passed.length > 0 || hasFindings)
+      program.progress = { phase: phase ?? "lowered", passed, findings: hasFindings ? findings : undefined };
+    const outside = declared.filter(({ formula, external }) => !formula && !external);
+    const missing = new Map([...this.symbols].filter(([, symbol]) => !this.defined.has(symbol)));
+    return { program, heading, declared, outside, missing, spellings: [...this.symbols.keys()] };
   }
 
-  private chunkAt({ position }: TextLine): Chunk {
-    return this.program.chunks.at(-1) ?? fail("a heading such as 'procedure main' must come first", position);
+  private chunkAt(line: TextLine): Chunk {
+    if (this.program.chunks.length === 0 && /^[^ -~]/.test(line.peek())) line.expected("a heading");
+    return this.program.chunks.at(-1) ?? fail("a heading such as 'procedure main' must come first", line.position);
   }
 
   private symbol(line: TextLine): LinkSymbol {
@@ -112,6 +166,7 @@ class Reader {
     const word = line.next();
     if (word === "root") return void this.program.roots.add(this.symbol(line));
     const symbol = this.define(line);
+    this.declared.push(symbol);
     if (word === "symbol") return describe(symbol, line.attributes(OF_SYMBOL), "label");
     if (word === "extern") {
       const given = line.attributes({ ...OF_SYMBOL, library: "text", name: "text", ordinal: "number" });
@@ -135,7 +190,11 @@ class Reader {
     const symbol = this.define(line);
     const given = line.attributes(OF_CHUNK);
     describe(symbol, given, SYMBOL_KINDS[kind]);
-    const { bits = 32, align, fill = 0, cpu = bits === 32 ? 3 : 0, goal = "size", convention = "pascal" } = given;
+    if (given.origin) symbol.position = { ...symbol.position!, file: this.origins[given.origin] };
+    const usual = (this.defaults ??= this.defaultsFor(this.heading));
+    const { bits = usual.bits, align, fill = 0, goal = usual.goal, convention = "pascal" } = given;
+    const { cpu = Math.max(bits === 32 ? 3 : 0, usual.cpu) } = given;
+    if (align !== undefined && align < 0) fail("an alignment cannot be negative", symbol.position);
     const common = {
       symbol,
       section: given.section ?? (kind === "procedure" ? "code" : "data"),
@@ -145,12 +204,14 @@ class Reader {
       dynamic: given.dynamic ?? false,
     };
     const { pop: popBytes = 0, exit = "ret", keepsflags: keepsFlags, virtuals, unoptimised } = given;
-    const frame = { parameters: [], locals: [], popBytes, exit, keepsFlags };
-    this.program.chunks.push(
+    const frame = { parameters: [], locals: [], popBytes, exit, keepsFlags, byStackPointer: given.bystack };
+    const chunk: Chunk =
       kind === "procedure"
         ? { ...common, kind, frame, convention, goal, cpu, virtuals, unoptimised }
-        : { ...common, kind },
-    );
+        : { ...common, kind };
+    this.program.chunks.push(chunk);
+    if (given.frozen && chunk.kind === "procedure") this.findings.frozen.add(chunk);
+    for (const mark of ["measured", "overrun", "enclosed"] as const) if (given[mark]) this.ranges[mark].add(chunk);
     this.slots.clear();
     this.sites.clear();
   }
@@ -162,7 +223,13 @@ class Reader {
     if (!line.peek().startsWith("%") || this.slots.has(line.peek())) line.expected("a new name that starts with %");
     const name = line.name();
     const word = chunk.bits / 8;
-    const given = line.attributes({ type: "text", size: "number", offset: "number", temporary: "flag" });
+    const given = line.attributes({
+      type: "text",
+      size: "number",
+      offset: "number",
+      temporary: "flag",
+      bounded: "flag",
+    });
     const { type = word === 4 ? "dword" : "word", size = word } = given;
     const list = isLocal ? chunk.frame.locals : chunk.frame.parameters;
     const last = list.at(-1);
@@ -176,6 +243,7 @@ class Reader {
       temporary: given.temporary,
     };
     list.push(slot);
+    if (given.bounded) this.findings.indexedInside.add(slot);
     this.slots.set(name, slot);
   }
 
@@ -307,21 +375,49 @@ class Reader {
 
 function describe(
   symbol: LinkSymbol,
-  { kind, global, exported, final, type, size, measures }: Described,
+  { kind, global, exported, final, shareable, type, size, measures }: Described,
   usual: LinkSymbol["kind"],
 ): void {
   if (symbol.kind !== "internal") symbol.kind = kind ?? usual;
-  Object.assign(symbol, { global, exported, final, typeName: type, size, measures });
+  Object.assign(symbol, { global, exported, final, shareable, typeName: type, size, measures });
+}
+
+function refuseCircles(symbols: readonly LinkSymbol[]): void {
+  const [open, sound] = [new Set<LinkSymbol>(), new Set<LinkSymbol>()];
+  const visit = (symbol: LinkSymbol | undefined): void => {
+    if (!symbol?.formula || sound.has(symbol)) return;
+    if (open.has(symbol)) fail(`the formula of '${symbol.name}' depends on itself`, symbol.position);
+    open.add(symbol);
+    visit(symbol.formula.left.symbol);
+    visit(symbol.formula.right.symbol);
+    sound.add(symbol);
+  };
+  symbols.forEach(visit);
+}
+
+export function refuseUndefined(
+  { missing, spellings }: ProgramText,
+  isRefused: (symbol: LinkSymbol) => boolean = () => true,
+): void {
+  for (const [name, symbol] of missing) {
+    const others = spellings.filter((each) => each !== name);
+    if (isRefused(symbol)) fail(`'${name}' is not defined${didYouMean(name, others)}`, symbol.position);
+  }
+}
+
+/** `defaultsFor` is asked once, when the heading has been read. */
+export function readText(file: SourceFile, defaultsFor: (heading: Heading) => ChunkDefaults): ProgramText {
+  const reader = new Reader(file, defaultsFor);
+  for (const { 0: words, index } of file.text.matchAll(/[^\r\n]+/g)) {
+    const line = new TextLine(words, { file, startOffset: index });
+    if (line.peek()) reader.read(line);
+  }
+  return reader.finish();
 }
 
 /** Fails at the first fault, with its place in the text. `name` is what messages call the text. */
 export function readProgram(text: string, name = "<ir>"): Program {
-  const file = { path: name, name, text, builtIn: false };
-  const reader = new Reader(new Set([...text.matchAll(YMM_AS_SYMBOL)].map(([, label, other]) => label ?? other)));
-  for (const { 0: words, index } of text.matchAll(/[^\r\n]+/g)) {
-    const line = new TextLine(words, { file, startOffset: index });
-    if (line.peek()) reader.read(line);
-  }
-  reader.finish();
-  return reader.program;
+  const read = readText({ path: name, name, text, builtIn: false }, () => ({ bits: 32, goal: "size", cpu: 0 }));
+  refuseUndefined(read);
+  return read.program;
 }

@@ -53,6 +53,9 @@ export class Options {
   /** A plugin may add to these at any time. */
   readonly macroOffers: MacroOffer[] = [];
 
+  /** The directives that the source has named so far, each with its owner as messages name it. */
+  readonly directivesUsed = new Map<string, string>();
+
   private readonly store = new Store();
   private readonly spellings: Spellings;
   private readonly directives: Holders<Claimant & { readonly handler: DirectiveHandler }>;
@@ -132,6 +135,11 @@ export class Options {
     return this.spellings.find(spec.long ?? spec.name ?? "")?.title;
   }
 
+  /** What `declare` gave for an option. */
+  handleOf(spec: OptionSpec): Option<unknown> {
+    return this.byWord.get((spec.long ?? spec.name!).toLowerCase())!.stored;
+  }
+
   /** The directive, or the line of a file of options, that last set an option. The command line has no places. */
   placeOf(option: Option<unknown>): Position | undefined {
     return this.places.get(option);
@@ -176,7 +184,9 @@ export class Options {
   }
 
   findDirective(name: string): DirectiveHandler | undefined {
-    return this.directives.get(name.toLowerCase())?.handler;
+    const directive = this.directives.get(name.toLowerCase());
+    if (directive) this.directivesUsed.set(name.toLowerCase(), directive.owner);
+    return directive?.handler;
   }
 
   define(name: string, value: () => Predefined): void {

@@ -1,10 +1,12 @@
 import type { Compilation, PluginIdentity } from "../compilation.js";
+import { fail } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { WarningKind } from "../diagnostics/warnings.js";
-import type { Program } from "../ir/program.js";
+import { proceduresOf, type Program } from "../ir/program.js";
 import { failOption } from "../options/values.js";
 import { type Order, orderSteps, type Step } from "./order.js";
 import { type Pass, type PassGroup, type PassObserver, PHASES } from "./pass.js";
+import { type Progress, remainderOf, UNSTARTED } from "./progress.js";
 import { PassRunner } from "./runner.js";
 
 export const PASS_ORDER: WarningKind = {
@@ -30,6 +32,7 @@ export class PassList {
   private readonly disabled = new Set<string>();
   private readonly observers: PassObserver[] = [];
   private chosen: readonly string[] | undefined;
+  private runner: PassRunner | undefined;
   private mayFallBack = true;
   private verifiesAnalyses = false;
 
@@ -65,6 +68,11 @@ export class PassList {
   /** The pass that has been added under this name, which a replacement may call. */
   find(name: string): Pass | undefined {
     return this.byName.get(name);
+  }
+
+  /** The pass that runs in the place of the one of this name, if it has been replaced. */
+  replacementOf(name: string): Pass | undefined {
+    return this.replacements.get(name);
   }
 
   /** Names passes that other options would add, so that to mention one is not taken for a slip. */
@@ -112,6 +120,11 @@ export class PassList {
     return titleOf(pass.name, this.ownerOf(pass));
   }
 
+  /** For an observer of a pass: how far the program has come. */
+  get progress(): Progress {
+    return this.runner?.progress ?? UNSTARTED;
+  }
+
   /** What `run` does. A lone pass is a group of one. */
   schedule(): PassGroup[] {
     const groups = this.chosen?.map((name) => this.groupNamed(name)) ?? this.order().steps.map(({ group }) => group);
@@ -146,10 +159,29 @@ export class PassList {
     for (const observer of observers) observer.start?.(program);
     this.checkOrder();
     const isBuiltIn = (pass: Pass): boolean => this.ownerOf(pass)?.builtIn ?? false;
-    const runner = new PassRunner(program, compilation, { observers, mayFallBack, verifiesAnalyses, isBuiltIn });
-    runner.run(this.withoutLooseValues(this.schedule()));
+    this.runner = new PassRunner(program, compilation, { observers, mayFallBack, verifiesAnalyses, isBuiltIn });
+    this.runner.run(this.withoutLooseValues(this.scheduleFor(program)));
     compilation.diagnostics.current = undefined;
     for (const observer of observers) observer.finish?.(program);
+  }
+
+  /** A program that was read from IR text goes on from where it was written. */
+  private scheduleFor(program: Program): PassGroup[] {
+    const { progress } = program;
+    if (!progress) return this.schedule();
+    const { diagnostics, targets } = this.compilation;
+    if (!targets.chosen.phases.includes(progress.phase))
+      fail(`the IR is in the phase '${progress.phase}', which the target '${targets.chosen.name}' does not have`);
+    const isBuiltIn = (pass: Pass): boolean => this.ownerOf(pass)?.builtIn ?? false;
+    const { groups, missed } = this.chosen
+      ? { groups: this.schedule(), missed: [] }
+      : remainderOf(this.schedule(), progress, (pass) => isBuiltIn(pass) && !pass.optional);
+    for (const pass of missed.filter((each) => !isBuiltIn(each)))
+      diagnostics.warn(PASS_ORDER, `${this.describe(pass)} does not run: the IR is in the phase '${progress.phase}'`);
+    const loose = proceduresOf(program).find(({ virtuals }) => virtuals !== undefined)?.symbol;
+    if (loose && !this.endsInValues && !groups.some(({ leaves }) => leaves === "allocated"))
+      fail(`'${loose.name}' has virtual registers, and no pass that is left allocates them`, loose.position);
+    return groups;
   }
 
   private get endsInValues(): boolean {

@@ -1,10 +1,12 @@
+import { type Findings, findings } from "../analysis/findings.js";
 import type { Compilation } from "../compilation.js";
 import { isCompileError } from "../diagnostics/compile-error.js";
 import { TooManyErrors } from "../diagnostics/diagnostics.js";
 import { type Procedure, proceduresOf, type Program } from "../ir/program.js";
 import { AnalysisCache } from "./cache.js";
 import { FallBack } from "./fall-back.js";
-import type { Pass, PassGroup, PassObserver } from "./pass.js";
+import type { Pass, PassGroup, PassObserver, Phase } from "./pass.js";
+import { laterPhase, type Progress, UNSTARTED } from "./progress.js";
 import { findStale } from "./stale.js";
 import { type Outcome, runTrusted, runWatched } from "./turns.js";
 
@@ -22,6 +24,8 @@ const UNCHANGED: Outcome = { changed: false, procedures: [] };
 export class PassRunner {
   private cache: AnalysisCache;
   private fallBack: FallBack | undefined;
+  private phase: Phase = "lowered";
+  private passed: string[] = [];
 
   constructor(
     private readonly program: Program,
@@ -29,6 +33,11 @@ export class PassRunner {
     private readonly settings: RunSettings,
   ) {
     this.cache = new AnalysisCache(compilation, program);
+  }
+
+  get progress(): Progress {
+    const known = this.cache.ofProgram.get(findings)?.result as Findings | undefined;
+    return { phase: this.phase, passed: [...this.passed], findings: known ?? this.program.progress?.findings };
   }
 
   run(schedule: readonly PassGroup[]): void {
@@ -40,6 +49,8 @@ export class PassRunner {
 
   /** Says whether it came to the end. */
   private runSchedule(schedule: readonly PassGroup[]): boolean {
+    const { phase, passed } = this.program.progress ?? UNSTARTED;
+    [this.phase, this.passed] = [phase, [...passed]];
     try {
       for (const group of schedule) this.runGroup(group);
       return true;
@@ -50,7 +61,8 @@ export class PassRunner {
   }
 
   /** After the first round, a procedure pass sees only the procedures that the round before changed. */
-  private runGroup({ passes, rounds, phase }: PassGroup): void {
+  private runGroup({ passes, rounds, phase, leaves }: PassGroup): void {
+    this.phase = laterPhase(this.phase, phase);
     // Only `--passes` can put a pass of another phase among virtual registers.
     const suits = ({ virtuals }: Procedure): boolean => !virtuals || !phase || phase === "values";
     let procedures = proceduresOf(this.program);
@@ -58,7 +70,10 @@ export class PassRunner {
       const changed = new Set<Procedure>();
       let programChanged = false;
       for (const pass of passes) {
-        const outcome = this.runObserved(pass, procedures.filter(suits));
+        const outcome = this.runObserved(pass, procedures.filter(suits), () => {
+          if (round === 0) this.passed.push(pass.name);
+          if (leaves && pass === passes.at(-1)) this.phase = leaves;
+        });
         for (const procedure of outcome.procedures) changed.add(procedure);
         if (!outcome.changed || "onProcedure" in pass) continue;
         programChanged = true;
@@ -70,7 +85,7 @@ export class PassRunner {
     }
   }
 
-  private runObserved(pass: Pass, procedures: readonly Procedure[]): Outcome {
+  private runObserved(pass: Pass, procedures: readonly Procedure[], advance: () => void): Outcome {
     const { fallBack, program } = this;
     const { observers } = this.settings;
     if (fallBack?.skips(pass)) return UNCHANGED;
@@ -83,6 +98,7 @@ export class PassRunner {
       return result;
     });
     if (outcome.changed) this.cache.forgetAllBut(pass.preserves ?? []);
+    advance();
     for (const observer of observers) observer.after?.(pass, program, outcome.changed);
     if (outcome.changed && this.settings.verifiesAnalyses) this.guarded(pass, () => this.refuseStale());
     return outcome;

@@ -41,6 +41,10 @@ export function withExtension(path: string, extension: string): string {
   return path.slice(0, path.length - extensionOf(path).length) + extension;
 }
 
+export function isIrFile(path: string): boolean {
+  return extensionOf(path).toLowerCase() === ".ir";
+}
+
 export function hasSourceExtension(path: string): boolean {
-  return (SOURCE_EXTENSIONS as readonly string[]).includes(extensionOf(path).toLowerCase());
+  return isIrFile(path) || (SOURCE_EXTENSIONS as readonly string[]).includes(extensionOf(path).toLowerCase());
 }

@@ -79,7 +79,7 @@ export class Sources {
     const names = hasSourceExtension(path) ? [path] : SOURCE_EXTENSIONS.map((extension) => path + extension);
     const found = this.first(names) ?? this.first(names.flatMap((each) => matchCase(this.host, each) ?? []));
     if (!found && extensionOf(path) && !hasSourceExtension(path)) {
-      const message = `'${name}' is not a C-- source: the extension must be one of ${SOURCE_EXTENSIONS.join(" ")}`;
+      const message = `'${name}' is not a C-- source: the extension must be one of ${SOURCE_EXTENSIONS.join(" ")}, or .ir for IR text`;
       fail(message, undefined, ExitCode.badExtension);
     }
     if (!found) fail(`cannot find '${name}'${this.suggest(names[0]!, ".")}`, undefined, ExitCode.cannotRead);

@@ -1,12 +1,15 @@
 import { didYouMean, ExitCode, fail, IrPrinter, type Chunk, type Plugin, type Program } from "../../core/index.js";
 import { LAST, requirePasses } from "./pass-control.js";
+import { onceLowered, watchHeading } from "./whole-text.js";
 
 const name = "print-after";
 
 /** --print-after and --print-only. The text goes out as notes, which outlive a pass that fails. */
 export const printAfter: Plugin = {
   name,
-  apply({ options, hooks, diagnostics }) {
+  apply(compilation) {
+    const { options, hooks, diagnostics } = compilation;
+    const headingOf = watchHeading(compilation);
     const list = { type: "list", argument: "names", separator: ",", group: "research" } as const;
     const wanted = options.declare({
       ...list,
@@ -18,7 +21,8 @@ export const printAfter: Plugin = {
     hooks.lowered.tap({ name, stage: LAST }, (passes) => {
       if (wanted.value.length === 0) return;
       options.about(wanted, () => requirePasses(wanted.value, ["lower", "all", ...passes.names()]));
-      const asks = (word: string): boolean => wanted.value.includes(word);
+      const names = wanted.value.map((each) => passes.replacementOf(each)?.name ?? each);
+      const asks = (word: string): boolean => names.includes(word);
       const groups = passes.schedule().filter((group) => asks("all") || asks(group.name));
       const followed = new Set(groups.flatMap((group) => group.passes));
       const printer = new IrPrinter();
@@ -28,10 +32,15 @@ export const printAfter: Plugin = {
       const textsOf = (program: Program): Map<string, string> =>
         new Map(chosen(program).map((chunk) => [printer.nameOf(chunk.symbol), printer.chunk(chunk)]));
       const whole = (program: Program): string =>
-        only.given ? [...textsOf(program).values()].join("\n") : printer.program(program);
+        only.given ? [...textsOf(program).values()].join("\n") : printer.program(program, headingOf(passes));
       const print = (title: string, text: string): void => diagnostics.note(`${title}:\n${text}`);
       let earlier = new Map<string, string>();
 
+      let isLowered = false;
+      onceLowered(passes, (program) => {
+        isLowered = true;
+        if (asks("lower") || asks("all")) print("the IR after lowering", whole(program));
+      });
       passes.observe({
         start(program) {
           const known = program.chunks.map(({ symbol }) => symbol.name);
@@ -42,7 +51,6 @@ export const printAfter: Plugin = {
               options.placeOf(only),
               ExitCode.badOption,
             );
-          if (asks("lower") || asks("all")) print("the IR after lowering", whole(program));
         },
         before(pass, program) {
           if (followed.has(pass) && !asks(pass.name)) earlier = textsOf(program);
@@ -51,11 +59,17 @@ export const printAfter: Plugin = {
           if (asks(pass.name)) {
             if (changed || !printed.has(pass.name)) print(`the IR after ${pass.name}`, whole(program));
             printed.add(pass.name);
-          } else if (changed && followed.has(pass)) {
+          } else if (changed && isLowered && followed.has(pass)) {
             const now = textsOf(program);
             const gone = [...earlier.keys()].filter((key) => !now.has(key)).map((key) => `; ${key} is gone\n`);
             const texts = [...now].filter(([key, text]) => earlier.get(key) !== text).map(([, text]) => text);
             if (gone.length + texts.length > 0) print(`what ${pass.name} changed`, gone.join("") + texts.join("\n"));
+          }
+        },
+        finish() {
+          const groupNames = groups.map((group) => group.name);
+          for (const each of names) {
+            if (!["lower", "all", ...printed, ...groupNames].includes(each)) diagnostics.note(`${each} did not run`);
           }
         },
       });

@@ -52,10 +52,16 @@ export const mergeStrings: Plugin = {
       return expression;
     });
 
+    // IR text keeps the mark, and not the positions.
+    const mark = ({ chunks }: Program): void => {
+      for (const { kind, symbol } of chunks)
+        if (kind === "string" && shareable.has(symbol.position)) symbol.shareable = true;
+    };
+
     const onProgram = (program: Program): boolean => {
       const tails = new Tails();
       const isShared = ({ kind, symbol, nodes: [data] }: Chunk): boolean => {
-        if (kind !== "string" || data?.kind !== "data" || !shareable.has(symbol.position)) return false;
+        if (kind !== "string" || data?.kind !== "data" || !symbol.shareable) return false;
         const left = tails.findOrAdd(symbol, data.bytes);
         if (!left) return false;
         symbol.formula = { operator: "+", left, right: { value: 0 } };
@@ -69,8 +75,9 @@ export const mergeStrings: Plugin = {
 
     hooks.lowered.tap(name, (passes) => {
       passes.expect([name]);
-      if (shareable.size > 0)
-        passes.add({ name, description: help, optional: true, after: ["drop-unused"], onProgram });
+      if (shareable.size === 0 && !option.value) return;
+      passes.observe({ start: mark });
+      passes.add({ name, description: help, optional: true, after: ["drop-unused"], onProgram });
     });
   },
 };
