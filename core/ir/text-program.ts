@@ -102,7 +102,7 @@ function adoptWhole(text: ProgramText, steps: FrontEndSteps): void {
   for (const { position } of text.heading.includes)
     fail("a whole program has its library in it, and can include nothing", position);
   const symbols = namesOf(text);
-  const asRead = symbols.map(({ formula: _, ...attributes }) => attributes);
+  const asRead = symbols.map((symbol) => ({ ...symbol }));
   const own = symbols.filter((symbol) => !isBuiltIn(symbol));
   promise(unit, symbols);
   steps.start();
@@ -111,7 +111,7 @@ function adoptWhole(text: ProgramText, steps: FrontEndSteps): void {
   program.chunks = [...text.program.chunks];
   unit.settings.format.finish?.(program);
   program.chunks = text.program.chunks;
-  symbols.forEach((symbol, at) => Object.assign(symbol, asRead[at]));
+  symbols.forEach((symbol, at) => Object.assign(symbol, asRead[at], { formula: symbol.formula }));
 }
 
 function refuseOtherFormat({ heading, program }: ProgramText, { settings }: Unit): void {

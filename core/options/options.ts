@@ -137,7 +137,7 @@ export class Options {
 
   /** What `declare` gave for an option. */
   handleOf(spec: OptionSpec): Option<unknown> {
-    return this.byWord.get((spec.long ?? spec.name!).toLowerCase())!.stored;
+    return this.spellings.find(spec.long ?? spec.name!)!.stored;
   }
 
   /** The directive, or the line of a file of options, that last set an option. The command line has no places. */
@@ -185,7 +185,7 @@ export class Options {
 
   findDirective(name: string): DirectiveHandler | undefined {
     const directive = this.directives.get(name.toLowerCase());
-    if (directive) this.directivesUsed.set(name.toLowerCase(), directive.owner);
+    if (directive) this.directivesUsed.set(name.toLowerCase(), directive.title);
     return directive?.handler;
   }
 
