@@ -7,6 +7,7 @@ import type { Operand } from "../ir/operands.js";
 import { CX, type Register } from "../ir/registers.js";
 import { registerMask } from "../isa/effects.js";
 import type { CallEffects } from "./calls.js";
+import { constantSetBy } from "./constants.js";
 import type { ControlFlow } from "./control-flow.js";
 import { namedBy } from "./effects.js";
 import { STACK_POINTER } from "./masks.js";
@@ -121,8 +122,8 @@ export function countedPushes(flow: ControlFlow, calls: ReadonlyMap<number, Call
   let tries = 0;
   flow.nodes.forEach((node, at) => {
     if (node.kind !== "instruction" || inside.has(at)) return;
-    const [to, from] = node.operands;
-    const clears = node.op === "mov" ? isZero(from) : (node.op === "xor" || node.op === "sub") && from === to;
+    const [to] = node.operands;
+    const clears = isZero(constantSetBy(node));
     if (!clears || !isPlainRegister(to) || to.family !== "general" || to.size !== word || tries++ >= MOST_TRIES) return;
     const run = new CountedRun(flow, calls, to);
     if (run.holdsFrom(at + 1)) for (const each of run.counts.keys()) inside.add(each);

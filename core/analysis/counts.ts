@@ -1,4 +1,4 @@
-import { compact } from "../ir/editor.js";
+import type { Editor } from "../ir/editor.js";
 import { isVirtual } from "../ir/matching.js";
 import type { Instruction, Node } from "../ir/nodes.js";
 import type { Operand } from "../ir/operands.js";
@@ -76,16 +76,16 @@ export class Counts {
     }
   }
 
-  /** The nodes without the computations whose results are never read. */
-  withoutUnused(nodes: (Node | undefined)[]): Node[] {
+  /** Removes the computations whose results are never read. */
+  removeUnused(editor: Editor): void {
+    const { nodes } = editor;
     for (let at = nodes.length - 1; at >= 0; at--) {
       const node = nodes[at];
       if (node?.kind !== "instruction") continue;
       const to = node.operands[0];
       if (!isVirtual(to) || this.uses[to.number]! > 0 || !isComputation(node) || mustBeRead(node)) continue;
       this.count(node, at, -1);
-      nodes[at] = undefined;
+      editor.remove(at);
     }
-    return compact(nodes);
   }
 }

@@ -4,9 +4,9 @@ import type { PassContext, ProgramAnalysis } from "../passes/analyses.js";
 import { Body } from "./body.js";
 import { callGraph, type CallGraph, type Routine } from "./call-graph.js";
 import { type CallEffects, isSameCall } from "./calls.js";
+import { compareSummaries } from "./compare-summaries.js";
 import { controlFlow } from "./control-flow.js";
 import { findExits, widenExits } from "./exits.js";
-import { printMask } from "./masks.js";
 import { RegisterUse } from "./register-use.js";
 import { settleAll, settleFrom } from "./settle.js";
 import { emptySummary, type Summary } from "./summary.js";
@@ -90,26 +90,9 @@ export class Summaries {
   }
 }
 
-/** A fresh summary may be the more cautious, as the code shows less of its intent, so only its sure facts count. */
-function compare(kept: Summaries, fresh: Summaries): string | undefined {
-  const isSure = ({ procedure }: Routine): boolean => fresh.of(procedure).call.pops !== undefined;
-  for (const { procedure } of fresh.graph.bottomUp.every(isSure) ? fresh.graph.bottomUp : []) {
-    const [old, now] = [kept.of(procedure), fresh.of(procedure)];
-    const { name } = procedure.symbol;
-    if (!old) return `'${name}' is new`;
-    const reads = now.call.reads & ~old.call.reads;
-    if (reads) return `'${name}' now reads ${printMask(reads)}`;
-    const writes = now.call.mayWrite & ~old.call.mayWrite & old.call.keeps & now.liveAtExit;
-    if (writes) return `'${name}' now changes ${printMask(writes)}, which a caller reads`;
-    const live = now.liveAtExit & ~old.liveAtExit;
-    if (live) return `a caller of '${name}' now reads ${printMask(live)} after it`;
-  }
-  return undefined;
-}
-
 export const summaries: ProgramAnalysis<Summaries> = {
   name: "summaries",
   ofProgram: (context) => new Summaries(context),
   update: (result, procedure) => result.absorb(procedure),
-  compare,
+  compare: compareSummaries,
 };

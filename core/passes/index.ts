@@ -36,7 +36,7 @@ export { sizeOf } from "../analysis/stack.js";
 export { type Summaries, summaries } from "../analysis/summaries.js";
 export { type Summary, namesFramePointer, ownRegisters, ownsItsFrame } from "../analysis/summary.js";
 export { isFlatSystem, systemOf } from "../analysis/system.js";
-export { compact, expand } from "../ir/editor.js";
+export { Editor } from "../ir/editor.js";
 export { hasFrame, leavesPlainly, localBytes, withSlotsPlaced, wordOf, wordsOf } from "../ir/frames.js";
 export {
   isGeneral,
@@ -60,3 +60,8 @@ export { type CallEffects, removedBy } from "../analysis/calls.js";
 export { NO_TARGET, TABLE_TARGET } from "../analysis/control-flow.js";
 export { type Dominators, dominators } from "../analysis/dominators.js";
 export { type NaturalLoop, type NaturalLoops, naturalLoops } from "../analysis/natural-loops.js";
+export { addSlot } from "../analysis/add-slot.js";
+export { Constants, constantsBefore, type HeldConstant } from "../analysis/constants.js";
+export { tidied } from "../analysis/tidied.js";
+export { type LiveValues, liveValues, virtualsOf } from "../analysis/live-values.js";
+export { verifyPhase } from "./verify-phase.js";

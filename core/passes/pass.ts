@@ -57,8 +57,9 @@ export interface PassObserver {
   start?(program: Program): void;
   /** Sees the program after the last pass. */
   finish?(program: Program): void;
-  before?(pass: Pass, program: Program): void;
-  after?(pass: Pass, program: Program, changed: boolean): void;
+  /** `group` is the pass's entry in the schedule, which has its phase. */
+  before?(pass: Pass, program: Program, group: PassGroup): void;
+  after?(pass: Pass, program: Program, changed: boolean, group: PassGroup): void;
   /** Hears of what a pass throws, and may throw something better. */
   failed?(pass: Pass, error: unknown): void;
 }

@@ -61,7 +61,8 @@ export class PassRunner {
   }
 
   /** After the first round, a procedure pass sees only the procedures that the round before changed. */
-  private runGroup({ passes, rounds, phase, leaves }: PassGroup): void {
+  private runGroup(group: PassGroup): void {
+    const { passes, rounds, phase, leaves } = group;
     this.phase = laterPhase(this.phase, phase);
     // Only `--passes` can put a pass of another phase among virtual registers.
     const suits = ({ virtuals }: Procedure): boolean => !virtuals || !phase || phase === "values";
@@ -70,7 +71,7 @@ export class PassRunner {
       const changed = new Set<Procedure>();
       let programChanged = false;
       for (const pass of passes) {
-        const outcome = this.runObserved(pass, procedures.filter(suits), () => {
+        const outcome = this.runObserved(pass, group, procedures.filter(suits), () => {
           if (round === 0) this.passed.push(pass.name);
           if (leaves && pass === passes.at(-1)) this.phase = leaves;
         });
@@ -85,11 +86,11 @@ export class PassRunner {
     }
   }
 
-  private runObserved(pass: Pass, procedures: readonly Procedure[], advance: () => void): Outcome {
+  private runObserved(pass: Pass, group: PassGroup, procedures: readonly Procedure[], advance: () => void): Outcome {
     const { fallBack, program } = this;
     const { observers } = this.settings;
     if (fallBack?.skips(pass)) return UNCHANGED;
-    for (const observer of observers) observer.before?.(pass, program);
+    for (const observer of observers) observer.before?.(pass, program, group);
     this.compilation.diagnostics.current = undefined;
     const outcome = this.guarded(pass, () => {
       const open = fallBack ? procedures.filter((procedure) => !fallBack.skips(pass, procedure)) : procedures;
@@ -99,7 +100,7 @@ export class PassRunner {
     });
     if (outcome.changed) this.cache.forgetAllBut(pass.preserves ?? []);
     advance();
-    for (const observer of observers) observer.after?.(pass, program, outcome.changed);
+    for (const observer of observers) observer.after?.(pass, program, outcome.changed, group);
     if (outcome.changed && this.settings.verifiesAnalyses) this.guarded(pass, () => this.refuseStale());
     return outcome;
   }

@@ -26,6 +26,7 @@ export function findStale(cache: AnalysisCache): string | undefined {
   if (cache.ofProgram.has(findings)) fresh.put(findings, cache.get(findings).copy());
   for (const [analysis, { result }] of cache.ofProgram) {
     const fault = !analysis.lasts && (analysis.compare ?? differenceOf)(result, fresh.get(analysis));
+    cache.compilation.diagnostics.current = undefined;
     if (fault) return `it says that it preserves the analysis '${analysis.name}', but ${fault}`;
   }
   for (const [procedure, { nodes, results }] of cache.ofProcedures) {

@@ -1,7 +1,7 @@
 import type { Instruction, Node, ProcedurePass } from "../../../core/index.js";
 import type { ControlFlow } from "../../../core/passes/index.js";
-import { callGraph, controlFlow, expand, isOp } from "../../../core/passes/index.js";
-import { jumpTarget, mayRewrite, summaries, tidyJumps } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, Editor, isOp } from "../../../core/passes/index.js";
+import { jumpTarget, mayRewrite, summaries, tidied } from "../../../core/passes/index.js";
 
 const LONGEST_TAIL = 7;
 
@@ -28,13 +28,11 @@ export const copyTails: ProcedurePass = {
     if (procedure.goal !== "speed" || procedure.frame.exit === "none" || !mayRewrite(procedure, context))
       return undefined;
     const flow = context.get(controlFlow, procedure);
-    const replacements = new Map<number, Node[]>();
+    const editor = new Editor(procedure);
     for (let at = 0; at < flow.nodes.length; at++) {
       const tail = flow.targets[at]! >= 0 && isOp(flow.nodes[at], "jmp") && tailFrom(flow, flow.targets[at]!);
-      if (tail) replacements.set(at, tail);
+      if (tail) editor.replace(at, tail);
     }
-    return replacements.size > 0
-      ? tidyJumps(expand(flow.nodes, replacements), context.get(callGraph).tabled)
-      : undefined;
+    return tidied(editor, context);
   },
 };

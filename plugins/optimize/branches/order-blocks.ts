@@ -1,6 +1,6 @@
-import type { Instruction, LinkSymbol, Node, ProcedurePass } from "../../../core/index.js";
+import type { Instruction, LinkSymbol, Node, Procedure, ProcedurePass } from "../../../core/index.js";
 import { internalSymbol, label, oppositeJump } from "../../../core/index.js";
-import { callGraph, expand, isOp, jumpTarget } from "../../../core/passes/index.js";
+import { callGraph, Editor, isOp, jumpTarget } from "../../../core/passes/index.js";
 import { jumpTo, mayRewrite, summaries, tidyJumps } from "../../../core/passes/index.js";
 
 const LONGEST_TEST = 12;
@@ -9,15 +9,15 @@ const isWritten = (node: Node): boolean => node.kind === "instruction" && node.w
 const endsRun = (node: Node): boolean => node.kind === "instruction" && (node.op === "jmp" || node.op === "return");
 
 /** `top: test; jcc out; body; jmp top; out:` becomes `jmp top; again: body; top: test; jncc again; out:`. */
-function testsToBottom(nodes: Node[]): Node[] {
+function testsToBottom(procedure: Procedure, nodes: Node[]): Node[] {
   const labels = new Map<LinkSymbol, number>();
-  const replaced = new Map<number, readonly Node[]>();
+  const editor = new Editor(procedure, nodes);
   for (let end = 0; end < nodes.length; end++) {
     const back = nodes[end]!;
     if (back.kind === "label") labels.set(back.symbol, end);
     const top = isOp(back, "jmp") ? labels.get(jumpTarget(back)!) : undefined;
     const out = nodes[end + 1];
-    if (top === undefined || out?.kind !== "label" || replaced.has(top)) continue;
+    if (top === undefined || out?.kind !== "label" || editor.isEdited(top)) continue;
     let exit = -1;
     for (let at = top + 1; at < end && at <= top + LONGEST_TEST; at++) {
       if (nodes[at]!.kind !== "instruction" || isWritten(nodes[at]!) || endsRun(nodes[at]!)) break;
@@ -25,11 +25,11 @@ function testsToBottom(nodes: Node[]): Node[] {
     }
     if (exit < 0) continue;
     const [branch, again, test] = [nodes[exit] as Instruction, internalSymbol("loop"), jumpTarget(back)!];
-    for (let at = top; at <= exit; at++) replaced.set(at, []);
-    replaced.set(top, [jumpTo(test, branch), label(again, true)]);
-    replaced.set(end, [label(test), ...nodes.slice(top + 1, exit), jumpTo(again, branch, oppositeJump(branch.op))]);
+    editor.remove(top, exit);
+    editor.replace(top, [jumpTo(test, branch), label(again, true)]);
+    editor.replace(end, [label(test), ...nodes.slice(top + 1, exit), jumpTo(again, branch, oppositeJump(branch.op))]);
   }
-  return replaced.size > 0 ? expand(nodes, replaced) : nodes;
+  return editor.finish() ?? nodes;
 }
 
 /** Puts a run of code that nothing runs on into, and that ends in a jump, after a jump that goes to it. */
@@ -60,7 +60,7 @@ export const orderBlocks: ProcedurePass = {
   preserves: [callGraph, summaries],
   onProcedure(procedure, context): Node[] | undefined {
     if (!mayRewrite(procedure, context)) return undefined;
-    const nodes = testsToBottom(joinRuns(procedure.nodes));
+    const nodes = testsToBottom(procedure, joinRuns(procedure.nodes));
     return nodes === procedure.nodes ? undefined : tidyJumps(nodes, context.get(callGraph).tabled);
   },
 };

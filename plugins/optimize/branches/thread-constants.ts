@@ -1,8 +1,8 @@
 import type { Instruction, LinkSymbol, Node, ProcedurePass } from "../../../core/index.js";
 import { immediate, internalSymbol, label, registerMask } from "../../../core/index.js";
-import { callGraph, controlFlow, expand, isGeneral, isNumber } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, Editor, isGeneral, isNumber } from "../../../core/passes/index.js";
 import { isOp, isPlainRegister, jumpTarget, like, liveness } from "../../../core/passes/index.js";
-import { mayReshape, STATUS_FLAGS, summaries, tidyJumps } from "../../../core/passes/index.js";
+import { mayReshape, STATUS_FLAGS, summaries, tidied } from "../../../core/passes/index.js";
 import { isTaken } from "../values/simplify.js";
 
 function pastLabels(nodes: readonly Node[], at: number): number {
@@ -18,7 +18,7 @@ export const threadConstants: ProcedurePass = {
   onProcedure(procedure, context) {
     if (!mayReshape(procedure, context)) return undefined;
     const { nodes } = procedure;
-    const added = new Map<number, Node[]>();
+    const editor = new Editor(procedure);
     const onward = new Map<number, LinkSymbol>();
     for (let at = 0; at < nodes.length; at++) {
       const set = nodes[at];
@@ -40,10 +40,10 @@ export const threadConstants: ProcedurePass = {
       if (taken === undefined || context.get(liveness, procedure).live[testAt + 1]! & STATUS_FLAGS) continue;
       if (!taken && !onward.has(testAt)) {
         onward.set(testAt, internalSymbol("tested"));
-        added.set(testAt + 1, [branch, label(onward.get(testAt)!)]);
+        editor.replace(testAt + 1, [branch, label(onward.get(testAt)!)]);
       }
-      added.set(at, [set, like(set, "jmp", immediate(0, taken ? jumpTarget(branch) : onward.get(testAt)))]);
+      editor.replace(at, [set, like(set, "jmp", immediate(0, taken ? jumpTarget(branch) : onward.get(testAt)))]);
     }
-    return added.size > 0 ? tidyJumps(expand(nodes, added), context.get(callGraph).tabled) : undefined;
+    return tidied(editor, context);
   },
 };

@@ -2,7 +2,7 @@ import type { CallSite, Instruction, LinkSymbol, Memory, Node } from "../../../c
 import type { Operand, Procedure, ProgramPass, Slot } from "../../../core/index.js";
 import { immediate, instruction, internalSymbol, label, memory } from "../../../core/index.js";
 import type { Body, Routine, Summaries } from "../../../core/passes/index.js";
-import { callGraph, expand, forEachCall, isOp, isRegularCall } from "../../../core/passes/index.js";
+import { callGraph, Editor, forEachCall, isOp, isRegularCall } from "../../../core/passes/index.js";
 import { like, ownsItsFrame, summaries, withSlot, wordOf } from "../../../core/passes/index.js";
 
 // Weights are counts of instructions as lowering writes them.
@@ -168,7 +168,7 @@ class Inliner {
     const { nodes, frame } = procedure;
     if (!ownsItsFrame(this.whole.of(procedure))) return;
     const flow = procedure.goal === "speed" ? this.whole.bodyOf(procedure).flow : undefined;
-    const replacements = new Map<number, Node[]>();
+    const editor = new Editor(procedure);
     const ownSlots = [...frame.parameters, ...frame.locals];
     const copied: Routine[] = [];
     let growth = 0;
@@ -187,16 +187,16 @@ class Inliner {
         procedure,
         isOnlyCall(callee, caller),
       );
-      pushes.forEach((push, word) => replacements.set(push, copy.pass(nodes[push] as Instruction, word)));
-      replacements.set(at, copy.body());
-      if (call.site!.callerPops && pushes.length > 0) replacements.set(at + 1, []);
+      pushes.forEach((push, word) => editor.replace(push, copy.pass(nodes[push] as Instruction, word)));
+      editor.replace(at, copy.body());
+      if (call.site!.callerPops && pushes.length > 0) editor.remove(at + 1);
       copied.push(callee);
     });
     // A copy of the caller itself holds calls that the other copies replace, so it is counted first.
     copied.sort((a, b) => Number(b === caller) - Number(a === caller));
     for (const callee of copied) if (graph.replaceCall(caller, callee)) this.dropped.add(callee.procedure);
     if (copied.length === 0) return;
-    procedure.nodes = expand(nodes, replacements);
+    editor.apply();
     const own = this.traitsOf(procedure);
     for (const { weight, memoryBytes } of copied.map((callee) => ({ ...this.traitsOf(callee.procedure) }))) {
       own.weight += weight;

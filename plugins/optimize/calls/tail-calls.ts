@@ -1,9 +1,8 @@
-import type { Instruction, Node, ProcedurePass } from "../../../core/index.js";
-import { immediate, internalSymbol, label, memory } from "../../../core/index.js";
+import { immediate, type Instruction, internalSymbol, label, memory, type ProcedurePass } from "../../../core/index.js";
 import type { ControlFlow } from "../../../core/passes/index.js";
-import { callGraph, controlFlow, expand, forEachCall, hasFrame } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, Editor, forEachCall, hasFrame } from "../../../core/passes/index.js";
 import { isOp, isOpenToPasses, isRegularCall, like, ownsItsFrame } from "../../../core/passes/index.js";
-import { summaries, tidyJumps, wordOf } from "../../../core/passes/index.js";
+import { summaries, tidied, wordOf } from "../../../core/passes/index.js";
 
 /** Whether nothing but labels and one jump lie between a node and a `return`. */
 function returnsAfter({ nodes, targets }: ControlFlow, at: number): boolean {
@@ -38,7 +37,7 @@ export const loopTailRecursion: ProcedurePass = {
       return;
     const start = internalSymbol("again");
     const parameters = frame.parameters.toSorted((a, b) => wordOf(procedure, a) - wordOf(procedure, b));
-    const replacements = new Map<number, Node[]>();
+    const editor = new Editor(procedure);
     forEachCall(nodes, (at, pushes) => {
       const call = nodes[at] as Instruction;
       const last = call.site!.callerPops && pushes.length > 0 ? at + 1 : at;
@@ -48,13 +47,14 @@ export const loopTailRecursion: ProcedurePass = {
         !returnsAfter(flow, last)
       )
         return;
-      for (const push of pushes) replacements.set(push, [like(call, "push", ...(nodes[push] as Instruction).operands)]);
+      for (const push of pushes) editor.replace(push, [like(call, "push", ...(nodes[push] as Instruction).operands)]);
       graph.dropOwnCall(routine);
-      replacements.set(last, []);
+      editor.remove(last);
       const pops = parameters.map((slot) => like(call, "pop", memory(bits / 8, { slot })));
-      replacements.set(at, [...pops, like(call, "jmp", immediate(0, start))]);
+      editor.replace(at, [...pops, like(call, "jmp", immediate(0, start))]);
     });
-    return replacements.size > 0 ? [label(start), ...expand(nodes, replacements)] : undefined;
+    if (editor.changed) editor.insertBefore(0, label(start));
+    return editor.finish();
   },
 };
 
@@ -76,15 +76,15 @@ export const jumpToTailCalls: ProcedurePass = {
     const whole = context.get(summaries);
     const { use, summary } = whole.bodyOf(procedure);
     if (!isOpenToPasses(summary.routine) || !use.stack.known) return undefined;
-    let result: Node[] | undefined;
+    const editor = new Editor(procedure);
     for (const [at, { pops, reaches }] of use.calls) {
       const call = nodes[at];
       if (!isOp(call, "call") || pops !== 0 || reaches > 0 || use.stack.depthAt(at) > 0 || !returnsAfter(flow, at))
         continue;
       if (goal === "size" && nodes[at + 1]!.kind === "label") continue;
       whole.graph.targetOf(call)!.reachedByHand = true;
-      (result ??= nodes.slice())[at] = like(call, "jmp", ...call.operands);
+      editor.replace(at, like(call, "jmp", ...call.operands));
     }
-    return result && tidyJumps(result, whole.graph.tabled);
+    return tidied(editor, context);
   },
 };

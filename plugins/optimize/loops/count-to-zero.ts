@@ -1,10 +1,10 @@
-import type { Instruction, Node, Operand, ProcedurePass, Register } from "../../../core/index.js";
-import { immediate } from "../../../core/index.js";
+import { immediate, type Instruction, type Operand, type ProcedurePass, type Register } from "../../../core/index.js";
 import type { ControlFlow, Loop } from "../../../core/passes/index.js";
-import { callGraph, controlFlow, Counts, effectTable, isNumber, isOp } from "../../../core/passes/index.js";
-import { isVirtual, like, liveness, mentions, signed, sizedImmediate } from "../../../core/passes/index.js";
-import { STATUS_FLAGS, summaries, withAddress, withOperands } from "../../../core/passes/index.js";
-import { isEnteredFromAbove, numberBefore } from "./rotate.js";
+import { callGraph, constantsBefore, controlFlow, Counts, Editor } from "../../../core/passes/index.js";
+import { effectTable, isNumber, isOp, isVirtual, like } from "../../../core/passes/index.js";
+import { liveness, mentions, signed, sizedImmediate, STATUS_FLAGS } from "../../../core/passes/index.js";
+import { summaries, withAddress, withOperands } from "../../../core/passes/index.js";
+import { isEnteredFromAbove } from "./rotate.js";
 
 /** The value that the counter has when the loop ends, less the bound that it is compared with. */
 const PAST_BOUND = new Map([
@@ -33,7 +33,9 @@ function counted(flow: ControlFlow, loop: Loop): Counted | undefined {
   const [to, from, by] = step.operands;
   if (!isVirtual(counter) || to !== counter || from !== counter || !isNumber(by) || by.value !== 1 || !isNumber(bound))
     return;
-  const start = numberBefore(flow, head, counter);
+  const held = constantsBefore(flow, head).heldIn(counter);
+  const start =
+    held?.register === counter && isNumber(held.value) ? { at: held.at, value: held.value.value } : undefined;
   const limit = bound.value + PAST_BOUND.get(jump.op)!;
   const fits = start && start.value >= 0 && start.value < limit && signed(limit, counter.size) === limit;
   return fits && flow.targets[end] === head && isEnteredFromAbove(flow, loop)
@@ -61,7 +63,7 @@ export const countToZero: ProcedurePass = {
   onProcedure(procedure, context) {
     if (!procedure.virtuals) return undefined;
     const flow = context.get(controlFlow, procedure);
-    let nodes: Node[] | undefined;
+    const editor = new Editor(procedure);
     let counts: Counts | undefined;
     for (const loop of flow.loops) {
       const found = counted(flow, loop);
@@ -84,9 +86,8 @@ export const countToZero: ProcedurePass = {
       }
       counts ??= new Counts(procedure, flow.nodes, effectTable(context.compilation.instructions), flow.effects);
       if (counts.uses[counter.number] !== uses || counts.definitions[counter.number] !== 2) continue;
-      const edited = (nodes ??= flow.nodes.slice());
-      const edit = (at: number, change: (node: Instruction) => Instruction): unknown =>
-        (edited[at] = change(edited[at] as Instruction));
+      const edit = (at: number, change: (node: Instruction) => Instruction): void =>
+        editor.replace(at, change(editor.nodes[at] as Instruction));
       const direction = users.length > 0 ? 1 : -1;
       for (const at of users)
         edit(at, (node) =>
@@ -100,6 +101,6 @@ export const countToZero: ProcedurePass = {
       edit(loop.end - 1, (node) => like(node, "cmp", counter, immediate(0)));
       edit(loop.end, (node) => like(node, "jne", ...node.operands));
     }
-    return nodes;
+    return editor.finish();
   },
 };

@@ -12,7 +12,7 @@ function hoist(editor: LoopEditor, node: Instruction, at: number, around: readon
   const sources = node.op === "lea" ? [(first as Memory).base, (first as Memory).index] : [first, second];
   const loop = around.find((each) => sources.every((source) => editor.isInvariant(source, each)));
   if (!loop) return false;
-  editor.replace(at, undefined);
+  editor.remove(at);
   editor.putBefore(loop, node);
   return true;
 }
@@ -73,7 +73,7 @@ function splitAddresses(editor: LoopEditor, node: Instruction, at: number, loop:
     const user = editor.nodes[use] as Instruction;
     editor.replace(use, withOperands(user, user.operands.map(split)));
   }
-  editor.replace(at, undefined);
+  editor.remove(at);
 }
 
 export const hoistInvariants = loopPass(

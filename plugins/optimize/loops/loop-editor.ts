@@ -1,32 +1,31 @@
-import type { Instruction, Label, Node, Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
+import type { Instruction, Label, LinkSymbol, Operand } from "../../../core/index.js";
+import type { Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { Access, immediate, internalSymbol, label } from "../../../core/index.js";
 import type { Body, EffectTable, Loop } from "../../../core/passes/index.js";
-import { append, callGraph, controlFlow, Counts, effectTable, firstFrom } from "../../../core/passes/index.js";
-import { isVirtual, liveness, registerOf, STATUS_FLAGS, summaries, withOperands } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, Counts, Editor, effectTable, firstFrom } from "../../../core/passes/index.js";
+import { isVirtual, liveness, STATUS_FLAGS, summaries, withOperands } from "../../../core/passes/index.js";
 
 type Visit = (editor: LoopEditor, node: Instruction, at: number, around: readonly Loop[]) => void;
 
-/** Changes a procedure's nodes in place, and collects what is to go before its loops. */
-export class LoopEditor {
-  readonly nodes: (Node | undefined)[];
+/** An editor that can also put code before a loop. */
+export class LoopEditor extends Editor {
   readonly counts: Counts;
   /** Those with no call in them, which code can be put in front of. */
   readonly loops: readonly Loop[];
   /** Where each virtual register is set. What has moved before a loop is half a node before its head. */
   private readonly definitions: number[][] = [];
-  private readonly before = new Map<number, Instruction[]>();
-  private readonly after = new Map<number, Instruction[]>();
+  /** By a loop's head, the label of the code that has been put before it. */
+  private readonly entrances = new Map<number, LinkSymbol>();
   /** For each node of a loop, the last that a jump up to there goes to. */
   private readonly furthest = new Map<Loop, Int32Array>();
-  private changed = false;
 
   constructor(
-    readonly procedure: Procedure,
+    procedure: Procedure,
     readonly body: Body,
     table: EffectTable,
   ) {
+    super(procedure);
     const { flow, use, live } = body;
-    this.nodes = flow.nodes.slice();
     this.counts = new Counts(procedure, flow.nodes, table, flow.effects);
     const hasCall = ({ head, end }: Loop): boolean => {
       for (let at = head; at <= end; at++) if (flow.effects[at]!.flow !== "next" && use.calls.has(at)) return true;
@@ -79,39 +78,26 @@ export class LoopEditor {
     return this.furthest.get(loop)![at - head]! <= at;
   }
 
-  newRegister(): Register {
-    return registerOf(this.procedure.virtuals!++, this.procedure.bits / 8);
-  }
-
-  replace(at: number, node: Instruction | undefined): void {
-    this.nodes[at] = node;
-    this.changed = true;
-  }
-
   /** The instruction must be the only one outside the loop to set its register. */
   putBefore({ head }: Loop, node: Instruction): void {
     this.definitions[(node.operands[0] as Register).number] = [head - 0.5];
-    append(this.before, head, node);
-    this.changed = true;
+    if (!this.entrances.has(head)) this.openEntrance(head);
+    this.insertBefore(head, node);
   }
 
   putAfter(at: number, node: Instruction): void {
     this.definitions[(node.operands[0] as Register).number]!.push(at);
-    append(this.after, at, node);
+    this.insertAfter(at, node);
   }
 
-  finish(): Node[] | undefined {
-    if (!this.changed) return undefined;
-    const { targets } = this.body.flow;
-    const entrances = new Map(
-      [...this.before.keys()].map((head) => [head, internalSymbol((this.nodes[head] as Label).symbol.name)]),
-    );
-    return this.nodes.flatMap((node, at): Node | Node[] => {
-      const entrance = targets[at]! > at ? entrances.get(targets[at]!) : undefined;
-      if (entrance) return withOperands(node as Instruction, [immediate(0, entrance)]);
-      if (entrances.has(at)) return [label(entrances.get(at)!), ...this.before.get(at)!, node!];
-      return this.after.has(at) ? [node!, ...this.after.get(at)!] : (node ?? []);
-    });
+  /** Jumps from above must now pass through what stands before the loop. */
+  private openEntrance(head: number): void {
+    const entrance = internalSymbol((this.nodes[head] as Label).symbol.name);
+    this.entrances.set(head, entrance);
+    this.insertBefore(head, label(entrance));
+    for (const at of this.body.flow.jumpsTo(head))
+      if (this.body.flow.targets[at]! > at)
+        this.replace(at, withOperands(this.nodes[at] as Instruction, [immediate(0, entrance)]));
   }
 }
 

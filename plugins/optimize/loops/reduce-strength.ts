@@ -34,7 +34,7 @@ function reduce(editor: LoopEditor, product: Instruction, at: number, loop: Loop
   const running = editor.newRegister();
   editor.putBefore(loop, sum ? product : withOperands(product, operands.with(0, running)));
   if (sum) editor.putBefore(loop, withOperands(sum, sum.operands.with(0, running)));
-  editor.replace(at, undefined);
+  editor.remove(at);
   editor.replace(sum ? at + 1 : at, like(product, "mov", (sum ?? product).operands[0]!, running));
   const stride = !isNumber(factor)
     ? factor

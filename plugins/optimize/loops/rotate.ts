@@ -1,14 +1,13 @@
-import type { Instruction, Label, Node, Operand, Procedure, ProcedurePass } from "../../../core/index.js";
+import type { Instruction, Label, Node, Procedure, ProcedurePass } from "../../../core/index.js";
 import { immediate, internalSymbol, label, oppositeJump } from "../../../core/index.js";
 import type { ControlFlow, Loop } from "../../../core/passes/index.js";
-import { callGraph, controlFlow, DEEPEST_LOOP, expand, isNumber, isOp, isVirtual } from "../../../core/passes/index.js";
-import { jumpTarget, like, mayReshape, summaries, tidyJumps, withOperands } from "../../../core/passes/index.js";
+import { callGraph, constantsBefore, controlFlow, DEEPEST_LOOP, Editor } from "../../../core/passes/index.js";
+import { isNumber, isOp, isVirtual, jumpTarget, like } from "../../../core/passes/index.js";
+import { mayReshape, summaries, tidyJumps, withOperands } from "../../../core/passes/index.js";
 import { isTaken } from "../values/simplify.js";
 
 /** The most nodes of a loop's test that are copied. */
 const LONGEST_TEST = 16;
-/** How far before a loop the start of its counter is looked for. */
-const SEARCHED = 12;
 
 /** The first jump out of a loop, if only plain instructions come before it. */
 function firstExit(flow: ControlFlow, { head, end }: Loop): number | undefined {
@@ -26,25 +25,6 @@ function firstExit(flow: ControlFlow, { head, end }: Loop): number | undefined {
   return undefined;
 }
 
-/** The number that a virtual register holds on reaching a node from above. */
-export function numberBefore(
-  flow: ControlFlow,
-  at: number,
-  operand: Operand,
-): { value: number; at: number } | undefined {
-  if (isNumber(operand)) return { value: operand.value, at };
-  for (let before = at - 1; isVirtual(operand) && before >= 0 && before >= at - SEARCHED; before--) {
-    const node = flow.nodes[before]!;
-    if (flow.entries[before]! > 0 || !flow.continues(before)) break;
-    if (node.kind !== "instruction" || !node.operands.some((each) => isVirtual(each) && each.number === operand.number))
-      continue;
-    const [to, from] = node.operands;
-    if (isOp(node, "mov") && to === operand && isNumber(from)) return { value: from.value, at: before };
-    if (to?.kind === "register" || node.op === "xchg") break;
-  }
-  return undefined;
-}
-
 /** Whether only the node above, and jumps from below, lead to a loop's head. */
 export function isEnteredFromAbove(flow: ControlFlow, { head, end, simple }: Loop): boolean {
   return simple && flow.jumpsTo(head).every((at) => at >= head && at <= end && flow.targets[at] === head);
@@ -53,8 +33,10 @@ export function isEnteredFromAbove(flow: ControlFlow, { head, end, simple }: Loo
 function surelyEnters(flow: ControlFlow, loop: Loop, exit: number): boolean {
   const test = flow.nodes[exit - 1];
   if (!isOp(test, "cmp") || flow.nodes.slice(loop.head, exit - 1).some(({ kind }) => kind !== "label")) return false;
-  const [left, right] = test.operands.map((operand) => numberBefore(flow, loop.head, operand));
-  if (!left || !right || !isVirtual(test.operands[0]) || !isEnteredFromAbove(flow, loop)) return false;
+  const constants = constantsBefore(flow, loop.head);
+  const [left, right] = test.operands.map((operand) => (isVirtual(operand) ? constants.valueOf(operand) : operand));
+  if (!isNumber(left) || !isNumber(right) || !isVirtual(test.operands[0]) || !isEnteredFromAbove(flow, loop))
+    return false;
   return isTaken((flow.nodes[exit] as Instruction).op, left.value, right.value, test.operands[0].size) === false;
 }
 
@@ -66,36 +48,36 @@ function isAfter({ nodes }: ControlFlow, at: number, target: number): boolean {
 
 function rotate(procedure: Procedure, flow: ControlFlow): Node[] | undefined {
   const { nodes } = flow;
-  const replacements = new Map<number, Node[]>();
+  const editor = new Editor(procedure, nodes);
   const taken = new Set<number>();
   for (const loop of flow.loops) {
     const { head, end } = loop;
     const endsInJump = isOp(nodes[end], "jmp") && flow.targets[end] === head;
     const exit = endsInJump && loop.depth <= DEEPEST_LOOP ? firstExit(flow, loop) : undefined;
-    if (exit === undefined || taken.has(exit) || replacements.has(end)) continue;
+    if (exit === undefined || taken.has(exit) || editor.isEdited(end)) continue;
     // A copy would set a virtual register a second time, so among those the test can only be moved.
     if (procedure.virtuals ? !surelyEnters(flow, loop, exit) : procedure.goal !== "speed") continue;
     const [top, bottom] = [internalSymbol("body"), internalSymbol("test")];
     taken.add(exit);
     // An outer loop may have sent it to its own new test.
-    const leave = (replacements.get(exit)?.[0] ?? nodes[exit]) as Instruction;
+    const leave = (editor.nodes[exit] ?? nodes[exit]) as Instruction;
     const test = nodes.slice(head + 1, exit).filter(({ kind }) => kind !== "label");
     for (let at = exit + 1; at < end; at++) {
       const jump = nodes[at] as Instruction;
-      if (flow.targets[at] === head) replacements.set(at, [withOperands(jump, [immediate(0, bottom)])]);
+      if (flow.targets[at] === head) editor.replace(at, [withOperands(jump, [immediate(0, bottom)])]);
     }
-    replacements.set(head, [label((nodes[head] as Label).symbol)]);
-    if (procedure.virtuals) replacements.set(exit - 1, []);
-    replacements.set(exit, procedure.virtuals ? [label(top, true)] : [leave, label(top, true)]);
+    editor.replace(head, [label((nodes[head] as Label).symbol)]);
+    if (procedure.virtuals) editor.remove(exit - 1);
+    editor.replace(exit, procedure.virtuals ? [label(top, true)] : [leave, label(top, true)]);
     const again = like(leave, oppositeJump(leave.op), immediate(0, top));
-    replacements.set(end, [
+    editor.replace(end, [
       label(bottom),
       ...test,
       again,
       ...(isAfter(flow, end, flow.targets[exit]!) ? [] : [like(leave, "jmp", ...leave.operands)]),
     ]);
   }
-  return replacements.size > 0 ? expand(nodes, replacements) : undefined;
+  return editor.finish();
 }
 
 export const rotateLoops: ProcedurePass = {

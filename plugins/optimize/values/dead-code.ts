@@ -1,7 +1,7 @@
-import { Access, type Effects, type Instruction, type Node, type ProcedurePass } from "../../../core/index.js";
+import { Access, type Effects, type Instruction, type ProcedurePass } from "../../../core/index.js";
 import type { Body } from "../../../core/passes/index.js";
-import { ALWAYS_LIVE, callGraph, compact, Counts, effectTable } from "../../../core/passes/index.js";
-import { isOpenToPasses, isVirtual, liveness, mustBeRead, summaries } from "../../../core/passes/index.js";
+import { ALWAYS_LIVE, callGraph, Counts, Editor, isOpenToPasses } from "../../../core/passes/index.js";
+import { isVirtual, liveness, mustBeRead, summaries } from "../../../core/passes/index.js";
 
 /** A division stays, since it may trap. */
 function onlySetsRegisters(node: Instruction, effects: Effects): boolean {
@@ -10,24 +10,22 @@ function onlySetsRegisters(node: Instruction, effects: Effects): boolean {
   return !node.operands.some((operand, index) => isVirtual(operand) && effects.access[index]! & Access.mayWrite);
 }
 
-/** Strikes out what only sets dead general registers and flags. Says whether there was any. */
-function strikeDead(nodes: (Node | undefined)[], body: Body): boolean {
+/** Strikes out what only sets dead general registers and flags. */
+function strikeDead(editor: Editor, body: Body): void {
   const { flow, use } = body;
-  let found = false;
+  const { nodes } = flow;
   for (let at = nodes.length - 1, live = 0; at >= 0; at--) {
     const node = nodes[at]!;
     const effects = flow.effects[at]!;
     if (effects.flow !== "next" || at === nodes.length - 1) live = body.live[at]!;
     if (node.kind !== "instruction") continue;
     if (!(effects.mayWrite & live) && effects.mayWrite && onlySetsRegisters(node, effects)) {
-      nodes[at] = undefined;
-      found = true;
+      editor.remove(at);
     } else {
       const saved = use.saved.size > 0 ? body.savedAndLive(at) : 0;
       live = (live & ~use.writes[at]!) | use.reads[at]! | saved | ALWAYS_LIVE;
     }
   }
-  return found;
 }
 
 export const removeDeadCode: ProcedurePass = {
@@ -37,10 +35,10 @@ export const removeDeadCode: ProcedurePass = {
   onProcedure(procedure, context) {
     const body = context.get(liveness, procedure);
     if (!isOpenToPasses(body.summary.routine)) return undefined;
-    const nodes: (Node | undefined)[] = procedure.nodes.slice();
-    if (!strikeDead(nodes, body)) return undefined;
-    if (!procedure.virtuals) return compact(nodes);
-    const table = effectTable(context.compilation.instructions);
-    return new Counts(procedure, nodes, table, body.flow.effects).withoutUnused(nodes);
+    const editor = new Editor(procedure);
+    strikeDead(editor, body);
+    if (editor.changed && procedure.virtuals)
+      new Counts(procedure, editor.nodes, body.use.table, body.flow.effects).removeUnused(editor);
+    return editor.finish();
   },
 };

@@ -1,7 +1,6 @@
 // Division by a constant as a product with its reciprocal, after Granlund and Montgomery (1994).
-import type { Instruction, Node, Procedure, ProcedurePass, Register } from "../../../core/index.js";
-import { AX, DX, immediate } from "../../../core/index.js";
-import { callGraph, Counts, effectTable, expand, isNumber } from "../../../core/passes/index.js";
+import { AX, DX, immediate, type Instruction, type ProcedurePass, type Register } from "../../../core/index.js";
+import { callGraph, Counts, Editor, effectTable, isNumber } from "../../../core/passes/index.js";
 import { isOp, isVirtual, like, liveness, registerOf } from "../../../core/passes/index.js";
 import { sizedImmediate, STATUS_FLAGS, summaries, wholeMask } from "../../../core/passes/index.js";
 
@@ -19,18 +18,13 @@ function reciprocal(divisor: number, bits: number): { factor: number; shift: num
 }
 
 /** Leaves the quotient in EAX and the remainder in EDX, as far as they are `live`. */
-function multiplied(
-  division: Instruction,
-  divisor: number,
-  live: number,
-  procedure: Procedure,
-): Instruction[] | undefined {
+function multiplied(division: Instruction, divisor: number, live: number, editor: Editor): Instruction[] | undefined {
   const isSigned = division.op === "idiv";
   const found = reciprocal(divisor, isSigned ? 31 : 32);
   if (!found) return undefined;
   const code: Instruction[] = [];
   const value = (op: string, ...sources: Instruction["operands"]): Register => {
-    const result = registerOf(procedure.virtuals!++, 4);
+    const result = editor.newRegister(4);
     code.push(like(division, op, result, ...sources));
     return result;
   };
@@ -56,7 +50,7 @@ export const divideByMultiplying: ProcedurePass = {
   onProcedure(procedure, context) {
     const { nodes, goal, bits } = procedure;
     if (!procedure.virtuals || goal !== "speed" || bits !== 32) return undefined;
-    const replacements = new Map<number, Node[]>();
+    const editor = new Editor(procedure);
     let counts: Counts | undefined;
     let live: Int32Array | undefined;
     for (let at = 1; at < nodes.length; at++) {
@@ -80,9 +74,11 @@ export const divideByMultiplying: ProcedurePass = {
         divisor > 2 &&
         divisor & (divisor - 1) &&
         !(live[at]! & STATUS_FLAGS) &&
-        multiplied(division, divisor, live[at]!, procedure);
-      if (code) replacements.set(at - 1, []).set(at, code);
+        multiplied(division, divisor, live[at]!, editor);
+      if (!code) continue;
+      editor.remove(at - 1);
+      editor.replace(at, code);
     }
-    return replacements.size > 0 ? expand(nodes, replacements) : undefined;
+    return editor.finish();
   },
 };

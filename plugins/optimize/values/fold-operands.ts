@@ -2,11 +2,11 @@ import type { Effects, Instruction, Memory, Node } from "../../../core/index.js"
 import type { Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { Access, Flag, immediate } from "../../../core/index.js";
 import type { Body, EffectTable } from "../../../core/passes/index.js";
-import { callGraph, COMMUTATIVE, compact, Counts } from "../../../core/passes/index.js";
+import { callGraph, COMMUTATIVE, Counts, Editor } from "../../../core/passes/index.js";
 import { effectTable, hasSeparateDestination, isComputation, isNumber } from "../../../core/passes/index.js";
-import { isPlainRegister, isVirtual, like, mentions } from "../../../core/passes/index.js";
-import { sameOperand, summaries, unsigned, withOperands } from "../../../core/passes/index.js";
-import { withSlot } from "../../../core/passes/index.js";
+import { isPlainRegister, isVirtual, like, liveness } from "../../../core/passes/index.js";
+import { mentions, sameOperand, summaries, unsigned } from "../../../core/passes/index.js";
+import { withOperands, withSlot } from "../../../core/passes/index.js";
 import { asAddress, substituted } from "./addresses.js";
 
 /** How many nodes may lie between an instruction and the one that it is folded into. */
@@ -17,8 +17,8 @@ const TAKES_MEMORY: ReadonlySet<string> = new Set(
 
 /** Folds each temporary into the one instruction that reads it. */
 class Folding {
-  readonly nodes: (Node | undefined)[];
-  changed = false;
+  private readonly editor: Editor;
+  private readonly nodes: readonly (Node | undefined)[];
   private readonly counts: Counts;
 
   constructor(
@@ -27,12 +27,13 @@ class Folding {
     private readonly body: () => Body,
     private readonly isAlone: boolean,
   ) {
-    this.nodes = procedure.nodes.slice();
+    this.editor = new Editor(procedure);
+    this.nodes = this.editor.nodes;
     this.counts = new Counts(procedure, this.nodes, table);
   }
 
-  run(): void {
-    const { nodes, counts } = this;
+  run(): Node[] | undefined {
+    const { editor, nodes, counts } = this;
     for (let at = 0; at < nodes.length; at++) {
       for (let index = 0; ; index++) {
         const node = nodes[at];
@@ -48,12 +49,12 @@ class Folding {
         counts.count(source, from, -1);
         counts.count(node, at, -1);
         counts.count(folded, at, 1);
-        nodes[from] = undefined;
-        nodes[at] = folded;
-        this.changed = true;
+        editor.remove(from);
+        editor.replace(at, folded);
         index = -1;
       }
     }
+    return editor.finish();
   }
 
   private effects(node: Instruction): Effects {
@@ -161,10 +162,7 @@ export const foldOperands: ProcedurePass = {
   onProcedure(procedure, context) {
     if (!procedure.virtuals) return undefined;
     const table = effectTable(context.compilation.instructions);
-    let body: Body | undefined;
-    const whole = context.get(summaries);
-    const folding = new Folding(procedure, table, () => (body ??= whole.bodyOf(procedure)), whole.isAlone);
-    folding.run();
-    return folding.changed ? compact(folding.nodes) : undefined;
+    const { isAlone } = context.get(summaries);
+    return new Folding(procedure, table, () => context.get(liveness, procedure), isAlone).run();
   },
 };

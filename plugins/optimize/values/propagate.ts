@@ -2,11 +2,11 @@ import type { Effects, Immediate, Instruction, Memory, Node } from "../../../cor
 import type { Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { Access, ALL_REGISTERS, immediate, registerMask, wholeNumber } from "../../../core/index.js";
 import type { ControlFlow, EffectTable, Fact } from "../../../core/passes/index.js";
-import { callGraph, COMMUTATIVE, controlFlow, Counts, effectTable } from "../../../core/passes/index.js";
-import { Facts, fitsByte, hasSeparateDestination, isComputation, isNumber } from "../../../core/passes/index.js";
-import { isOp, isPlainRegister, isVirtual, like, mentions } from "../../../core/passes/index.js";
-import { registerOf, sameAddress, sameOperand, signed, sizedImmediate } from "../../../core/passes/index.js";
-import { summaries, unsigned, withAddress, withOperands } from "../../../core/passes/index.js";
+import { callGraph, COMMUTATIVE, controlFlow, Counts, Editor } from "../../../core/passes/index.js";
+import { effectTable, Facts, fitsByte, hasSeparateDestination, isComputation } from "../../../core/passes/index.js";
+import { isNumber, isOp, isPlainRegister, isVirtual, like } from "../../../core/passes/index.js";
+import { mentions, registerOf, sameAddress, sameOperand, signed } from "../../../core/passes/index.js";
+import { sizedImmediate, summaries, unsigned, withAddress, withOperands } from "../../../core/passes/index.js";
 import { asAddress, foldAddress } from "./addresses.js";
 import { isTaken, type Origin, simplify } from "./simplify.js";
 
@@ -24,10 +24,9 @@ function isCopy({ op, loaded }: Fact): boolean {
 }
 
 class Propagation {
-  changed = false;
   /** The latest call or label. */
   private lastBreak = -1;
-  private readonly nodes: (Node | undefined)[];
+  private readonly editor: Editor;
   private readonly counts: Counts;
   private readonly facts: Facts;
   /** For a register that is set once from constants and others like it, which holds wherever it is read. */
@@ -56,14 +55,15 @@ class Propagation {
     private readonly table: EffectTable,
     isAlone: boolean,
   ) {
-    this.nodes = flow.nodes.slice();
+    this.editor = new Editor(procedure);
     this.counts = new Counts(procedure, flow.nodes, table, flow.effects);
     this.lasting = new Array<Definition | undefined>(procedure.virtuals!);
     this.facts = new Facts(flow, { isAlone, isPrivate: () => false, changedBy: () => ALL_REGISTERS });
   }
 
-  run(): Node[] {
-    const { flow, facts, counts, nodes } = this;
+  run(): Node[] | undefined {
+    const { flow, facts, counts, editor } = this;
+    const { nodes } = editor;
     for (let at = 0; at < nodes.length; at++) {
       const old = nodes[at]!;
       if (old.kind !== "instruction") {
@@ -78,10 +78,9 @@ class Propagation {
       if (!old.written && effects.flow === "next") node = this.improve(old, effects);
       else if (!old.written && effects.flow === "branch") node = this.decide(old, nodes[at - 1]);
       if (node !== old) {
-        this.changed = true;
         counts.count(old, at, -1, effects);
         if (node) counts.count(node, at, 1);
-        nodes[at] = node;
+        editor.replace(at, node ?? []);
       }
       if (!node) continue;
       facts.pass(at, node, node === old ? effects : this.table.of(node, this.procedure.bits));
@@ -90,7 +89,8 @@ class Propagation {
       if (effects.flow === "call") facts.keepOnly(isCopy);
       else if (effects.flow === "next" && !node.written && !effects.other) this.learn(at, node);
     }
-    return counts.withoutUnused(nodes);
+    counts.removeUnused(editor);
+    return editor.finish();
   }
 
   private definitionOf(register: Register): Definition | undefined {
@@ -228,11 +228,11 @@ class Propagation {
     const [to, from] = node.operands as [Register, Operand];
     if (!isVirtual(from) || !this.counts.isSetOnce(from) || to.size * 8 !== this.procedure.bits) return node;
     const at = this.counts.definedAt[from.number]!;
-    const load = this.nodes[at];
+    const load = this.editor.nodes[at];
     const source = isOp(load, "mov") || isOp(load, node.op) ? load.operands[1]! : undefined;
     if (source?.kind !== "memory" || source.size !== from.size) return node;
     const whole = registerOf(from.number, to.size);
-    this.nodes[at] = like(load as Instruction, node.op, whole, source);
+    this.editor.replace(at, like(load as Instruction, node.op, whole, source));
     return like(node, "mov", to, whole);
   }
 
@@ -291,8 +291,6 @@ export const propagateValues: ProcedurePass = {
     if (!procedure.virtuals) return undefined;
     const table = effectTable(context.compilation.instructions);
     const { isAlone } = context.get(summaries);
-    const propagation = new Propagation(procedure, context.get(controlFlow, procedure), table, isAlone);
-    const nodes = propagation.run();
-    return propagation.changed || nodes.length < procedure.nodes.length ? nodes : undefined;
+    return new Propagation(procedure, context.get(controlFlow, procedure), table, isAlone).run();
   },
 };

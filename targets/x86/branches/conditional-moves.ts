@@ -1,8 +1,8 @@
-import type { Instruction, Node, Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
+import type { Instruction, Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { oppositeJump } from "../../../core/index.js";
 import type { ControlFlow } from "../../../core/passes/index.js";
-import { callGraph, compact, controlFlow, isNumber, isOp, isPlainRegister } from "../../../core/passes/index.js";
-import { jumpTarget, like, mayRewrite, registerOf, summaries, tidyJumps } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, Editor, isNumber, isOp, isPlainRegister } from "../../../core/passes/index.js";
+import { jumpTarget, like, mayRewrite, registerOf, summaries, tidied } from "../../../core/passes/index.js";
 
 const HAS_SETCC = 3;
 const HAS_CMOV = 7;
@@ -38,7 +38,7 @@ export const conditionalMoves: ProcedurePass = {
   preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     if (procedure.cpu < HAS_SETCC || !mayRewrite(procedure, context)) return undefined;
-    let nodes: (Node | undefined)[] | undefined;
+    const editor = new Editor(procedure);
     const flow = context.get(controlFlow, procedure);
     for (let at = 0; at < procedure.nodes.length; at++) {
       const node = procedure.nodes[at] as Instruction;
@@ -48,9 +48,9 @@ export const conditionalMoves: ProcedurePass = {
       const move = asMove(flow, at, procedure);
       const made = move ?? asFlag(flow, at, procedure);
       if (!made) continue;
-      (nodes ??= procedure.nodes.slice()).fill(undefined, at, at + (move ? 2 : 5));
-      made.forEach((each, index) => (nodes![at + index] = each));
+      editor.replace(at, made);
+      editor.remove(at + 1, at + (move ? 1 : 4));
     }
-    return nodes && tidyJumps(compact(nodes), context.get(callGraph).tabled);
+    return tidied(editor, context);
   },
 };

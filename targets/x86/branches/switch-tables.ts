@@ -2,7 +2,7 @@ import type { Block, Instruction, LinkSymbol, Node, Procedure, ProgramPass, Regi
 import { BX, DI, immediate, internalSymbol, label, memory } from "../../../core/index.js";
 import { proceduresOf, registerMask, registerNamed, SI, symbolsIn } from "../../../core/index.js";
 import type { Body } from "../../../core/passes/index.js";
-import { callGraph, expand, isNumber, isOp, isPlainRegister, jumpTarget } from "../../../core/passes/index.js";
+import { callGraph, Editor, isNumber, isOp, isPlainRegister, jumpTarget } from "../../../core/passes/index.js";
 import { like, liveness, loadedSegments, LOW_WORDS, mayRewrite, registerOf } from "../../../core/passes/index.js";
 import { sizedImmediate, STATUS_FLAGS, summaries, unsigned, wholeMask } from "../../../core/passes/index.js";
 
@@ -108,7 +108,6 @@ export const switchTables: ProgramPass = {
   preserves: [callGraph, summaries],
   onProgram(program, context) {
     const tables = new Map<Procedure, Block[]>();
-    const rewritten = new Map<Procedure, Node[]>();
     const graph = context.get(callGraph);
     // A table holds addresses, which would lead out of a copy. In 32-bit code it is reached through DS.
     const mayHaveTable = (procedure: Procedure): boolean =>
@@ -116,7 +115,7 @@ export const switchTables: ProgramPass = {
     for (const procedure of proceduresOf(program)) {
       if (procedure.frame.exit === "none" || procedure.virtuals || !mayRewrite(procedure, context)) continue;
       const { nodes, goal } = procedure;
-      const replacements = new Map<number, Node[]>();
+      const editor = new Editor(procedure);
       for (let at = 0; at < nodes.length; at++) {
         if ((nodes[at] as Instruction).op !== "cmp" || !isOp(nodes[at + 3], "je") || !isOp(nodes[at + 5], "je"))
           continue;
@@ -128,15 +127,15 @@ export const switchTables: ProgramPass = {
             : undefined;
         const last = Math.max(at, chain?.last ?? at);
         if (made) {
-          for (let index = at; index <= last; index++) replacements.set(index, index === at ? made[0] : []);
+          editor.replace(at, made[0]);
+          editor.remove(at + 1, last);
           tables.set(procedure, [...(tables.get(procedure) ?? []), made[1]]);
         }
         at = last;
       }
-      if (replacements.size > 0) rewritten.set(procedure, expand(nodes, replacements));
+      editor.apply();
     }
     if (tables.size === 0) return false;
-    for (const [procedure, nodes] of rewritten) procedure.nodes = nodes;
     for (const table of [...tables.values()].flat())
       for (const arm of table.nodes.flatMap(symbolsIn)) graph.tabled.add(arm);
     program.chunks = program.chunks.flatMap((chunk) => [chunk, ...(tables.get(chunk as Procedure) ?? [])]);

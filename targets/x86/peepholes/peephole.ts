@@ -1,9 +1,8 @@
 import type { Effects, Instruction, InstructionSet, Node } from "../../../core/index.js";
 import type { Operand, PassContext, Procedure, StateMask } from "../../../core/index.js";
 import { instruction } from "../../../core/index.js";
-import { type EffectTable, effectTable, isPrefixed, summaries } from "../../../core/passes/index.js";
+import { Constants, type EffectTable, effectTable, isPrefixed, summaries } from "../../../core/passes/index.js";
 import { type Shapes, shapesOf } from "../size/shapes.js";
-import { Constants } from "./constants.js";
 import { handOn, type Surroundings, surroundingsOf } from "./surroundings.js";
 
 /** Takes the place of `count` instructions. */

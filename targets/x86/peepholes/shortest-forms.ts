@@ -2,7 +2,7 @@ import type { Immediate, Instruction, Label, Memory, Operand, ProcedurePass, Reg
 import { AX, CX, Flag, generalRegister, immediate, registerMask, SP } from "../../../core/index.js";
 import { callGraph, isGeneral, jumpTarget, leavesPlainly, namedBy, numberIn } from "../../../core/passes/index.js";
 import { SCRATCH_REGISTERS, signed, STATUS_FLAGS, summaries, wholeMask } from "../../../core/passes/index.js";
-import { type Rewrite, rewriteProcedure, type Rule, type Window } from "./peephole.js";
+import { type Rewrite, rewriteProcedure, type Rule, type Watcher, type Window } from "./peephole.js";
 
 const BEYOND_ZERO_AND_SIGN = STATUS_FLAGS & ~Flag.zero & ~Flag.sign;
 
@@ -226,12 +226,19 @@ const RULES = new Map<string, Rule>([
   ["neg", reuseFlags],
 ]);
 
+/** After a call nothing is known, since these passes use the dead registers of callees too. */
+const watchConstants: Watcher = (node, window) => {
+  const { constants } = window;
+  const effects = node.kind === "instruction" && !window.isPrefixed ? window.effectsOf(node) : undefined;
+  if (!effects || effects.other || (effects.flow !== "next" && effects.flow !== "branch")) constants.forgetAll();
+  else constants.pass(node as Instruction, window.at, effects);
+  return constants.mask;
+};
+
 export const shortestForms: ProcedurePass = {
   name: "shortest-forms",
   description: "choose the shortest instructions that leave the live registers and flags the same",
   preserves: [callGraph, summaries],
   onProcedure: (procedure, context) =>
-    procedure.unoptimised
-      ? undefined
-      : rewriteProcedure(procedure, context, RULES, (node, window) => window.constants.pass(node, window)),
+    procedure.unoptimised ? undefined : rewriteProcedure(procedure, context, RULES, watchConstants),
 };

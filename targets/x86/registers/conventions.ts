@@ -2,8 +2,8 @@
 import type { Immediate, Instruction, Node, Operand, Procedure, Register, Slot } from "../../../core/index.js";
 import { immediate, instruction } from "../../../core/index.js";
 import type { Routine, Summaries } from "../../../core/passes/index.js";
-import { expand, fitsByte, forEachCall, isRegularCall, like } from "../../../core/passes/index.js";
-import { registerOf, sameOperand, wordOf, wordsOf } from "../../../core/passes/index.js";
+import { Editor, fitsByte, forEachCall, isRegularCall } from "../../../core/passes/index.js";
+import { like, sameOperand, wordOf, wordsOf } from "../../../core/passes/index.js";
 import { changeConvention } from "./revise.js";
 
 /** For each word of arguments, the last pushed first: its register, or that nothing reads it. */
@@ -83,7 +83,7 @@ export class Conventions {
   /** The procedure's nodes with each call made as its callee now expects. */
   adaptCalls(procedure: Procedure): Node[] {
     const { nodes, bits } = procedure;
-    const replacements = new Map<number, Instruction[]>();
+    const editor = new Editor(procedure);
     forEachCall(nodes, (at, pushes) => {
       const call = nodes[at] as Instruction;
       const passing = this.chosen.get(this.whole.graph.targetOf(call)?.procedure as Procedure);
@@ -96,19 +96,19 @@ export class Conventions {
       pushes.forEach((index, word) => {
         const push = nodes[index] as Instruction;
         const [place, argument] = [passing[word]!, push.operands[0]!];
-        replacements.set(index, place === "stack" ? [resited(push, push.operands)] : []);
+        editor.replace(index, place === "stack" ? [resited(push, push.operands)] : []);
         if (typeof place === "string") return;
         if (argument.kind === "immediate") return void constants.unshift(like(push, "mov", place, argument));
-        const held = registerOf(procedure.virtuals!++, bits / 8);
-        replacements.set(index, [like(push, "mov", held, argument)]);
+        const held = editor.newRegister();
+        editor.replace(index, [like(push, "mov", held, argument)]);
         loads.unshift(like(push, "mov", place, held));
       });
-      replacements.set(at, [...loads, ...constants, resited(call, call.operands)]);
+      editor.replace(at, [...loads, ...constants, resited(call, call.operands)]);
       if (!site.callerPops) return;
       const cleanUp = nodes[at + 1] as Instruction;
-      replacements.set(at + 1, stackBytes ? [resited(cleanUp, [cleanUp.operands[0]!, immediate(stackBytes)])] : []);
+      editor.replace(at + 1, stackBytes ? [resited(cleanUp, [cleanUp.operands[0]!, immediate(stackBytes)])] : []);
     });
-    return replacements.size > 0 ? expand(nodes, replacements) : nodes;
+    return editor.finish() ?? nodes;
   }
 }
 

@@ -1,6 +1,5 @@
-import type { Instruction, Memory, Node, ProcedurePass, Slot } from "../../../core/index.js";
-import { Access } from "../../../core/index.js";
-import { callGraph, compact, type ControlFlow, liveness, ownsItsFrame, summaries } from "../../../core/passes/index.js";
+import { Access, type Instruction, type Memory, type ProcedurePass, type Slot } from "../../../core/index.js";
+import { callGraph, type ControlFlow, Editor, liveness, ownsItsFrame, summaries } from "../../../core/passes/index.js";
 import { layOutLocals } from "./frame-layout.js";
 import { isSpillSlot } from "./spills.js";
 
@@ -52,9 +51,9 @@ export const removeDeadStores: ProcedurePass = {
     const body = context.get(liveness, procedure);
     const dead = ownsItsFrame(body.summary) && body.flow.tableTargets.length === 0 ? deadStores(body.flow, slots) : [];
     if (dead.length === 0) return undefined;
-    const nodes: (Node | undefined)[] = procedure.nodes.slice();
-    for (const at of dead) nodes[at] = undefined;
-    const kept = compact(nodes);
+    const editor = new Editor(procedure);
+    for (const at of dead) editor.remove(at);
+    const kept = editor.finish()!;
     layOutLocals(procedure, kept, [], body);
     return kept;
   },

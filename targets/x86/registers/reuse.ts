@@ -1,7 +1,7 @@
-import type { Effects, Instruction, Memory, Node, Operand, ProgramPass, Register } from "../../../core/index.js";
+import type { Effects, Instruction, Memory, Operand, ProgramPass, Register } from "../../../core/index.js";
 import { Access, BP, proceduresOf, SP } from "../../../core/index.js";
 import type { Body } from "../../../core/passes/index.js";
-import { callGraph, compact, Facts, findExits, fitsByte } from "../../../core/passes/index.js";
+import { callGraph, Editor, Facts, findExits, fitsByte } from "../../../core/passes/index.js";
 import { isComputation, isOpenToPasses, isPlainRegister, like, mentions } from "../../../core/passes/index.js";
 import { registerOf, sameAddress, sameOperand, STACK_POINTER, summaries } from "../../../core/passes/index.js";
 import { withAddress, withOperands } from "../../../core/passes/index.js";
@@ -16,7 +16,6 @@ function isOrdinary(operand: Operand | undefined): operand is Register & { famil
 
 /** Uses what general registers hold already. */
 class Reuse {
-  changed = false;
   private readonly facts: Facts;
 
   constructor(
@@ -31,9 +30,9 @@ class Reuse {
     });
   }
 
-  run(): Node[] {
+  run(editor: Editor): void {
     const { flow } = this.body;
-    const nodes: (Node | undefined)[] = flow.nodes.slice();
+    const { nodes } = flow;
     for (let at = 0; at < nodes.length; at++) {
       const old = nodes[at]!;
       if (old.kind !== "instruction") {
@@ -43,20 +42,17 @@ class Reuse {
       const effects = flow.effects[at]!;
       const isOpen = !old.written && !effects.other && effects.flow === "next" && old.op !== "forget";
       const node = isOpen && this.facts.list.length > 0 ? this.improve(old, effects) : old;
-      if (node !== old) this.changed = true;
-      nodes[at] = node;
+      if (node !== old) editor.replace(at, node ?? []);
       if (!node) continue;
       this.facts.pass(at, node, effects);
       if (isOpen) this.learn(at, old);
     }
-    return compact(nodes);
   }
 
   private learn(at: number, node: Instruction): void {
     const to = node.operands[0];
     const from = node.operands[1]!;
-    if (node.op === "mov" && to!.kind === "memory" && isOrdinary(from))
-      this.facts.add(at, from, "mov", to as Memory);
+    if (node.op === "mov" && to!.kind === "memory" && isOrdinary(from)) this.facts.add(at, from, "mov", to as Memory);
     if (!isOrdinary(to) || node.operands.length !== 2 || !isComputation(node) || mentions(from, to.number)) return;
     if (from.kind !== "register" || isOrdinary(from)) this.facts.add(at, to, node.op, from);
   }
@@ -137,10 +133,9 @@ class Reuse {
 function reuseIn(body: Body, isAlone: boolean): boolean {
   const { procedure } = body.use;
   if (procedure.virtuals || !isOpenToPasses(body.summary.routine)) return false;
-  const reuse = new Reuse(body, isAlone);
-  const nodes = reuse.run();
-  if (reuse.changed) procedure.nodes = nodes;
-  return reuse.changed;
+  const editor = new Editor(procedure);
+  new Reuse(body, isAlone).run(editor);
+  return editor.apply();
 }
 
 export const reuseRegisters: ProgramPass = {

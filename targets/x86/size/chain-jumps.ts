@@ -1,6 +1,6 @@
 import type { Instruction, LinkSymbol, Node, Procedure, ProcedurePass } from "../../../core/index.js";
 import { internalSymbol, label } from "../../../core/index.js";
-import { append, callGraph, expand, hasFrame, isOp } from "../../../core/passes/index.js";
+import { append, callGraph, Editor, hasFrame, isOp } from "../../../core/passes/index.js";
 import { jumpTarget, jumpTo, like, mayRewrite } from "../../../core/passes/index.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 
@@ -127,15 +127,15 @@ export const chainJumps: ProcedurePass = {
       : undefined;
     const relays = layout ? findRelays(nodes, layout) : new Map<number, number>();
     const names = new Map([...relays.values()].map((at) => [at, internalSymbol("relay")]));
-    const replacements = new Map<number, Node[]>();
+    const editor = new Editor(procedure);
     for (const at of jumps) {
       const [jump, relay, name] = [nodes[at] as Instruction, relays.get(at), names.get(at)];
       const bytes = goal === "speed" ? Infinity : layout && relay === undefined ? layout.sizes[at]! : SHORT_JUMP;
       const returns = jump.op === "jmp" && exits.has(jumpTarget(jump)) && exitBytes(procedure) <= bytes;
       const relayed = relay === undefined ? jump : jumpTo(names.get(relay)!, jump, jump.op);
       const node = returns ? like(jump, "return") : relayed;
-      if (name || node !== jump) replacements.set(at, name ? [label(name), node] : [node]);
+      if (name || node !== jump) editor.replace(at, name ? [label(name), node] : [node]);
     }
-    return replacements.size > 0 ? expand(nodes, replacements) : undefined;
+    return editor.finish();
   },
 };

@@ -1,6 +1,6 @@
 import type { Instruction, InstructionSet, Label, LinkSymbol, Node, ProcedurePass } from "../../../core/index.js";
 import { internalSymbol, label } from "../../../core/index.js";
-import { append, callGraph, expand, isPrefixed, jumpTarget } from "../../../core/passes/index.js";
+import { append, callGraph, Editor, isPrefixed, jumpTarget } from "../../../core/passes/index.js";
 import { jumpTo, mayShrink, summaries, tidyJumps } from "../../../core/passes/index.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 
@@ -55,15 +55,18 @@ function findTails(
   return tails;
 }
 
-function withTailsShared(nodes: readonly Node[], tails: ReadonlyMap<number, [number, number]>): Node[] {
-  const replacements = new Map<number, Node[]>();
+function withTailsShared(editor: Editor, tails: ReadonlyMap<number, [number, number]>): Node[] {
+  const labels = new Map<number, LinkSymbol>();
   for (const [end, [kept, length]] of tails) {
     const start = kept - length;
-    if (!replacements.has(start)) replacements.set(start, [label(internalSymbol("tail")), nodes[start]!]);
-    for (let at = end - length; at < end; at++) replacements.set(at, []);
-    replacements.set(end, [jumpTo((replacements.get(start)![0] as Label).symbol, nodes[end] as Instruction)]);
+    if (!labels.has(start)) {
+      labels.set(start, internalSymbol("tail"));
+      editor.insertBefore(start, label(labels.get(start)!));
+    }
+    editor.remove(end - length, end - 1);
+    editor.replace(end, jumpTo(labels.get(start)!, editor.original[end] as Instruction));
   }
-  return expand(nodes, replacements);
+  return editor.finish()!;
 }
 
 export const commonTails: ProcedurePass = {
@@ -77,7 +80,7 @@ export const commonTails: ProcedurePass = {
     for (let round = 0; round < MOST_ROUNDS; round++) {
       const tails = findTails(nodes, shapesOf(instructions, procedure.bits), instructions);
       if (tails.size === 0) break;
-      nodes = tidyJumps(withTailsShared(nodes, tails), context.get(callGraph).tabled);
+      nodes = tidyJumps(withTailsShared(new Editor(procedure, nodes), tails), context.get(callGraph).tabled);
     }
     return nodes === procedure.nodes ? undefined : nodes;
   },

@@ -1,8 +1,7 @@
-import type { Chunk, Instruction, Node, Operand } from "../../../core/index.js";
-import type { Procedure, Program, ProgramPass, Register } from "../../../core/index.js";
+import type { Chunk, Instruction, Operand, Procedure, Program, ProgramPass, Register } from "../../../core/index.js";
 import { BP, generalRegister, immediate, instruction, proceduresOf } from "../../../core/index.js";
-import { append, callGraph, compact, mayShrink } from "../../../core/passes/index.js";
-import { SCRATCH_REGISTERS, selfContained, wholeMask } from "../../../core/passes/index.js";
+import { append, callGraph, Editor, like } from "../../../core/passes/index.js";
+import { mayShrink, SCRATCH_REGISTERS, selfContained, wholeMask } from "../../../core/passes/index.js";
 import { findRepeats, type Repeat, type Step } from "./repeats.js";
 
 /**
@@ -120,7 +119,7 @@ export const shareSequences: ProgramPass = {
     const procedures = proceduresOf(program).filter(
       (each) => mayShrink(each, context) && each.frame.exit !== "none" && !fixed.has(each),
     );
-    const edited = new Map<Procedure, (Node | undefined)[]>();
+    const edited = new Map<Procedure, Editor>();
     const added = new Map<Chunk, Procedure[]>();
     const callers = new Map<Procedure, Procedure[]>();
     for (const choice of bestFirst(findRepeats(procedures, context))) {
@@ -129,16 +128,17 @@ export const shareSequences: ProgramPass = {
       append(added, user, subroutine);
       for (const start of choice.starts) {
         const { procedure } = start;
-        if (!edited.has(procedure)) edited.set(procedure, procedure.nodes.slice());
+        if (!edited.has(procedure)) edited.set(procedure, new Editor(procedure));
         append(callers, subroutine, procedure);
         const steps = stepsFrom(start, choice.repeat.length);
         for (const step of steps) step.taken = true;
-        const nodes = edited.get(procedure)!.fill(undefined, start.at, steps.at(-1)!.at + 1);
-        nodes[start.at] = instruction("call", [immediate(0, subroutine.symbol)], start.node.position);
+        const editor = edited.get(procedure)!;
+        editor.remove(start.at + 1, steps.at(-1)!.at);
+        editor.replace(start.at, like(start.node, "call", immediate(0, subroutine.symbol)));
       }
     }
     if (callers.size === 0) return false;
-    for (const [procedure, nodes] of edited) procedure.nodes = compact(nodes);
+    for (const editor of edited.values()) editor.apply();
     placeAfter(program, added);
     context.get(callGraph).adopt(callers);
     return true;
