@@ -1,14 +1,14 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { CompileResult } from "../core/compile.js";
-import { createCompiler } from "./compiler.js";
-import { ExitCode, fail, withExtension, type Diagnostic, type Location, type OutputFile } from "../core/index.js";
+import { type Diagnostic, ExitCode, fail, type Location, type OutputFile, withExtension } from "../core/index.js";
 import { failOption } from "../core/options/values.js";
 import { join } from "../core/source/paths.js";
 import type { CommandLine } from "./command-line.js";
+import { createCompiler } from "./compiler.js";
 import { makeRule } from "./dependencies.js";
 import { Driver, type DriverSettings } from "./driver.js";
-import { reasonOf, withSlashes, type Disk, type Stamps } from "./file-host.js";
+import { type Disk, reasonOf, type Stamps, withSlashes } from "./file-host.js";
 import { helpText } from "./help.js";
 import { formatDiagnostic } from "./messages.js";
 import { defaultOptions, inOrder, isUseOf, type Job, type Plan } from "./plan.js";
@@ -104,6 +104,7 @@ export class Batch {
       if (result.exitCode === ExitCode.noSource && !line.json) reporter.print(helpText(compiler.compilation));
       if (result.printed !== undefined) {
         reporter.print(result.printed);
+        if (result.diagnostics.length > 0) reporter.report({ ...result, source });
         this.hasPrinted = true;
         return result.exitCode;
       }

@@ -1,6 +1,6 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { buildFrames, link, printProgram, readProgram } from "../../core/index.js";
+import { buildFrames, link, printProgram, readProgram } from "../../cli/api.js";
 import { jobsOf } from "../conformance/runner.js";
 import { compileSnippet } from "../support/index.js";
 
