@@ -1,7 +1,5 @@
 import type { Format, Plugin, SegmentPlan } from "../core/index.js";
-import { flatPlans, segmentNamed } from "./support/memory.js";
-import { sharedOptions } from "./support/shared-options.js";
-import { enterAtFirstByte } from "./support/startup.js";
+import { enterAtFirstByte, flatPlans, segmentNamed, sharedOptions } from "../core/kit/index.js";
 
 export const b32: Plugin = {
   name: "b32",

@@ -1,17 +1,9 @@
 import template from "#generated/templates/formats/elf.js";
 import { ExitCode, fail } from "../core/index.js";
 import type { Format, Image, LinkSymbol, Plugin, SegmentPlan } from "../core/index.js";
-import { characters, concat, dwords, padTo, words } from "./support/bytes.js";
-import { endOf, flatPlans, segmentNamed } from "./support/memory.js";
-import { sharedOptions } from "./support/shared-options.js";
-import {
-  chooseEntry,
-  compileAt,
-  declarationsOf,
-  requireMain,
-  startupText,
-  type StartupText,
-} from "./support/startup.js";
+import { characters, chooseEntry, compileAt, concat, declarationsOf, dwords, endOf } from "../core/kit/index.js";
+import { flatPlans, padTo, requireMain, segmentNamed, sharedOptions, startupText, words } from "../core/kit/index.js";
+import type { StartupText } from "../core/kit/index.js";
 
 const DEFAULT_BASE = 0x400000;
 const PAGE = 0x1000;

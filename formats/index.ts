@@ -1,18 +1,18 @@
 import type { Plugin } from "../core/index.js";
 import { b32 } from "./b32.js";
-import { com } from "./com.js";
-import { d32 } from "./d32.js";
+import { com } from "./dos/com.js";
+import { d32 } from "./dos/d32.js";
+import { exe } from "./dos/exe.js";
+import { omf } from "./dos/omf/omf.js";
+import { rom } from "./dos/rom.js";
+import { sym } from "./dos/sym.js";
+import { sys } from "./dos/sys.js";
+import { texe } from "./dos/texe.js";
 import { elf } from "./elf.js";
-import { exe } from "./exe.js";
 import { meos } from "./meos.js";
-import { coff } from "./objects/coff.js";
-import { coffInclude } from "./objects/coff-include.js";
-import { omf } from "./objects/omf.js";
-import { rom } from "./rom.js";
-import { sym } from "./sym.js";
-import { sys } from "./sys.js";
-import { texe } from "./texe.js";
 import { wasiCommand } from "./wasm/index.js";
+import { coffInclude } from "./windows/coff/coff-include.js";
+import { coff } from "./windows/coff/coff.js";
 import { windows } from "./windows/index.js";
 
 export const formatPlugins: readonly Plugin[] = [

@@ -1,9 +1,7 @@
 import template from "#generated/templates/formats/meos.js";
-import { alignUp } from "../core/index.js";
-import type { Format, LinkSymbol, Plugin, SegmentPlan } from "../core/index.js";
-import { characters, concat, dwords } from "./support/bytes.js";
-import { endOf, imagePlan, postPlan, segmentNamed, stackPlan } from "./support/memory.js";
-import { chooseEntry, renderStartup } from "./support/startup.js";
+import { alignUp, type Format, type LinkSymbol, type Plugin, type SegmentPlan } from "../core/index.js";
+import { characters, chooseEntry, concat, dwords, endOf } from "../core/kit/index.js";
+import { imagePlan, postPlan, renderStartup, segmentNamed, stackPlan } from "../core/kit/index.js";
 
 const HEADER_BYTES = 36;
 const HEADER_VERSION = 1;

@@ -16,6 +16,7 @@ export {
 } from "../analysis/effects.js";
 export { findExits } from "../analysis/exits.js";
 export { type Fact, Facts, isFixed } from "../analysis/facts.js";
+export { isSettledByHand } from "../analysis/hand-stack.js";
 export { append, firstFrom } from "../analysis/lists.js";
 export { liveness } from "../analysis/liveness.js";
 export { DEEPEST_LOOP, type Loop } from "../analysis/loops.js";
@@ -35,6 +36,7 @@ export { loadedSegments } from "../analysis/segments.js";
 export { sizeOf } from "../analysis/stack.js";
 export { type Summaries, summaries } from "../analysis/summaries.js";
 export { type Summary, namesFramePointer, ownRegisters, ownsItsFrame } from "../analysis/summary.js";
+export { type Sweep, sweep } from "../analysis/sweep.js";
 export { isFlatSystem, systemOf } from "../analysis/system.js";
 export { Editor } from "../ir/editor.js";
 export { hasFrame, leavesPlainly, localBytes, withSlotsPlaced, wordOf, wordsOf } from "../ir/frames.js";

@@ -1,10 +1,8 @@
 // A WASI preview 1 command. The target makes the module; this says what goes into it.
 import template from "#generated/templates/formats/wasm.js";
-import { alignUp, ExitCode, fail } from "../../core/index.js";
 import type { Compilation, Format, Plugin, Program, SegmentPlan, StartupBlock } from "../../core/index.js";
-import { postPlan, stackPlan } from "../support/memory.js";
-import { sharedOptions } from "../support/shared-options.js";
-import { compileAt, declarationsOf, startupText } from "../support/startup.js";
+import { alignUp, ExitCode, fail } from "../../core/index.js";
+import { compileAt, declarationsOf, postPlan, sharedOptions, stackPlan, startupText } from "../../core/kit/index.js";
 import { watchExports } from "./exports.js";
 import { nameImports } from "./imports.js";
 

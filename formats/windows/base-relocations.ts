@@ -1,6 +1,5 @@
-import { fail } from "../../core/index.js";
-import type { Relocation } from "../../core/index.js";
-import { concat, dwords, words } from "../support/bytes.js";
+import { fail, type Relocation } from "../../core/index.js";
+import { concat, dwords, words } from "../../core/kit/index.js";
 
 export const PAGE = 0x1000;
 

@@ -1,6 +1,5 @@
-import { fail } from "../../core/index.js";
-import type { LinkSymbol } from "../../core/index.js";
-import { concat, dwords, words } from "../support/bytes.js";
+import { fail, type LinkSymbol } from "../../core/index.js";
+import { concat, dwords, words } from "../../core/kit/index.js";
 import { StringPool, type Table } from "./table.js";
 
 const DIRECTORY_BYTES = 40;
@@ -31,6 +30,9 @@ export function exportTable(
       pool.bytes,
     ]);
   };
-  const size = build(0, sorted.map(() => 0)).length;
+  const size = build(
+    0,
+    sorted.map(() => 0),
+  ).length;
   return { size, bytesAt: (rva) => build(rva, sorted.map(rvaOf)) };
 }

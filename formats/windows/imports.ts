@@ -1,7 +1,7 @@
 // Points the program's uses of imported functions at the import address table, and writes that table.
 import { fail, immediate, instruction, internalSymbol, memory } from "../../core/index.js";
 import type { Chunk, External, Instruction, LinkSymbol, Node, Position, Program } from "../../core/index.js";
-import { concat, dwords, words } from "../support/bytes.js";
+import { concat, dwords, words } from "../../core/kit/index.js";
 import { StringPool, type Table } from "./table.js";
 
 const DESCRIPTOR_BYTES = 20;

@@ -1,21 +1,10 @@
 import dllTemplate from "#generated/templates/formats/dll.js";
 import exeTemplate from "#generated/templates/formats/windows.js";
 import { baseName, ExitCode, fail } from "../../core/index.js";
-import type {
-  Compilation,
-  Format,
-  Image,
-  LinkSymbol,
-  Plugin,
-  Program,
-  SegmentPlan,
-  StartupBlock,
-  Syntax,
-} from "../../core/index.js";
-import { characters, concat, dwords, padTo } from "../support/bytes.js";
-import { imagePlan, postPlan } from "../support/memory.js";
-import { asStub, refusalStub } from "../support/mz.js";
-import { chooseEntry, renderStartup } from "../support/startup.js";
+import type { Compilation, Format, Image, LinkSymbol, Plugin } from "../../core/index.js";
+import type { Program, SegmentPlan, StartupBlock, Syntax } from "../../core/index.js";
+import { asStub, characters, chooseEntry, concat, dwords } from "../../core/kit/index.js";
+import { imagePlan, padTo, postPlan, refusalStub, renderStartup } from "../../core/kit/index.js";
 import { checkArgumentCounts } from "./api/argument-counts.js";
 import { supplyHeaders } from "./api/headers.js";
 import { checkArgumentBytes } from "./argument-check.js";
@@ -25,7 +14,7 @@ import { Imports } from "./imports.js";
 import { PeLayout } from "./layout.js";
 import { supplyImports } from "./libraries.js";
 import { declareWindowsOptions, type WindowsOptions } from "./options.js";
-import { SUBSYSTEM, type PeHeader } from "./pe-file.js";
+import { type PeHeader, SUBSYSTEM } from "./pe-file.js";
 import { collectResources } from "./resources/index.js";
 import { probeLargeFrames } from "./stack-probes.js";
 import { supplyStartupVariables } from "./startup-variables.js";

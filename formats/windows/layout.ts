@@ -1,7 +1,6 @@
 // Arranges code, post variables and the loader's tables into sections.
-import { alignUp, fail } from "../../core/index.js";
-import type { Image, LinkSymbol, Program, SegmentPlan } from "../../core/index.js";
-import { endOf, imagePlan, isInFile, segmentNamed } from "../support/memory.js";
+import { alignUp, fail, type Image, type LinkSymbol, type Program, type SegmentPlan } from "../../core/index.js";
+import { endOf, imagePlan, isInFile, segmentNamed } from "../../core/kit/index.js";
 import { mostRelocationBytes, relocationTable } from "./base-relocations.js";
 import { DIRECTORY, headerBytes, peFile, sectionAlignment } from "./pe-file.js";
 import type { Extent, PeHeader, PeSection, SectionName } from "./pe-file.js";

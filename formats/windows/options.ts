@@ -1,5 +1,5 @@
 import type { Compilation, Option } from "../../core/index.js";
-import { sharedOptions, type SharedOptions } from "../support/shared-options.js";
+import { sharedOptions, type SharedOptions } from "../../core/kit/index.js";
 
 export interface WindowsOptions extends SharedOptions {
   readonly stub: Option<string | undefined>;

@@ -1,6 +1,6 @@
 // The headers of a PE32 file, and the order of its bytes.
 import { alignUp, fail } from "../../core/index.js";
-import { characters, concat, dwords, padTo, words } from "../support/bytes.js";
+import { characters, concat, dwords, padTo, words } from "../../core/kit/index.js";
 
 const PE_HEADER_BYTES = 248;
 const OPTIONAL_HEADER_BYTES = 224;

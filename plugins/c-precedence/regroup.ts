@@ -1,6 +1,5 @@
 // Turns a flat row of operands into the groups that C reads in it.
-import { fail, type Syntax } from "../../core/index.js";
-import { isLogical, isRelation, levelOf } from "./levels.js";
+import { fail, isLogical, isRelation, levelInC, type Syntax } from "../../core/index.js";
 
 type Expression = Syntax.Expression;
 type Operand = Syntax.Operand;
@@ -23,7 +22,7 @@ function between({ first, steps }: Expression, from: number, to: number): Expres
 }
 
 function isAssignment({ operator }: Syntax.Step): boolean {
-  return levelOf(operator) === undefined && operator !== "?" && operator !== ":";
+  return levelInC(operator) === undefined && operator !== "?" && operator !== ":";
 }
 
 /**
@@ -87,8 +86,8 @@ export class Regrouper {
   private binary(expression: Expression): Expression {
     const { first, steps, position } = expression;
     if (!steps.length) return lone(this.operand(first));
-    const loosest = steps.reduce((least, { operator }) => Math.min(least, levelOf(operator)!), Infinity);
-    const joints = steps.flatMap(({ operator }, at) => (levelOf(operator) === loosest ? at : []));
+    const loosest = steps.reduce((least, { operator }) => Math.min(least, levelInC(operator)!), Infinity);
+    const joints = steps.flatMap(({ operator }, at) => (levelInC(operator) === loosest ? at : []));
     const [head, ...parts] = [-1, ...joints].map((at, number) =>
       this.binary(between(expression, at, joints[number] ?? steps.length)),
     ) as [Expression, ...Expression[]];

@@ -1,7 +1,7 @@
 // The run-time library in lib/: finds its files, and does for it what C-- text cannot.
 import { fail } from "../../core/index.js";
 import type { Compilation, DirectiveReader, Plugin, Position, StartupBlock } from "../../core/index.js";
-import { exitStatements } from "../runtime/exit.js";
+import { exitStatements } from "../../core/kit/index.js";
 import { aroundMain } from "./around-main.js";
 import { ClassicProcedures } from "./classic.js";
 import { findHeaders } from "./headers.js";

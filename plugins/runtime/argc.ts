@@ -1,6 +1,6 @@
 import template from "#generated/templates/runtime/argc.js";
 import type { Plugin } from "../../core/index.js";
-import { BLOCK_FLAG } from "./block.js";
+import { BLOCK_FLAG } from "../../core/kit/index.js";
 import { addCommandLine } from "./command-line.js";
 
 export const argc: Plugin = {

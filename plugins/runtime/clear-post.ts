@@ -1,6 +1,7 @@
 import template from "#generated/templates/runtime/clear-post.js";
 import type { Plugin } from "../../core/index.js";
-import { addBlock, BLOCK_FLAG, renderBlock, targetOf } from "./block.js";
+import { BLOCK_FLAG } from "../../core/kit/index.js";
+import { addBlock, renderBlock, targetOf } from "./block.js";
 
 const name = "clear-post";
 

@@ -1,6 +1,7 @@
 import template from "#generated/templates/runtime/command-line.js";
 import type { Compilation, Format, Option, Plugin } from "../../core/index.js";
-import { addBlock, BLOCK_FLAG, HOSTED, renderBlock } from "./block.js";
+import { BLOCK_FLAG } from "../../core/kit/index.js";
+import { addBlock, HOSTED, renderBlock } from "./block.js";
 
 const name = "command-line";
 

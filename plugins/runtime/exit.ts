@@ -1,15 +1,7 @@
 import template from "#generated/templates/runtime/exit.js";
 import type { Plugin, StartupBlock } from "../../core/index.js";
+import { exitStatements } from "../../core/kit/index.js";
 import { targetOf } from "./block.js";
-
-/** What the blocks do when the program ends, the last to start first. */
-export function exitStatements(blocks: readonly StartupBlock[]): string {
-  return blocks
-    .toSorted((first, second) => second.order - first.order)
-    .map(({ onExit }) => onExit ?? "")
-    .join("\n")
-    .trim();
-}
 
 export const exit: Plugin = {
   name: "exit",

@@ -1,6 +1,7 @@
 import template from "#generated/templates/runtime/resize.js";
 import type { Plugin } from "../../core/index.js";
-import { addBlock, BLOCK_FLAG, renderBlock } from "./block.js";
+import { BLOCK_FLAG } from "../../core/kit/index.js";
+import { addBlock, renderBlock } from "./block.js";
 
 const name = "resize";
 

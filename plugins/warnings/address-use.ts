@@ -1,16 +1,9 @@
 // Follows a value through a function and its callees, to see whether it is used as an address.
 import { ALL_REGISTERS, DI, generalRegister, registerMask, SI, SP } from "../../core/index.js";
-import type {
-  CallSite,
-  Compilation,
-  Effects,
-  Instruction,
-  InstructionSet,
-  Operand,
-  Procedure,
-} from "../../core/index.js";
-import type { Program, Slot, StateMask } from "../../core/index.js";
-import { procedureOf, sweep, targetOf } from "./walk.js";
+import type { CallSite, Compilation, Effects, Instruction, InstructionSet } from "../../core/index.js";
+import type { Operand, Procedure, Program, Slot, StateMask } from "../../core/index.js";
+import { sweep } from "../../core/passes/index.js";
+import { procedureOf, targetOf } from "./walk.js";
 
 /** By rising strength. A value `escapes` when all of it goes to the system, to unknown code or into memory. */
 export const Use = { number: 0, escapes: 1, address: 2 } as const;

@@ -1,8 +1,8 @@
 // Calls that push more or less than the callee takes off the stack.
 import { counted } from "../../core/index.js";
 import type { Bits, Checked, InstructionSet, Position, Procedure, Program, Traits } from "../../core/index.js";
+import { isSettledByHand } from "../../core/passes/index.js";
 import { defineWarning } from "./define.js";
-import { isSettledByHand } from "./hand-stack.js";
 import { calleeOf, stackBytesOf, surveyOf } from "./survey.js";
 import { procedureOf, targetOf } from "./walk.js";
 

@@ -1,6 +1,7 @@
-import { conditionNamed, printInstruction, type Instruction } from "../../core/index.js";
+import { conditionNamed, type Instruction, printInstruction } from "../../core/index.js";
+import { sweep } from "../../core/passes/index.js";
 import { defineWarning } from "./define.js";
-import { placeOf, sweep } from "./walk.js";
+import { placeOf } from "./walk.js";
 
 /** The assembly that last set the flag, and the compiled code that has changed it since. */
 interface FlagHistory {

@@ -1,8 +1,9 @@
 // Misuse of parameters and locals.
 import { Access, BP, type Instruction, type Memory, type Slot } from "../../core/index.js";
+import { sweep } from "../../core/passes/index.js";
 import { defineWarning } from "./define.js";
 import { surveyOf } from "./survey.js";
-import { slotOf, sweep } from "./walk.js";
+import { slotOf } from "./walk.js";
 
 export const uninitialised = defineWarning(
   { number: 9, name: "uninitialised", help: "a local is read before anything has set it" },

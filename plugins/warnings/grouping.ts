@@ -1,7 +1,6 @@
 // Where C-- and C read the same text differently.
-import type { Syntax } from "../../core/index.js";
-import { isLogical, isRelation, levelOf } from "../c-precedence/levels.js";
-import { defineWarning, type Checker } from "./define.js";
+import { isLogical, isRelation, levelInC, type Syntax } from "../../core/index.js";
+import { type Checker, defineWarning } from "./define.js";
 
 /** After any plugin that regroups, so that what has C's meaning already is not warned of. */
 const AFTER_REGROUPING = 100;
@@ -36,7 +35,7 @@ export const precedence = defineWarning(
         const earlier = steps[number - 1]?.operator;
         // A relation divides the expression, and nearly every `a & mask == 0` means what C-- makes of it.
         if (!earlier || [earlier, operator].some((each) => isLogical(each) || isRelation(each))) return false;
-        return (levelOf(operator) ?? -1) > (levelOf(earlier) ?? Infinity);
+        return (levelInC(operator) ?? -1) > (levelInC(earlier) ?? Infinity);
       });
       if (at < 0 || isProcessorAddress(expression)) return;
       const [earlier, { operator, position }] = [steps[at - 1]!.operator, steps[at]!];

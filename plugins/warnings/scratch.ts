@@ -1,9 +1,10 @@
 // Registers that the compiler takes for its own use.
-import { ALL_REGISTERS, generalRegister, registerMask, type Instruction } from "../../core/index.js";
-import type { Position, StateMask } from "../../core/index.js";
+import { ALL_REGISTERS, generalRegister, registerMask } from "../../core/index.js";
+import type { Instruction, Position, StateMask } from "../../core/index.js";
+import { sweep } from "../../core/passes/index.js";
 import { defineWarning } from "./define.js";
 import { surveyOf } from "./survey.js";
-import { placeOf, sweep } from "./walk.js";
+import { placeOf } from "./walk.js";
 
 const WHOLE_MASKS = Array.from({ length: 8 }, (_, number) => registerMask(generalRegister(number, 4)));
 

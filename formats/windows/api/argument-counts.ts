@@ -1,6 +1,6 @@
 import { counted } from "../../../core/index.js";
 import type { Compilation, External, LinkSymbol, Position, Procedure, Program } from "../../../core/index.js";
-import { isSettledByHand } from "../../../plugins/warnings/hand-stack.js";
+import { isSettledByHand } from "../../../core/passes/index.js";
 import type { Headers } from "./headers.js";
 import { functionNamed } from "./tables.js";
 

@@ -2,10 +2,10 @@
 // can be called from outside starts with a guard, which saves them unless the caller is the program itself.
 // Guards are made from the finished code, so no pass needs to know of them.
 import { ALL_FLAGS, Flag, immediate, internalSymbol, label, proceduresOf } from "../../../core/index.js";
-import type { Chunk, Compilation, External, InstructionSet, LinkSymbol, Node } from "../../../core/index.js";
-import type { Procedure, Program, WarningKind } from "../../../core/index.js";
-import { subtractedSpans } from "../../support/distances.js";
+import type { Chunk, Compilation, External, InstructionSet, LinkSymbol } from "../../../core/index.js";
+import type { Node, Procedure, Program, WarningKind } from "../../../core/index.js";
 import { writerAt } from "../assembly.js";
+import { subtractedSpans } from "../distances.js";
 import { type Behaviour, Behaviours } from "./behaviour.js";
 import { outerCall } from "./outer-call.js";
 import { OwnCalls } from "./own-calls.js";

@@ -1,6 +1,6 @@
 // The ways in which a program names its functions.
 import type { Chunk, InstructionSet, LinkSymbol, LinkValue, Node, Operand } from "../../../core/index.js";
-import { formulasIn } from "../../support/distances.js";
+import { formulasIn } from "../distances.js";
 
 /**
  * - `transfer`: a call or a jump.

@@ -1,7 +1,6 @@
 // Turns bitmap, icon, cursor and font files into the forms that resources have.
-import { alignUp, ExitCode, fail } from "../../../core/index.js";
-import type { Position } from "../../../core/index.js";
-import { concat, dwords, words, type Bytes } from "../../support/bytes.js";
+import { alignUp, ExitCode, fail, type Position } from "../../../core/index.js";
+import { type Bytes, concat, dwords, words } from "../../../core/kit/index.js";
 
 const BITMAP_FILE_HEADER_BYTES = 14;
 const [OLD_HEADER_BYTES, USUAL_HEADER_BYTES] = [12, 40];

@@ -1,7 +1,6 @@
 // Finds resource scripts: `#include "name.rc"`, and `#pragma resource start` … `#pragma resource end`.
-import { fail } from "../../../core/index.js";
-import type { Compilation, Position, SourceFile } from "../../../core/index.js";
-import { warnerOfNoEffect } from "../../../plugins/runtime/block.js";
+import { type Compilation, fail, type Position, type SourceFile } from "../../../core/index.js";
+import { warnerOfNoEffect } from "../../../core/kit/index.js";
 import type { Headers } from "../api/headers.js";
 import type { Table } from "../table.js";
 import { warnerOfBareClass } from "./classes.js";

@@ -1,7 +1,6 @@
 // Turns the statements of resource scripts into resources.
-import { fail, readable } from "../../../core/index.js";
-import type { Position, Sources } from "../../../core/index.js";
-import { characters, concat, words } from "../../support/bytes.js";
+import { fail, type Position, readable, type Sources } from "../../../core/index.js";
+import { characters, concat, words } from "../../../core/kit/index.js";
 import type { ClassWarner } from "./classes.js";
 import { readDialog } from "./dialog.js";
 import { bitmapResource, fontEntry, InputFile, pictureGroup } from "./files.js";
@@ -9,7 +8,7 @@ import { readAccelerators, readMenu, readToolbar } from "./menu.js";
 import type { Script } from "./script.js";
 import type { Resource } from "./tree.js";
 import { readVersion } from "./version.js";
-import { Writer, type ResourceId } from "./writer.js";
+import { type ResourceId, Writer } from "./writer.js";
 
 /** The numbers of the types that have a keyword. Any other word or number is a type of the program's own. */
 const TYPES = {

@@ -1,7 +1,6 @@
 // The strings of a resource script. Their escapes are those of rc, not of C--.
-import { fail, readable } from "../../../core/index.js";
-import type { Compilation, Position, SourceFile } from "../../../core/index.js";
-import { characters } from "../../support/bytes.js";
+import { type Compilation, fail, type Position, readable, type SourceFile } from "../../../core/index.js";
+import { characters } from "../../../core/kit/index.js";
 
 export interface Literal {
   /** The source's bytes between the quotes, one to a character. */
@@ -26,11 +25,14 @@ const CODE_PAGES: Readonly<Record<number, string>> = {
 };
 
 function unescape(text: string, wide: boolean, numbered: (code: number) => string): string {
-  return text.replace(wide ? WIDE_ESCAPE : NARROW_ESCAPE, (all, hex?: string, octal?: string, lineEnd?: string, other?: string) => {
-    if (hex ?? octal) return numbered(hex ? parseInt(hex, 16) : parseInt(octal!, 8));
-    if (other === undefined) return lineEnd ? "" : "\n";
-    return ESCAPES[other] ?? all;
-  });
+  return text.replace(
+    wide ? WIDE_ESCAPE : NARROW_ESCAPE,
+    (all, hex?: string, octal?: string, lineEnd?: string, other?: string) => {
+      if (hex ?? octal) return numbered(hex ? parseInt(hex, 16) : parseInt(octal!, 8));
+      if (other === undefined) return lineEnd ? "" : "\n";
+      return ESCAPES[other] ?? all;
+    },
+  );
 }
 
 function decode(text: string, encoding: string): string {
@@ -53,13 +55,18 @@ export class Decoder {
     const help = "resource text is not UTF-8 and names no code page";
     const kind = diagnostics.declareWarning({ number: 41, name: "guessed-code-page", help, shown: "always" });
     this.warnOfGuess = (position, text) =>
-      diagnostics.warn(kind, `this text is read as "${text}"; name its code page, as in #pragma code_page(1251)`, position);
+      diagnostics.warn(
+        kind,
+        `this text is read as "${text}"; name its code page, as in #pragma code_page(1251)`,
+        position,
+      );
   }
 
   setCodePage(number: number | undefined, position: Position): void {
     if (number === undefined) this.encoding = undefined;
     else if (number >= 1250 && number <= 1258) this.encoding = `windows-${number}`;
-    else this.encoding = CODE_PAGES[number] ?? fail(`code page ${number} is not known; save the text as UTF-8`, position);
+    else
+      this.encoding = CODE_PAGES[number] ?? fail(`code page ${number} is not known; save the text as UTF-8`, position);
   }
 
   unicode({ raw, wide }: Literal, position: Position): string {

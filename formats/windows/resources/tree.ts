@@ -1,8 +1,8 @@
 // The resource table: directories by type, by name and by language.
 import { alignUp } from "../../../core/index.js";
-import { dwords, words } from "../../support/bytes.js";
+import { dwords, words } from "../../../core/kit/index.js";
 import type { Table } from "../table.js";
-import { Writer, type ResourceId } from "./writer.js";
+import { type ResourceId, Writer } from "./writer.js";
 
 export interface Resource {
   readonly type: ResourceId;
@@ -29,13 +29,16 @@ function directoriesOf(resources: readonly Resource[]): Directory[] {
     if (!outer.has(id)) directories.push(outer.set(id, new Map()).get(id) as Directory);
     return outer.get(id) as Directory;
   };
-  for (const resource of resources) inside(inside(directories[0]!, resource.type), resource.name).set(resource.language, resource);
+  for (const resource of resources)
+    inside(inside(directories[0]!, resource.type), resource.name).set(resource.language, resource);
   return directories;
 }
 
 /** Directories, leaves, names, data. */
 export function resourceTable(unsorted: readonly Resource[]): Table {
-  const resources = unsorted.toSorted((a, b) => compare(a.type, b.type) || compare(a.name, b.name) || a.language - b.language);
+  const resources = unsorted.toSorted(
+    (a, b) => compare(a.type, b.type) || compare(a.name, b.name) || a.language - b.language,
+  );
   const directories = directoriesOf(resources);
   const offsets = new Map<Directory | Resource, number>();
   let size = 0;

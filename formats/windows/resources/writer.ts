@@ -1,4 +1,4 @@
-import { dwords, words, type Bytes } from "../../support/bytes.js";
+import { type Bytes, dwords, words } from "../../../core/kit/index.js";
 
 /** A number, or a name in capitals. */
 export type ResourceId = number | string;

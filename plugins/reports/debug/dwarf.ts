@@ -1,6 +1,6 @@
 // DWARF 3: one compilation unit with its functions, its globals and its lines.
-import { characters, concat, dwords, words, type Bytes } from "../../../formats/support/bytes.js";
-import { nameBytes, type DebugFacts, type DebugSymbol, type Run } from "./facts.js";
+import { type Bytes, characters, concat, dwords, words } from "../../../core/kit/index.js";
+import { type DebugFacts, type DebugSymbol, nameBytes, type Run } from "./facts.js";
 
 const VERSION = 3;
 const UNIT_HEADER_BYTES = 11;

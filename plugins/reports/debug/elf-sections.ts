@@ -1,7 +1,6 @@
 // Adds sections for symbols and DWARF to an ELF file that has only its one loaded segment.
-import { alignUp } from "../../../core/index.js";
-import type { Image, Segment } from "../../../core/index.js";
-import { characters, concat, dwords, padTo, words, type Bytes } from "../../../formats/support/bytes.js";
+import { alignUp, type Image, type Segment } from "../../../core/index.js";
+import { type Bytes, characters, concat, dwords, padTo, words } from "../../../core/kit/index.js";
 import { dwarfSections } from "./dwarf.js";
 import type { DebugFacts, DebugSymbol } from "./facts.js";
 
@@ -32,7 +31,9 @@ export function withDebugSections(program: Uint8Array, image: Image, facts: Debu
   };
 
   const bodyAt = program.length - body.size;
-  headers.push(dwords(strings.add(".text"), TYPE.contents, WRITE_LOAD | EXECUTE, body.origin, bodyAt, body.size, 0, 0, 1, 0));
+  headers.push(
+    dwords(strings.add(".text"), TYPE.contents, WRITE_LOAD | EXECUTE, body.origin, bodyAt, body.size, 0, 0, 1, 0),
+  );
   const postAt = bodyAt + post.origin - body.origin;
   headers.push(dwords(strings.add(".bss"), TYPE.zeros, WRITE_LOAD, post.origin, postAt, post.size, 0, 0, 1, 0));
   for (const [name, bytes] of Object.entries(dwarfSections(facts))) append(strings.add(name), TYPE.contents, bytes);
@@ -45,7 +46,12 @@ export function withDebugSections(program: Uint8Array, image: Image, facts: Debu
   const globals = facts.symbols.filter(({ symbol }) => symbol.global).map(entryOf);
   // One table of strings, the last section, names both the symbols and the sections.
   const stringsIndex = headers.length + 1;
-  append(strings.add(".symtab"), TYPE.symbols, concat([...locals, ...globals]), dwords(stringsIndex, locals.length, 4, SYMBOL_BYTES));
+  append(
+    strings.add(".symtab"),
+    TYPE.symbols,
+    concat([...locals, ...globals]),
+    dwords(stringsIndex, locals.length, 4, SYMBOL_BYTES),
+  );
   append(strings.add(".strtab"), TYPE.strings, strings.bytes);
 
   const file = concat([...parts, ...headers]);

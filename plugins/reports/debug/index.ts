@@ -1,8 +1,7 @@
-import { withExtension } from "../../../core/index.js";
-import type { Image, Plugin } from "../../../core/index.js";
-import { warnerOfNoEffect } from "../../runtime/block.js";
+import { type Image, type Plugin, withExtension } from "../../../core/index.js";
+import { warnerOfNoEffect } from "../../../core/kit/index.js";
 import { withDebugSections } from "./elf-sections.js";
-import { gatherFacts, type DebugFacts } from "./facts.js";
+import { type DebugFacts, gatherFacts } from "./facts.js";
 import { td32File } from "./td32.js";
 import { turboDebuggerFile } from "./turbo-debugger.js";
 

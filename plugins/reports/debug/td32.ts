@@ -1,7 +1,7 @@
 // The symbol file of Borland's 32-bit debuggers. An address is a section's number and an offset in that section.
 import { alignUp } from "../../../core/index.js";
-import { characters, concat, dwords, padTo, words, type Bytes } from "../../../formats/support/bytes.js";
-import { fitWord, nameBytes, Names, type DebugFacts, type DebugSymbol } from "./facts.js";
+import { type Bytes, characters, concat, dwords, padTo, words } from "../../../core/kit/index.js";
+import { type DebugFacts, type DebugSymbol, fitWord, nameBytes, Names } from "./facts.js";
 
 const SIGNATURE = characters("FB0A");
 const SUBSECTION = { module: 0x120, moduleSymbols: 0x125, lines: 0x127, globalSymbols: 0x129, names: 0x130 };
@@ -30,7 +30,10 @@ function readLayout(program: Uint8Array): Layout {
   return {
     entry: imageBase + dword(header + 40),
     placeOf(address) {
-      const index = Math.max(0, starts.findLastIndex((start) => start <= address));
+      const index = Math.max(
+        0,
+        starts.findLastIndex((start) => start <= address),
+      );
       return { section: index + 1, offset: address - starts[index]! };
     },
   };
@@ -46,8 +49,11 @@ function record(type: number, ...fields: number[][]): Uint8Array {
 
 function linesSubsection({ files, runs, code }: DebugFacts, { placeOf }: Layout, names: Names): Uint8Array {
   const { section } = placeOf(code.start);
-  const range = ({ start, end }: DebugFacts["code"]): number[] => dwords(placeOf(start).offset, placeOf(end - 1).offset);
-  const used = files.map((file) => ({ file, own: runs.filter((run) => run.file === file) })).filter(({ own }) => own.length > 0);
+  const range = ({ start, end }: DebugFacts["code"]): number[] =>
+    dwords(placeOf(start).offset, placeOf(end - 1).offset);
+  const used = files
+    .map((file) => ({ file, own: runs.filter((run) => run.file === file) }))
+    .filter(({ own }) => own.length > 0);
   const starts: number[] = [];
   let size = 16 + 4 * used.length;
   const bodies = used.flatMap(({ file, own }) => {
@@ -70,11 +76,21 @@ function linesSubsection({ files, runs, code }: DebugFacts, { placeOf }: Layout,
     ]);
     return [aligned(head), ...tables];
   });
-  return concat([words(used.length, 1), starts.flatMap((start) => dwords(start)), range(code), words(section, 0), ...bodies]);
+  return concat([
+    words(used.length, 1),
+    starts.flatMap((start) => dwords(start)),
+    range(code),
+    words(section, 0),
+    ...bodies,
+  ]);
 }
 
 /** The module defines each symbol, and the global table refers to that definition. */
-function symbolSubsections(symbols: readonly DebugSymbol[], { placeOf, entry }: Layout, names: Names): [Uint8Array, Uint8Array] {
+function symbolSubsections(
+  symbols: readonly DebugSymbol[],
+  { placeOf, entry }: Layout,
+  names: Names,
+): [Uint8Array, Uint8Array] {
   const references = [record(SYMBOL.entry, far(placeOf(entry)))];
   let offset = 4;
   const definitions = symbols.map(({ symbol, isCode, address, size }) => {
@@ -120,7 +136,11 @@ export function td32File(facts: DebugFacts, program: Uint8Array): Uint8Array {
     ...words(type, owner),
     ...dwords((end += bytes.length) - bytes.length, bytes.length),
   ]);
-  const directory = concat([words(DIRECTORY_HEADER_BYTES, DIRECTORY_ENTRY_BYTES), dwords(entries.length, 0, 0), ...entries]);
+  const directory = concat([
+    words(DIRECTORY_HEADER_BYTES, DIRECTORY_ENTRY_BYTES),
+    dwords(entries.length, 0, 0),
+    ...entries,
+  ]);
   const trailer = [...SIGNATURE, ...dwords(end + directory.length + 8)];
   return concat([SIGNATURE, dwords(end), ...subsections.map(({ bytes }) => bytes), directory, trailer]);
 }

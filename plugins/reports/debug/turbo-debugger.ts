@@ -1,8 +1,7 @@
 // The symbol table of Turbo Debugger 4 for DOS. Its indexes count from 1.
-import { alignUp, baseName, withExtension } from "../../../core/index.js";
-import type { Image, Segment } from "../../../core/index.js";
-import { characters, concat, dwords, padTo, words } from "../../../formats/support/bytes.js";
-import { fitWord, nameBytes, Names, type DebugFacts } from "./facts.js";
+import { alignUp, baseName, type Image, type Segment, withExtension } from "../../../core/index.js";
+import { characters, concat, dwords, padTo, words } from "../../../core/kit/index.js";
+import { type DebugFacts, fitWord, nameBytes, Names } from "./facts.js";
 
 const [MAGIC, VERSION] = [0x52fb, 0x403];
 const [HEADER_BYTES, EXTENSION_BYTES] = [128, 56];
@@ -29,7 +28,9 @@ export function turboDebuggerFile(facts: DebugFacts, image: Image, format: strin
       ...words(address, paragraphOf(segment, image, format), 0),
     ]);
   const sources = files.map(({ name }) => dwords(names.numberOf(nameBytes(name)), 0));
-  const lines = runs.flatMap((run) => run.lines.map(({ line, address }) => words(fitWord(line, "lines in a file"), address)));
+  const lines = runs.flatMap((run) =>
+    run.lines.map(({ line, address }) => words(fitWord(line, "lines in a file"), address)),
+  );
   let linesSoFar = 0;
   const correlations = runs.map((run) => [
     ...words(1, files.indexOf(run.file) + 1),

@@ -1,5 +1,5 @@
 // A resource script with every kind of statement, and the files that it names.
-import { characters, concat, dwords, words } from "../../../formats/support/bytes.js";
+import { characters, concat, dwords, words } from "../../../core/kit/index.js";
 
 const pixels = (size) => Array.from({ length: size }, (_, index) => index * 7);
 const header = (width, height) => [

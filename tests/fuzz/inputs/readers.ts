@@ -2,22 +2,22 @@
 import fs from "node:fs";
 import path from "node:path";
 import { CommandLine } from "../../../cli/command-line.js";
+import { createCompiler } from "../../../cli/compiler.js";
 import { defaultPlugins } from "../../../cli/default-plugins.js";
 import { Driver } from "../../../cli/driver.js";
 import { Disk } from "../../../cli/file-host.js";
 import { openText, optionsOf } from "../../../cli/option-files.js";
 import type { CompileResult } from "../../../core/compile.js";
-import { createCompiler } from "../../../cli/compiler.js";
 import { isCompileError, printProgram, readProgram } from "../../../core/index.js";
+import { asStub } from "../../../core/kit/index.js";
 import { isOptionUse, parseArguments } from "../../../core/options/arguments.js";
 import { memoryHost } from "../../../core/source/memory-host.js";
-import { asStub } from "../../../formats/support/mz.js";
 import { readExports } from "../../../formats/windows/read-exports.js";
 import { jobsOf } from "../../conformance/runner.js";
 import { FILES, SCRIPT } from "../../formats/windows/sample-script.js";
 import { compileSnippet, ROOT, runPasses, tryCompile } from "../../support/index.js";
-import type { Random } from "./random.js";
 import { mutateBytes, mutateText } from "./mutate.js";
+import type { Random } from "./random.js";
 
 export interface Trial {
   readonly input: Uint8Array;

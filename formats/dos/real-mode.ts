@@ -1,0 +1,2 @@
+export const SEGMENT_BYTES = 0x10000;
+export const PARAGRAPH = 16;
