@@ -3,6 +3,7 @@ import { callGraph } from "../analysis/call-graph.js";
 import { findings } from "../analysis/findings.js";
 import { summaries } from "../analysis/summaries.js";
 import type { Procedure } from "../ir/program.js";
+import type { ProgramAnalysis } from "./analyses.js";
 import type { AnalysisCache } from "./cache.js";
 import type { Pass, ProcedurePass } from "./pass.js";
 import { Snapshot } from "./snapshot.js";
@@ -35,13 +36,18 @@ export function runTrusted(pass: Pass, procedures: readonly Procedure[], cache: 
 }
 
 /**
- * The pass may edit in any way, and what it has changed is found by comparing. Unless it says that it preserves the
- * summaries, it gets exact ones of its own, which follow its edits. The built-in passes get theirs back afterwards,
- * so one that only looks has no effect on them.
+ * What the built-in passes have kept is true only as far as they need: it does not say which dead registers they have
+ * used. So another pass gets exact results of its own, unless it promises to preserve theirs.
  */
+function toLend(preserved: readonly ProgramAnalysis<unknown>[]): ProgramAnalysis<unknown>[] {
+  if (preserved.includes(summaries)) return [];
+  return preserved.includes(callGraph) ? [summaries] : [callGraph, summaries, findings];
+}
+
+/** The pass may edit in any way. What it has changed is found by comparing, and the analyses follow its edits. */
 export function runWatched(pass: Pass, procedures: readonly Procedure[], cache: AnalysisCache): Outcome {
   const preserved = pass.preserves ?? [];
-  const kept = cache.take(preserved.includes(summaries) ? [] : [callGraph, summaries, findings]);
+  const kept = cache.take(toLend(preserved));
   const known = kept.resultOf(findings);
   if (known) cache.put(findings, known.copy());
   const snapshot = new Snapshot(cache.program);
