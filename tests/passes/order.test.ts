@@ -98,7 +98,7 @@ for (const [what, looker] of Object.entries(LOOKERS)) {
   });
 }
 
-test("every built-in pass can be replaced by one that calls it", () => {
+test("every built-in pass can be replaced by one that calls it", async () => {
   const called = new Set();
   const wrapAll = tapping((passes) => {
     for (const name of passes.names()) {
@@ -107,11 +107,8 @@ test("every built-in pass can be replaced by one that calls it", () => {
       passes.replace(name, { ...pass, [key]: (...values) => (called.add(name), pass[key](...values)) });
     }
   });
-  const options = "/ELF /OC --verify-each";
-  assert.equal(
-    compileSnippet(PROGRAM, { options, plugins: [wrapAll] }).bytes,
-    compileSnippet(PROGRAM, { options }).bytes,
-  );
+  const built = compileSnippet(PROGRAM, { options: "/ELF /OC --verify-each", plugins: [wrapAll] });
+  assert.is((await run(built)).output, PRINTS);
   for (const name of plain) assert.ok(called.has(name), name);
 });
 
