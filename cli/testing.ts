@@ -3,6 +3,8 @@ import type { CompileResult } from "../core/compile.js";
 import { printInstruction, type Image, type Plugin } from "../core/index.js";
 import { compile, type CompileOptions } from "./compile.js";
 import { formatDiagnostic } from "./messages.js";
+import { countPrograms } from "./run/count.js";
+import type { RunResult } from "./run/run-result.js";
 import { runPrograms, watchTarget, type Runnable, type Target } from "./run/index.js";
 
 export { runPasses } from "./run-passes.js";
@@ -40,6 +42,11 @@ export interface Run {
   readonly files: ReadonlyMap<string, Uint8Array>;
   /** Set if the program crashed or ran out of time. */
   readonly fault?: string;
+}
+
+export interface CountedRun extends Run {
+  /** How many instructions the program executed. Absent if it has a `fault`. */
+  readonly instructions?: number;
 }
 
 const DEFAULT_TIMEOUT = 60_000;
@@ -97,22 +104,37 @@ function runnableOf(job: Snippet | readonly [Snippet, RunOptions]): Runnable {
   return { bytes: snippet.bytes, target, args, variables, input: bytesOf(input), files: stored };
 }
 
+function runOf(result: RunResult): CountedRun {
+  const text = (bytes: Uint8Array): string => Buffer.from(bytes).toString("latin1");
+  return { files: new Map(), ...result, output: text(result.output), errorOutput: text(result.errorOutput) };
+}
+
 /** Runs many programs for the price of one start of the emulator. `timeout` is in milliseconds for each. */
 export async function runAll(
   jobs: readonly (Snippet | readonly [Snippet, RunOptions])[],
   { timeout = DEFAULT_TIMEOUT }: { readonly timeout?: number | undefined } = {},
 ): Promise<Run[]> {
-  const results = await runPrograms(jobs.map(runnableOf), timeout);
-  const text = (bytes: Uint8Array): string => Buffer.from(bytes).toString("latin1");
-  return results.map((result) => ({
-    files: new Map(),
-    ...result,
-    output: text(result.output),
-    errorOutput: text(result.errorOutput),
-  }));
+  return (await runPrograms(jobs.map(runnableOf), timeout)).map(runOf);
 }
 
 /** Runs a DOS or flat 32-bit program in an emulator, or WebAssembly in Node. */
 export async function run(snippet: Snippet, settings: RunOptions & { readonly timeout?: number } = {}): Promise<Run> {
   return (await runAll([[snippet, settings]], settings))[0]!;
+}
+
+/** As `runAll`, and counts the instructions that each program executes. It throws for a format that it cannot count. */
+export async function countAll(
+  jobs: readonly (Snippet | readonly [Snippet, RunOptions])[],
+  { timeout = DEFAULT_TIMEOUT }: { readonly timeout?: number | undefined } = {},
+): Promise<CountedRun[]> {
+  const programs = jobs.map((job) => ({ ...runnableOf(job), counted: ("bytes" in job ? job : job[0]).image }));
+  return (await countPrograms(programs, timeout)).map(runOf);
+}
+
+/** Runs a 16-bit DOS or flat 32-bit program, and counts the instructions that it executes. */
+export async function countInstructions(
+  snippet: Snippet,
+  settings: RunOptions & { readonly timeout?: number } = {},
+): Promise<CountedRun> {
+  return (await countAll([[snippet, settings]], settings))[0]!;
 }

@@ -31,7 +31,7 @@ const START_TIMEOUT = 120_000;
 const ANSWER_TIMEOUT = 10_000;
 const LONGEST_ECHO = 1 << 16;
 
-function tailOf(args: readonly string[]): string {
+export function tailOf(args: readonly string[]): string {
   const tail = toBytes(args.map((word) => (/^\S+$/.test(word) ? ` ${word}` : ` "${word}"`)).join(""), "cp866");
   if (tail.length <= LONGEST_TAIL) return tail;
   return fail(`a DOS command line holds ${LONGEST_TAIL} characters, not ${tail.length}`, undefined, RUN_FAILED);

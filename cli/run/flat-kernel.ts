@@ -83,9 +83,9 @@ function setControl(register: string, value: number): Line[] {
   ];
 }
 
-function startCode({ entry, stackPointer }: FlatImage): Uint8Array {
+function startLines({ entry, stackPointer }: FlatImage): Line[] {
   const [LARGE_PAGES_AND_SSE, PAGING_AND_PROTECTION] = [0x210, 0x8000_0011];
-  return assemble(32, [
+  return [
     ["lgdt", memory(0, { value: BOOT + GDTR })],
     ["lidt", memory(0, { value: BOOT + IDTR })],
     ...setControl("cr4", LARGE_PAGES_AND_SSE),
@@ -97,8 +97,15 @@ function startCode({ entry, stackPointer }: FlatImage): Uint8Array {
     ["fninit"],
     ["mov", "esp", stackPointer],
     ["jmp", { kind: "far", segment: 8, value: entry }],
-  ]);
+  ];
 }
+
+export function instructionsAtStart(image: FlatImage): number {
+  return startLines(image).length;
+}
+
+/** The handler's four, and the two at `RESUME` or `HALT`. */
+export const INSTRUCTIONS_IN_TRAP = 6;
 
 /** The handler saves the registers on the stack, where JavaScript reads and changes them. */
 function handlerCode(): Uint8Array {
@@ -111,7 +118,7 @@ export function kernelFor(image: FlatImage, pages: PageTable): ArrayBuffer {
     dwords.forEach((value, index) => kernel.writeUInt32LE(value >>> 0, offset + 4 * index));
   const [MAGIC, HAS_ADDRESSES, PRESENT_LARGE_PAGE, INTERRUPT_GATE] = [0x1bad_b002, 0x10000, 0x83, 0x8e00];
   put(0, MAGIC, HAS_ADDRESSES, -(MAGIC + HAS_ADDRESSES), BOOT, BOOT, 0, 0, BOOT + CODE);
-  kernel.set(startCode(image), CODE);
+  kernel.set(assemble(32, startLines(image)), CODE);
   kernel.set(assemble(32, [["popad"], ["iretd"]]), RESUME - BOOT);
   kernel.set(assemble(32, [["cli"], ["hlt"]]), HALT - BOOT);
   put(GDT + 8, 0xffff, 0xcf9a00, 0xffff, 0xcf9200); // flat code and data

@@ -12,6 +12,8 @@ export interface RunResult {
   readonly files?: ReadonlyMap<string, Uint8Array>;
   /** Whether a DOS program read any of its input. */
   readonly hasRead?: boolean;
+  /** How many it executed, if they were counted and it reached its own end. */
+  readonly instructions?: number;
   /** Why the program did not reach its own end. */
   readonly fault?: string;
 }
@@ -22,6 +24,25 @@ export type Ending = Pick<RunResult, "exitCode" | "fault">;
 export const RUN_FAILED = 125;
 
 export const NOTHING = new Uint8Array();
+
+/** Streams in memory. */
+export class CapturedStreams {
+  private readonly written = { 1: [] as Uint8Array[], 2: [] as Uint8Array[] };
+
+  constructor(private unread: Uint8Array = NOTHING) {}
+
+  readonly write = (stream: 1 | 2, bytes: Uint8Array): void => void this.written[stream].push(bytes);
+
+  readonly read = (length: number): Uint8Array => {
+    const bytes = this.unread.subarray(0, length);
+    this.unread = this.unread.subarray(length);
+    return bytes;
+  };
+
+  get result(): Pick<RunResult, "output" | "errorOutput"> {
+    return { output: Buffer.concat(this.written[1]), errorOutput: Buffer.concat(this.written[2]) };
+  }
+}
 
 export function timeoutFault(milliseconds: number): string {
   return `the program did not finish in ${milliseconds / 1000} s`;

@@ -1,0 +1,29 @@
+import { fail } from "../../core/diagnostics/compile-error.js";
+import { runFlat } from "./flat.js";
+import type { Runnable, Target } from "./index.js";
+import { countDos } from "./real-mode.js";
+import { RUN_FAILED, type RunResult } from "./run-result.js";
+
+/** Which runner can count a format's programs, if either can. */
+export function counterFor({ system, extension, bits }: Target): "dos" | "flat" | undefined {
+  if (system === "dos" && /^\.(com|exe)$/.test(extension)) return "dos";
+  const isFlat = bits === 32 && ["linux", "kolibri", "none"].includes(system) && !/^\.o(bj)?$/.test(extension);
+  return isFlat ? "flat" : undefined;
+}
+
+function refuse({ name }: Target): never {
+  const message = `instructions are counted in 16-bit DOS and flat 32-bit x86 programs, not in the format ${name}`;
+  return fail(message, undefined, RUN_FAILED);
+}
+
+/** As `runPrograms`. Each program has its image in `counted`. */
+export async function countPrograms(programs: readonly Runnable[], timeout: number): Promise<RunResult[]> {
+  const counters = programs.map(({ target }) => counterFor(target) ?? refuse(target));
+  const share = (counter: string): Runnable[] => programs.filter((_, index) => counters[index] === counter);
+  const dos = await countDos(share("dos"), timeout);
+  const flat = await runFlat(
+    share("flat").map((program) => ({ ...program, origin: program.target.origin })),
+    timeout,
+  );
+  return counters.map((counter) => ({ dos, flat })[counter].shift()!);
+}
