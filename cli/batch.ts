@@ -27,7 +27,7 @@ export interface Session {
 }
 
 /** Respells a result's paths from the command's folder, given the way from there to the program's. */
-function rebased(result: CompileResult, way: string): CompileResult {
+export function rebased(result: CompileResult, way: string): CompileResult {
   if (way === "") return result;
   const moved = <Item extends { readonly location?: Location }>(item: Item): Item => {
     const { location } = item;

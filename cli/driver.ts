@@ -21,7 +21,13 @@ export interface DriverSettings {
 const PLANNING_OPTIONS = [
   { long: "program", argument: "source", help: "a source with options of its own: those up to the next --program" },
   { long: "folder", argument: "folder", help: "compile as if the command were typed in this folder" },
-];
+  {
+    long: "compare",
+    argument: "options",
+    group: "research",
+    help: "build and run the programs, or those in a folder, with and without these options, and print a table",
+  },
+] as const;
 
 const SHARED = { group: "driver", scope: "command-line" } as const;
 

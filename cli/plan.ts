@@ -28,6 +28,8 @@ export interface Job {
 
 export interface Plan extends Pick<PluginList, "plugins" | "files"> {
   readonly jobs: readonly Job[];
+  /** The value of each --compare. */
+  readonly compared?: readonly string[];
 }
 
 /** Where options are given, from the weakest to the strongest. */
@@ -74,6 +76,7 @@ export function inOrder(ranks: readonly (readonly OptionUse[])[], options: Optio
 }
 
 class Planner {
+  readonly compared: string[] = [];
   private readonly shared: Ranked[] = [];
   private readonly named: Named[] = [];
 
@@ -96,6 +99,7 @@ class Planner {
       if (isOptionUse(argument)) {
         checkShape(options.find(argument.option)!, argument);
         if (isUseOf("program", options)(argument)) this.named.push((program = { source: argument.value, own: [] }));
+        else if (this.isCompare(argument)) this.compared.push(argument.value!);
         else add([argument]);
       } else if (argument.text.startsWith("+")) {
         add(optionsOf(openText(host, argument.text.slice(1), argument.position), options), "configuration file");
@@ -155,6 +159,12 @@ class Planner {
     return jobs;
   }
 
+  /** A plugin may have that name for an option of its own. */
+  private isCompare({ option }: OptionUse): boolean {
+    const spec = this.options.find(option)!;
+    return spec.long === "compare" && this.options.ownerOf(spec) === this.options.ownerOf(this.options.find("folder")!);
+  }
+
   /** A source that the config lists is built as it says there. */
   private entriesFor(named: Named, listed: readonly Named[]): Named[] {
     const pathOf = ({ folder = this.folder, source = "" }: Named): string => path.resolve(folder, withSlashes(source));
@@ -200,5 +210,5 @@ export async function makePlan(line: CommandLine, world: World, disk: Disk, seen
   for (const passage of line.passages) planner.readPassage(passage);
   planner.expandSources();
   if (config) await planner.readConfig(config, list);
-  return { plugins, files, jobs: planner.jobs() };
+  return { plugins, files, jobs: planner.jobs(), compared: planner.compared };
 }

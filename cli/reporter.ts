@@ -64,11 +64,16 @@ export class Reporter {
     } else {
       const taken = new Set(diverted);
       const shown = report.diagnostics.filter((each) => !taken.has(each) && !(isQuiet && each.severity === "note"));
-      if (shown.length > 0)
-        world.stderr.write(shown.map((each) => formatDiagnostic(each, { colour: this.isColoured() })).join(""));
+      this.showMessages(shown);
       if (!isQuiet && !willRun && report.exitCode === 0) world.stdout.write(summaryLine(report));
     }
     if (report.cause instanceof Error && world.variables.CMMC_DEBUG) world.stderr.write(`${report.cause.stack}\n`);
+  }
+
+  showMessages(messages: readonly Diagnostic[]): void {
+    if (messages.length === 0) return;
+    this.clearProgress();
+    this.world.stderr.write(messages.map((each) => formatDiagnostic(each, { colour: this.isColoured() })).join(""));
   }
 
   /** Text that was asked for, such as the help. */

@@ -51,6 +51,7 @@ async function bundleLaunchers(): Promise<void> {
     entryPoints: {
       bin: "cli/bin.ts",
       "load-bundle": "cli/load-bundle.ts",
+      compare: "cli/compare/index.ts",
       "dos-worker": "cli/run/dos-worker.ts",
       "wasi-worker": "cli/run/wasi-worker.ts",
     },

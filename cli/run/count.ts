@@ -1,11 +1,12 @@
 import { fail } from "../../core/diagnostics/compile-error.js";
+import { ONLY_SMALL_DOS } from "./dos-calls.js";
 import { runFlat } from "./flat.js";
-import type { Runnable, Target } from "./index.js";
+import { type Runnable, runPrograms, type Target } from "./index.js";
 import { countDos } from "./real-mode.js";
 import { RUN_FAILED, type RunResult } from "./run-result.js";
 
 /** Which runner can count a format's programs, if either can. */
-export function counterFor({ system, extension, bits }: Target): "dos" | "flat" | undefined {
+function counterFor({ system, extension, bits }: Target): "dos" | "flat" | undefined {
   if (system === "dos" && /^\.(com|exe)$/.test(extension)) return "dos";
   const isFlat = bits === 32 && ["linux", "kolibri", "none"].includes(system) && !/^\.o(bj)?$/.test(extension);
   return isFlat ? "flat" : undefined;
@@ -26,4 +27,11 @@ export async function countPrograms(programs: readonly Runnable[], timeout: numb
     timeout,
   );
   return counters.map((counter) => ({ dos, flat })[counter].shift()!);
+}
+
+/** A program that cannot be counted is just run. */
+export async function countIfPossible(program: Runnable, timeout: number): Promise<RunResult> {
+  const [counted] = counterFor(program.target) ? await countPrograms([program], timeout) : [];
+  if (counted && !counted.fault?.endsWith(ONLY_SMALL_DOS)) return counted;
+  return (await runPrograms([program], timeout))[0]!;
 }

@@ -11,9 +11,11 @@ const [BAD_HANDLE, NO_MEMORY] = [6, 8];
 const [VERSION, END_OF_INPUT, DRIVE_C, DOLLAR] = [0x0005, 0x1a, 2, 0x24];
 const TICKS_IN_MILLISECOND = 0.0182065;
 
+/** Ends the fault of a program that needs more. */
+export const ONLY_SMALL_DOS = "for a count, DOS has only the standard streams, memory, vectors and the clock";
+
 function lacks(what: string): Ending {
-  const fault = `the program ${what}; for a count, DOS has only the standard streams, memory, vectors and the clock`;
-  return { exitCode: RUN_FAILED, fault };
+  return { exitCode: RUN_FAILED, fault: `the program ${what}; ${ONLY_SMALL_DOS}` };
 }
 
 const hex = (value: number): string => `${value.toString(16).toUpperCase().padStart(2, "0")}h`;

@@ -15,6 +15,7 @@ int fib(int n) { if (n < 2) return n; return fib(n - 1) + fib(n - 2); }
 int main()
 {
 	memset(#text, 'x', 8999);
+	text[8999] = 0;
 	memcpy(#copy, #text, 9000);
 	printf("%d %d %d\\n", fib(12), strlen(#copy), memcmp(#text, #copy, 9000));
 	return 0;
