@@ -35,6 +35,7 @@ export class FrontEnd implements GlobalNames {
   private readonly unit: Unit;
   private readonly parser: Parser;
   private readonly supplied = new Set<string>();
+  private signaturesInText: ReadonlyMap<LinkSymbol, Signature> | undefined;
   private started = false;
 
   constructor(services: Omit<Compilation, "names" | "outputPath" | "activePlugin">) {
@@ -88,7 +89,7 @@ export class FrontEnd implements GlobalNames {
   }
 
   signatureOf(symbol: LinkSymbol): Signature | undefined {
-    return this.unit.globals.functions.get(symbol)?.signature;
+    return this.signaturesInText?.get(symbol) ?? this.unit.globals.functions.get(symbol)?.signature;
   }
 
   compile(name: string, text: string, { library = false } = {}): void {
@@ -106,12 +107,14 @@ export class FrontEnd implements GlobalNames {
   }
 
   private readIr(main: SourceFile): Program {
-    return readIrFile(main, {
+    const { program, signatures } = readIrFile(main, {
       unit: this.unit,
       compile: (file) => this.declareAll(file),
       start: () => this.start(),
       complete: () => this.complete(),
     });
+    this.signaturesInText = signatures;
+    return program;
   }
 
   private complete(): void {

@@ -33,7 +33,7 @@ function firstDifference(stream: string, a: Uint8Array, b: Uint8Array): string |
 function differenceOf(a: RunResult, b: RunResult): string | undefined {
   const names = [a, b].flatMap(({ files }) => [...(files?.keys() ?? [])]);
   const isAlike = (one?: Uint8Array, other?: Uint8Array): boolean => !!one && !!other && !Buffer.compare(one, other);
-  const file = names.find((name) => !/^PROGRAM\./.test(name) && !isAlike(a.files?.get(name), b.files?.get(name)));
+  const file = names.find((name) => !name.startsWith("PROGRAM.") && !isAlike(a.files?.get(name), b.files?.get(name)));
   return (
     firstDifference("the output", a.output, b.output) ??
     firstDifference("the error output", a.errorOutput, b.errorOutput) ??

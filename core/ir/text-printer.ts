@@ -1,11 +1,13 @@
 // Prints the IR in the text form that text-reader.ts reads. docs/research.md describes it.
 import { printInstruction, printOperand, SIZE_NAMES } from "../isa/print.js";
 import type { Progress } from "../passes/progress.js";
+import type { Signature } from "../semantics/types.js";
 import { symbolsIn, type CallSite, type Data, type Instruction, type Node } from "./nodes.js";
 import { immediate, type Slot } from "./operands.js";
 import { labelsOf, type Bits, type Chunk, type Program } from "./program.js";
 import { registerNamed } from "./registers.js";
 import type { LinkSymbol, LinkValue } from "./symbols.js";
+import { printSignature } from "./text-signatures.js";
 
 /** The kind of a chunk's symbol, unless the text says otherwise. */
 export const SYMBOL_KINDS: Readonly<Record<Chunk["kind"], LinkSymbol["kind"]>> = {
@@ -81,6 +83,7 @@ export interface IrHeading {
   /** Directives of the source whose effect the text cannot hold. */
   readonly lacks: readonly string[];
   readonly progress: Progress;
+  signatureOf(symbol: LinkSymbol): Signature | undefined;
 }
 
 function printHeading({ format, bits, options, lacks, progress: { phase, passed, findings } }: IrHeading): string {
@@ -116,12 +119,12 @@ export class IrPrinter {
   /** With a heading, the text can be compiled to the same program. */
   program(program: Program, heading?: IrHeading): string {
     this.findings = heading?.progress.findings;
-    const text = this.chunksAndNames(program);
+    const text = this.chunksAndNames(program, heading);
     this.findings = undefined;
     return heading ? `${printHeading(heading)}\n${text}` : text;
   }
 
-  private chunksAndNames({ chunks, roots }: Program): string {
+  private chunksAndNames({ chunks, roots }: Program, whole: IrHeading | undefined): string {
     for (const { symbol } of chunks) this.nameOf(symbol);
     const bodies = chunks.map((chunk) => this.chunk(chunk));
     const used = new Set([...roots, ...chunks.flatMap(({ nodes }) => nodes.flatMap(symbolsIn))]);
@@ -131,6 +134,8 @@ export class IrPrinter {
       const { formula } = symbol;
       for (const side of formula ? [formula.left, formula.right] : []) if (side.symbol) used.add(side.symbol);
       if (!labelled.has(symbol)) heading.push(`${this.declaration(symbol)}\n`);
+      const signature = (symbol.external || symbol.exported) && whole?.signatureOf(symbol);
+      if (signature) heading.push(`signature ${this.nameOf(symbol)} ${printSignature(signature)}\n`);
     }
     return [heading.join(""), ...bodies].filter(Boolean).join("\n");
   }

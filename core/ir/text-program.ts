@@ -1,9 +1,10 @@
 // Makes a program that a format can write out of a file of IR text.
 import { ExitCode, fail } from "../diagnostics/compile-error.js";
 import { parseOptionLine } from "../options/arguments.js";
+import { verifyPhase } from "../passes/verify-phase.js";
 import { Scope, type Unit } from "../semantics/scope.js";
 import type { Position, SourceFile } from "../source/source-file.js";
-import { labelsOf, type Chunk, type Program } from "./program.js";
+import { labelsOf, type Chunk } from "./program.js";
 import type { LinkSymbol } from "./symbols.js";
 import { readText, refuseUndefined, type ProgramText } from "./text-reader.js";
 import { verifyProgram } from "./verify.js";
@@ -21,8 +22,8 @@ const STARTUP_NAMES = ["__startup", "__entry"];
 
 const isBuiltIn = ({ position }: LinkSymbol): boolean => position?.file.builtIn ?? false;
 
-export function readIrFile(file: SourceFile, steps: FrontEndSteps): Program {
-  const { settings, diagnostics, instructions, image } = steps.unit;
+export function readIrFile(file: SourceFile, steps: FrontEndSteps): Pick<ProgramText, "program" | "signatures"> {
+  const { settings, diagnostics, image } = steps.unit;
   const text = readText(file, (heading) => {
     applyHeading(heading, steps);
     return settings;
@@ -36,17 +37,22 @@ export function readIrFile(file: SourceFile, steps: FrontEndSteps): Program {
     symbol.position = { ...symbol.position!, file: { ...file, builtIn: true } };
   if (text.heading.format || startup.length > 0) adoptWhole(text, steps);
   else completeFragment(text, steps);
-  if (diagnostics.hasErrors) return program;
+  const hasValues = program.chunks.some((chunk) => chunk.kind === "procedure" && chunk.virtuals !== undefined);
+  program.progress = text.program.progress ?? (hasValues ? { phase: "values", passed: [] } : undefined);
+  if (!diagnostics.hasErrors) bindAndVerify(text, steps.unit);
+  return { program, signatures: text.signatures };
+}
+
+/** What the text leaves to the format becomes the format's own symbol of that name. */
+function bindAndVerify(text: ProgramText, { settings, diagnostics, instructions, image: { program } }: Unit): void {
   const markers = settings.format.segments(program).flatMap(({ start, end }) => [start ?? [], end ?? []].flat());
   for (const symbol of text.outside) {
     const marker = markers.find(({ name }) => name === symbol.name);
     if (marker) symbol.formula ??= { operator: "+", left: { symbol: marker, value: 0 }, right: { value: 0 } };
   }
-  for (const { message, position } of verifyProgram(program, instructions, markers))
-    diagnostics.error(message, position);
-  const hasValues = program.chunks.some((chunk) => chunk.kind === "procedure" && chunk.virtuals !== undefined);
-  program.progress = text.program.progress ?? (hasValues ? { phase: "values", passed: [] } : undefined);
-  return program;
+  const faults = verifyProgram(program, instructions, markers);
+  if (faults.length === 0) faults.push(...verifyPhase(program, program.progress?.phase ?? "lowered", instructions));
+  for (const { message, position } of faults) diagnostics.error(message, position);
 }
 
 /** The command line wins over the text's options. */

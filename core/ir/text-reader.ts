@@ -3,6 +3,7 @@ import { Findings } from "../analysis/findings.js";
 import { fail } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { SIZE_NAMES } from "../isa/print.js";
+import type { Signature } from "../semantics/types.js";
 import type { Position, SourceFile } from "../source/source-file.js";
 import { LIMITS } from "../syntax/limits.js";
 import { instruction, label, type CallSite, type Node, type Reference } from "./nodes.js";
@@ -13,6 +14,7 @@ import type { IntegerOperator, LinkSymbol, LinkValue } from "./symbols.js";
 import { Heading } from "./text-heading.js";
 import { bareName, TextLine } from "./text-line.js";
 import { SYMBOL_KINDS, VIRTUAL_NAME } from "./text-printer.js";
+import { readSignature } from "./text-signatures.js";
 
 const SIZES = new Map(Object.entries(SIZE_NAMES).map(([size, name]) => [name, Number(size)]));
 const OPERATORS: readonly IntegerOperator[] = ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"];
@@ -63,6 +65,9 @@ const YMM_AS_SYMBOL = new RegExp(
   "gim",
 );
 
+/** What --print-after writes above the text, which is there if standard error was saved to the file. */
+const NOTE_TITLE = /^c--: note: the IR after .*:$/;
+
 /** What a chunk has where its heading does not say. */
 export interface ChunkDefaults {
   readonly bits: Bits;
@@ -80,12 +85,14 @@ export interface ProgramText {
   /** What is used and never defined, by its spelling. */
   readonly missing: ReadonlyMap<string, LinkSymbol>;
   readonly spellings: readonly string[];
+  readonly signatures: ReadonlyMap<LinkSymbol, Signature>;
 }
 
 class Reader {
   private readonly program: Program = { chunks: [], roots: new Set() };
   private readonly heading = new Heading();
   private readonly declared: LinkSymbol[] = [];
+  private readonly signatures = new Map<LinkSymbol, Signature>();
   private readonly findings = new Findings();
   private readonly ranges = { measured: new Set<Chunk>(), overrun: new Set<Chunk>(), enclosed: new Set<Chunk>() };
   /** The same text, marked as the compiler's own. Passes tell start-up code and the library by that. */
@@ -118,7 +125,7 @@ class Reader {
     else {
       this.closeData();
       if (Object.hasOwn(SYMBOL_KINDS, word)) this.readChunk(line);
-      else if (["root", "symbol", "extern", "formula"].includes(word)) this.readSymbol(line);
+      else if (["root", "symbol", "extern", "formula", "signature"].includes(word)) this.readSymbol(line);
       else if (word === "parameter" || word === "local") this.readSlot(line);
       else this.chunkAt(line).nodes.push(word ? this.readNode(line) : this.readLabel(line));
     }
@@ -126,7 +133,7 @@ class Reader {
   }
 
   finish(): ProgramText {
-    const { program, heading, declared, findings } = this;
+    const { program, heading, declared, findings, signatures } = this;
     this.closeData();
     refuseCircles(declared);
     const { phase, passed, hasRanges } = heading;
@@ -136,7 +143,7 @@ class Reader {
       program.progress = { phase: phase ?? "lowered", passed, findings: hasFindings ? findings : undefined };
     const outside = declared.filter(({ formula, external }) => !formula && !external);
     const missing = new Map([...this.symbols].filter(([, symbol]) => !this.defined.has(symbol)));
-    return { program, heading, declared, outside, missing, spellings: [...this.symbols.keys()] };
+    return { program, heading, declared, outside, missing, signatures, spellings: [...this.symbols.keys()] };
   }
 
   private chunkAt(line: TextLine): Chunk {
@@ -165,6 +172,7 @@ class Reader {
   private readSymbol(line: TextLine): void {
     const word = line.next();
     if (word === "root") return void this.program.roots.add(this.symbol(line));
+    if (word === "signature") return void this.signatures.set(this.symbol(line), readSignature(line));
     const symbol = this.define(line);
     this.declared.push(symbol);
     if (word === "symbol") return describe(symbol, line.attributes(OF_SYMBOL), "label");
@@ -410,7 +418,7 @@ export function readText(file: SourceFile, defaultsFor: (heading: Heading) => Ch
   const reader = new Reader(file, defaultsFor);
   for (const { 0: words, index } of file.text.matchAll(/[^\r\n]+/g)) {
     const line = new TextLine(words, { file, startOffset: index });
-    if (line.peek()) reader.read(line);
+    if (line.peek() && !(index === 0 && NOTE_TITLE.test(words))) reader.read(line);
   }
   return reader.finish();
 }

@@ -57,7 +57,7 @@ export const explore: Plugin = {
       }
       history = new History(instructions);
       passes.observe({
-        start: (program) => history!.record("lower", program),
+        start: (program) => history!.record(program.progress?.passed.length ? "read" : "lower", program),
         after: (pass, program, changed) => void (changed && history!.record(pass.name, program)),
       });
     });

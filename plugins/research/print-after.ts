@@ -39,7 +39,8 @@ export const printAfter: Plugin = {
       let isLowered = false;
       onceLowered(passes, (program) => {
         isLowered = true;
-        if (asks("lower") || asks("all")) print("the IR after lowering", whole(program));
+        if (asks("lower") || asks("all"))
+          print(`the IR after ${program.progress?.passed.length ? "reading" : "lowering"}`, whole(program));
       });
       passes.observe({
         start(program) {

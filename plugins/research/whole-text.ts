@@ -46,6 +46,7 @@ export function watchHeading(compilation: Compilation): (passes: PassList) => Ir
     options: optionsOf(compilation, passes),
     lacks: lostDirectives(compilation),
     progress: passes.progress,
+    signatureOf: (symbol) => compilation.names.signatureOf(symbol),
   });
 }
 
