@@ -7,6 +7,7 @@ import { reports } from "../plugins/reports/index.js";
 import { research } from "../plugins/research/index.js";
 import { runtimePlugins } from "../plugins/runtime/index.js";
 import { warnings } from "../plugins/warnings/index.js";
+import { wasmTarget } from "../targets/wasm/index.js";
 import { x86Peepholes } from "../targets/x86/index.js";
 
 /** What `c--` is made of, in the order they are applied. */
@@ -16,6 +17,7 @@ export const defaultPlugins: readonly Plugin[] = [
   library,
   ...optimizePlugins,
   ...x86Peepholes,
+  wasmTarget,
   ...reports,
   cPrecedence,
   ...warnings,
