@@ -2,9 +2,10 @@ import { declaredBytes } from "../ir/frames.js";
 import { type Instruction, type Node, symbolsIn } from "../ir/nodes.js";
 import type { Chunk, Procedure, Program } from "../ir/program.js";
 import type { LinkSymbol, LinkValue } from "../ir/symbols.js";
+import type { InstructionSet } from "../isa/instruction-set.js";
 import type { PassContext, ProgramAnalysis } from "../passes/analyses.js";
 import { codeUsedAsData } from "./code-as-data.js";
-import { type CodeRanges, codeRangesOf, isCompiled, isTransfer } from "./code-ranges.js";
+import { type CodeRanges, codeRangesOf, isCompiled } from "./code-ranges.js";
 import { type Findings, findings } from "./findings.js";
 import { looseCodeOf } from "./loose-code.js";
 import { segmentLoadedBy } from "./segments.js";
@@ -66,9 +67,11 @@ export class CallGraph {
   private readonly routines = new Map<LinkSymbol, Routine>();
   private readonly labels = new Map<LinkSymbol, Routine>();
   private readonly findings: Findings;
+  private readonly instructions: InstructionSet;
 
   constructor(context: PassContext) {
     const { program } = context;
+    this.instructions = context.compilation.instructions;
     this.findings = context.get(findings);
     for (const chunk of program.chunks) if (chunk.kind === "procedure") this.add(chunk);
     for (const symbol of program.roots) this.takeAddress({ symbol, value: 0 }, false);
@@ -80,12 +83,13 @@ export class CallGraph {
       const routine = this.routines.get(chunk.symbol);
       if (routine && (runsOn || this.ranges.measured.has(chunk))) routine.escapes = routine.addressTaken = true;
       if (routine && this.ranges.overrun.has(chunk) && !isCompiled(chunk)) routine.opaque = true;
-      if (routine || (chunk.kind === "raw" && (runsOn || mayBeEntered(chunk, program)))) runsOn = mayRunOn(chunk);
+      if (routine || (chunk.kind === "raw" && (runsOn || mayBeEntered(chunk, program))))
+        runsOn = mayRunOn(chunk, this.instructions);
       for (const node of chunk.nodes) {
         if (node.kind === "instruction") this.scan(node, routine);
         else if (node.kind === "data") for (const reference of node.references) this.scanReference(reference);
       }
-      for (const symbol of codeUsedAsData(chunk)) this.takeAddress({ symbol, value: 0 }, true);
+      for (const symbol of codeUsedAsData(chunk, this.instructions)) this.takeAddress({ symbol, value: 0 }, true);
     }
     for (const routine of this.routines.values()) this.conclude(routine);
     this.order();
@@ -158,14 +162,19 @@ export class CallGraph {
     const isPlain = (node: Node): boolean =>
       node.kind === "instruction"
         ? this.isPlainCall(node) ||
-          !(segmentLoadedBy(node) || symbolsIn(node).some((each) => this.mayBeCode(each, routine)))
+          !(segmentLoadedBy(node, this.instructions) || symbolsIn(node).some((each) => this.mayBeCode(each, routine)))
         : node.kind === "label" && node.symbol.kind === "internal";
     const [old, now] = [new Set(oldNodes), new Set(procedure.nodes)];
     const [added, removed] = [
       procedure.nodes.filter((node) => !old.has(node)),
       oldNodes.filter((node) => !now.has(node)),
     ];
-    if (!added.every(isPlain) || codeUsedAsData(procedure).length > 0 || procedure.frame.exit === "none") return false;
+    if (
+      !added.every(isPlain) ||
+      codeUsedAsData(procedure, this.instructions).length > 0 ||
+      procedure.frame.exit === "none"
+    )
+      return false;
     for (const node of added) if (node.kind === "label") this.labels.set(node.symbol, routine);
     for (const node of removed)
       if (node.kind === "instruction" && node.site && this.isPlainCall(node)) this.targetOf(node)!.calls--;
@@ -214,13 +223,19 @@ export class CallGraph {
   private scan(node: Instruction, from: Routine | undefined): void {
     const { op, operands, position } = node;
     // While SS is borrowed, nothing may be pushed. The start-up code only sets up the stack.
-    if (from && segmentLoadedBy(node) === "ss" && !position?.file.builtIn) from.frozen = true;
+    if (from && segmentLoadedBy(node, this.instructions) === "ss" && !position?.file.builtIn) from.frozen = true;
     for (let index = 0; index < operands.length; index++) {
       const operand = operands[index]!;
       if (operand.kind === "register") continue;
       const { symbol } = operand;
       if (!symbol || (symbol.kind === "variable" && !symbol.formula)) continue;
-      if (!isTransfer(op) || operand.kind !== "immediate" || operand.value !== 0 || !from || symbol.formula) {
+      if (
+        !this.instructions.isBranch(op) ||
+        operand.kind !== "immediate" ||
+        operand.value !== 0 ||
+        !from ||
+        symbol.formula
+      ) {
         this.takeAddress(operand, operand.kind === "memory" && op !== "lea");
         continue;
       }
@@ -303,7 +318,7 @@ function mayBeEntered({ symbol, nodes }: Chunk, { roots }: Program): boolean {
 }
 
 /** Whether control may pass from the end of this chunk into the next piece of code. */
-export function mayRunOn(chunk: Chunk): boolean {
+export function mayRunOn(chunk: Chunk, instructions: InstructionSet): boolean {
   if (chunk.kind === "procedure" && chunk.frame.exit !== "none") return false;
   const end = chunk.nodes.length - 1;
   const named = new Set(chunk.nodes.flatMap(symbolsIn));
@@ -312,7 +327,7 @@ export function mayRunOn(chunk: Chunk): boolean {
       ? node.symbol.kind !== "internal" || named.has(node.symbol)
       : at < end || (node as Instruction).op !== "return",
   );
-  return last?.kind !== "instruction" || !/^(?:jmp|retf?|iretd?)$/.test(last.op);
+  return last?.kind !== "instruction" || !instructions.traits(last.op).leaves;
 }
 
 /** A kept graph may have edges and reasons for caution that the code has lost, but must lack none. */

@@ -2,6 +2,7 @@
 import type { Node } from "../ir/nodes.js";
 import { type Chunk, labelsOf, type Program } from "../ir/program.js";
 import type { LinkSymbol, LinkValue } from "../ir/symbols.js";
+import type { InstructionSet } from "../isa/instruction-set.js";
 import type { PassContext } from "../passes/analyses.js";
 import { findings } from "./findings.js";
 
@@ -21,10 +22,6 @@ const NEAR = 8;
 /** A larger variable is a buffer rather than a mark. */
 const LARGEST_MARK = 4;
 
-export function isTransfer(op: string): boolean {
-  return op === "call" || op.startsWith("j") || op.startsWith("loop");
-}
-
 /** The addresses that the program uses as values, and the variables that it reads or writes by name. */
 class AddressUse {
   readonly taken = new Set<LinkSymbol>();
@@ -37,7 +34,10 @@ class AddressUse {
   private recent: { symbol: LinkSymbol; at: number }[] = [];
   private at = 0;
 
-  constructor(chunks: readonly Chunk[]) {
+  constructor(
+    chunks: readonly Chunk[],
+    private readonly instructions: InstructionSet,
+  ) {
     for (const chunk of chunks) if (!chunk.symbol.position?.file.builtIn) this.scan(chunk);
   }
 
@@ -53,7 +53,7 @@ class AddressUse {
         if (operand.kind === "register" || !operand.symbol) continue;
         this.noteOffset(operand);
         if (operand.kind === "memory" && node.op !== "lea") this.accessed.add(operand.symbol);
-        else if (!isTransfer(node.op)) this.take(operand.symbol);
+        else if (!this.instructions.isBranch(node.op)) this.take(operand.symbol);
       }
     }
   }
@@ -133,8 +133,8 @@ function overrunChunks(chunks: readonly Chunk[], offsets: ReadonlyMap<LinkSymbol
   return overrun;
 }
 
-function findCodeRanges(program: Program): CodeRanges {
-  const use = new AddressUse(program.chunks);
+function findCodeRanges(program: Program, instructions: InstructionSet): CodeRanges {
+  const use = new AddressUse(program.chunks, instructions);
   const subtracted = new Set(use.differences.flat());
   // Nothing relies on where a dynamic chunk lies, unless it says so by subtracting.
   const chunks = program.chunks.filter(({ section }) => section !== "post");
@@ -154,5 +154,5 @@ function findCodeRanges(program: Program): CodeRanges {
 
 /** Found once, in the program as it was written. */
 export function codeRangesOf(context: PassContext): CodeRanges {
-  return (context.get(findings).ranges ??= findCodeRanges(context.program));
+  return (context.get(findings).ranges ??= findCodeRanges(context.program, context.compilation.instructions));
 }

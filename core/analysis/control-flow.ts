@@ -48,7 +48,10 @@ export class ControlFlow {
   private jumps: Map<number, number[]> | undefined;
   private foundBlocks: Blocks | undefined;
 
-  constructor({ nodes, bits }: Procedure, instructions: InstructionSet) {
+  constructor(
+    { nodes, bits }: Procedure,
+    readonly instructions: InstructionSet,
+  ) {
     const table = effectTable(instructions);
     const labels = new Map<LinkSymbol, number>();
     const jumps: number[] = [];

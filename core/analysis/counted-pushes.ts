@@ -93,7 +93,7 @@ class CountedRun {
     if (node.op === "loop") return this.counter.number === CX ? -1 : undefined;
     if (first !== this.counter) return undefined;
     if (node.op === "or") return second === first ? 0 : undefined;
-    const step = constantStep(node, this.counter.size);
+    const step = constantStep(node, this.counter.size, this.flow.instructions);
     return step === 1 || step === -1 ? step : undefined;
   }
 
@@ -107,9 +107,10 @@ class CountedRun {
     if (test?.kind !== "instruction" || test.operands[0] !== this.counter) return undefined;
     const isCompared =
       test.op === "cmp" ? isZero(test.operands[1]) : test.op === "test" && test.operands[1] === this.counter;
-    if (isCompared && (op === "ja" || op === "jbe")) return op === "jbe";
+    const { relation, signed } = this.flow.instructions.traits(op).condition ?? {};
+    if (isCompared && !signed && (relation === ">" || relation === "<=")) return relation === "<=";
     if (!isCompared && this.stepOf(test) === undefined) return undefined;
-    return op === "je" || op === "jz" ? true : op === "jne" || op === "jnz" ? false : undefined;
+    return relation === "==" ? true : relation === "!=" ? false : undefined;
   }
 }
 

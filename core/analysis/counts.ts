@@ -4,14 +4,15 @@ import type { Instruction, Node } from "../ir/nodes.js";
 import type { Operand } from "../ir/operands.js";
 import type { Procedure } from "../ir/program.js";
 import { Access, type Effects } from "../isa/effects.js";
+import type { InstructionSet } from "../isa/instruction-set.js";
 import { type EffectTable, hasSeparateDestination } from "./effects.js";
 
 /** Whether the instruction only computes its first operand from the others, setting no flag that is read. */
-export function isComputation(node: Instruction): boolean {
+export function isComputation(node: Instruction, instructions: InstructionSet): boolean {
   const { op, operands } = node;
   if (node.written || operands[0]?.kind !== "register") return false;
   if (op === "mov") return isInteger(operands[0]) && isInteger(operands[1]!);
-  return op === "lea" || op === "movzx" || op === "movsx" || hasSeparateDestination(node);
+  return op === "lea" || instructions.traits(op).extends !== undefined || hasSeparateDestination(node, instructions);
 }
 
 function isInteger(operand: Operand): boolean {
@@ -83,7 +84,13 @@ export class Counts {
       const node = nodes[at];
       if (node?.kind !== "instruction") continue;
       const to = node.operands[0];
-      if (!isVirtual(to) || this.uses[to.number]! > 0 || !isComputation(node) || mustBeRead(node)) continue;
+      if (
+        !isVirtual(to) ||
+        this.uses[to.number]! > 0 ||
+        !isComputation(node, this.table.instructions) ||
+        mustBeRead(node)
+      )
+        continue;
       this.count(node, at, -1);
       editor.remove(at);
     }

@@ -26,12 +26,9 @@ export const NO_EFFECTS = amended(NOTHING, {});
 const WRITE = Access.write | Access.mayWrite;
 const SEPARATE_ACCESS = [WRITE, Access.read, Access.read];
 
-/** Among virtual registers these take their destination as an operand of its own: `add d, a, b` and `neg d, a`. */
-export const BINARY_OPERATIONS: ReadonlySet<string> = new Set("add sub and or xor imul shl shr sar".split(" "));
-export const UNARY_OPERATIONS: ReadonlySet<string> = new Set(["neg", "not"]);
-
-export function hasSeparateDestination({ op, operands }: Instruction): boolean {
-  return operands.length === 3 ? BINARY_OPERATIONS.has(op) : operands.length === 2 && UNARY_OPERATIONS.has(op);
+/** Among virtual registers, what computes takes its destination as an operand of its own: `add d, a, b` and `neg d, a`. */
+export function hasSeparateDestination({ op, operands }: Instruction, instructions: InstructionSet): boolean {
+  return operands.length > 1 && instructions.traits(op).sources === operands.length - 1;
 }
 
 /** The registers that an operand names, in an address or by itself. */
@@ -119,7 +116,7 @@ export class EffectTable {
       const writes = operands.reduce((mask, operand) => mask | namedBy(operand), 0);
       return amended(NO_EFFECTS, { writes, mayWrite: writes, access: operands.map(() => WRITE) });
     }
-    if (hasSeparateDestination(node)) return this.ofSeparateDestination(node, bits);
+    if (hasSeparateDestination(node, this.instructions)) return this.ofSeparateDestination(node, bits);
     const effects = this.instructions.effects(node, bits);
     const isNamed = effects.implicit & FRAME_POINTER || operands.some((operand) => namedBy(operand) & FRAME_POINTER);
     return amended(effects, isNamed ? {} : { reads: effects.reads & ~FRAME_POINTER });
@@ -159,5 +156,3 @@ export function effectTable(instructions: InstructionSet): EffectTable {
   if (!tables.has(instructions)) tables.set(instructions, new EffectTable(instructions));
   return tables.get(instructions)!;
 }
-
-export const COMMUTATIVE: ReadonlySet<string> = new Set(["add", "and", "or", "xor", "imul"]);

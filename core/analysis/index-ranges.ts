@@ -3,8 +3,10 @@ import type { Instruction } from "../ir/nodes.js";
 import { isNumber, unsigned } from "../ir/numbers.js";
 import type { Memory, Operand, Slot } from "../ir/operands.js";
 import { isHighByte } from "../ir/registers.js";
+import { type Condition, DIFFERENCES } from "../isa/conditions.js";
 import { Access } from "../isa/effects.js";
 import { signed } from "../isa/match.js";
+import type { Operation } from "../isa/table.js";
 import { findings } from "./findings.js";
 import { registersIn } from "./masks.js";
 import { bytesReached } from "./memory-size.js";
@@ -37,34 +39,20 @@ function between(least: number, most: number, size: number): Range {
 }
 
 // prettier-ignore
-function calculate(op: string, a: Range, b: Range): Range {
+function calculate(operation: Operation | undefined, a: Range, b: Range): Range {
   const { size } = a;
   const isConstant = b.least === b.most;
   const step = isConstant ? signed(b.least, size) : undefined;
-  switch (op) {
-    case "add": return between(a.least + (step ?? b.least), a.most + (step ?? b.most), size);
-    case "sub": return between(a.least - (step ?? b.most), a.most - (step ?? b.least), size);
-    case "imul": return between(a.least * b.least, a.most * b.most, size);
-    case "and": return between(0, Math.min(a.most, b.most), size);
-    case "shl": return isConstant && b.least < 32 ? between(a.least * 2 ** b.least, a.most * 2 ** b.least, size) : anything(size);
-    case "shr": return isConstant && b.least < 32 ? between(a.least >>> b.least, a.most >>> b.least, size) : anything(size);
+  switch (operation) {
+    case "+": return between(a.least + (step ?? b.least), a.most + (step ?? b.most), size);
+    case "-": return between(a.least - (step ?? b.most), a.most - (step ?? b.least), size);
+    case "*": return between(a.least * b.least, a.most * b.most, size);
+    case "&": return between(0, Math.min(a.most, b.most), size);
+    case "<<": return isConstant && b.least < 32 ? between(a.least * 2 ** b.least, a.most * 2 ** b.least, size) : anything(size);
+    case ">>": return isConstant && b.least < 32 ? between(a.least >>> b.least, a.most >>> b.least, size) : anything(size);
     default: return anything(size);
   }
 }
-
-/** For each jump after `cmp a, b`: whether it is signed, and the least and most that `a - b` is when it is taken. */
-const RELATIONS: Readonly<Record<string, readonly [isSigned: boolean, least: number, most: number]>> = {
-  je: [false, 0, 0],
-  jb: [false, -Infinity, -1],
-  jbe: [false, -Infinity, 0],
-  ja: [false, 1, Infinity],
-  jae: [false, 0, Infinity],
-  jl: [true, -Infinity, -1],
-  jle: [true, -Infinity, 0],
-  jg: [true, 1, Infinity],
-  jge: [true, 0, Infinity],
-};
-const OPPOSITES = ["je", "jne", "jb", "jae", "jbe", "ja", "jl", "jge", "jle", "jg"];
 
 class RangeWalk {
   isInside = true;
@@ -123,9 +111,10 @@ class RangeWalk {
       if (this.indexed.has(at)) this.isInside &&= node.operands.every((operand) => this.staysInside(node, operand));
       this.apply(node, at);
       const target = flow.targets[at]!;
-      const taken = target >= 0 && this.given(node.op, at);
+      const { condition } = flow.instructions.traits(node.op);
+      const taken = target >= 0 && this.given(condition, at);
       if (taken) this.arrive(target, taken, target <= at);
-      const onward = target >= 0 ? this.given(OPPOSITES[OPPOSITES.indexOf(node.op) ^ 1], at) : this.ranges;
+      const onward = target >= 0 ? this.given(condition?.opposite, at) : this.ranges;
       if (!onward || !flow.continues(at)) return;
       this.ranges = onward;
     }
@@ -161,13 +150,14 @@ class RangeWalk {
     const [to, from, by] = operands as [Operand, Operand?, Operand?];
     const own = (operand: Operand): Range => this.rangeOf(operand, size);
     if (op === "mov") return { ...own(from!), copyOf: to.kind === "register" ? (from as Memory).slot : undefined };
-    if (op === "movzx" || op === "movsx") {
+    const { computes, step, extends: extension } = this.use.flow.instructions.traits(op);
+    if (extension) {
       const narrow = this.rangeOf(from!, (from as Memory).size);
-      return op === "movzx" || narrow.most <= largest(narrow.size) / 2 ? { ...narrow, size } : anything(size);
+      return extension === "zero" || narrow.most <= largest(narrow.size) / 2 ? { ...narrow, size } : anything(size);
     }
-    if (op === "inc" || op === "dec") return calculate(op === "inc" ? "add" : "sub", own(to), between(1, 1, size));
+    if (step) return calculate(step > 0 ? "+" : "-", own(to), between(1, 1, size));
     if (op === "xor" && from === to) return between(0, 0, size);
-    return from ? calculate(op, own(by ? from : to), own(by ?? from)) : anything(size);
+    return from ? calculate(computes, own(by ? from : to), own(by ?? from)) : anything(size);
   }
 
   private apply(node: Instruction, at: number): void {
@@ -187,16 +177,17 @@ class RangeWalk {
     if (result && (typeof place === "number" || ranges.size < MOST_PLACES)) ranges.set(place!, result);
   }
 
-  /** The ranges where a jump is taken; nothing if it never is. */
-  private given(jump: string | undefined, at: number): Ranges | undefined {
+  /** The ranges where a jump's condition holds; nothing if it never does. */
+  private given(condition: Condition | undefined, at: number): Ranges | undefined {
     const { nodes, effects } = this.use.flow;
     const test = nodes[at - 1];
-    const relation = RELATIONS[jump ?? ""];
-    if (!relation || test?.kind !== "instruction" || test.op !== "cmp" || effects[at - 1]!.other) return this.ranges;
-    const [isSigned, least, most] = relation;
+    const relation = condition?.relation;
+    if (!relation || relation === "!=" || test?.kind !== "instruction" || test.op !== "cmp" || effects[at - 1]!.other)
+      return this.ranges;
+    const [least, most] = DIFFERENCES[relation];
     const [left, right] = test.operands as [Memory, Operand];
     const [a, b] = [this.rangeOf(left, left.size), this.rangeOf(right, left.size)];
-    if (isSigned && Math.max(a.most, b.most) > largest(left.size) / 2) return this.ranges;
+    if (condition.signed && Math.max(a.most, b.most) > largest(left.size) / 2) return this.ranges;
     const narrowed = {
       least: Math.max(a.least, b.least + least),
       most: Math.min(a.most, b.most + most),

@@ -3,7 +3,9 @@ import type { Instruction } from "../ir/nodes.js";
 import { constantStep } from "../ir/numbers.js";
 import type { Memory, Operand, Slot } from "../ir/operands.js";
 import type { Procedure } from "../ir/program.js";
+import { Access } from "../isa/effects.js";
 import { signed } from "../isa/match.js";
+import type { EffectTable } from "./effects.js";
 
 type Holder = number | Slot;
 
@@ -11,7 +13,7 @@ type Holder = number | Slot;
  * Whether it names the saved (E)BP or the return address as a constant distance from a parameter or a local.
  * It follows the addresses through registers and slots in the order of the text, which is how programs write this.
  */
-export function reachesLinks({ nodes, bits }: Procedure): boolean {
+export function reachesLinks({ nodes, bits }: Procedure, table: EffectTable): boolean {
   const word = bits / 8;
   /** Distances from (E)BP. */
   const held = new Map<Holder | undefined, number>();
@@ -34,7 +36,7 @@ export function reachesLinks({ nodes, bits }: Procedure): boolean {
     } = node;
     if (op === "lea") return placeOf(from as Memory);
     if (op === "mov") return held.get(holderOf(from));
-    const [old, step] = [held.get(holderOf(to)), constantStep(node, word)];
+    const [old, step] = [held.get(holderOf(to)), constantStep(node, word, table.instructions)];
     return old === undefined || step === undefined ? undefined : old + step;
   };
   // (E)BP itself is also the end of the first local, so only a use of that address counts.
@@ -45,7 +47,7 @@ export function reachesLinks({ nodes, bits }: Procedure): boolean {
     if (op !== "lea" && operands.some((each) => each.kind === "memory" && isLink(placeOf(each), 0))) return true;
     const [holder, result] = [holderOf(operands[0]), resultOf(node)];
     if (isLink(result, word)) return true;
-    if (holder === undefined || op === "push" || op === "cmp" || op === "test") continue;
+    if (holder === undefined || !(table.of(node, bits).access[0]! & Access.mayWrite)) continue;
     if (result === undefined) held.delete(holder);
     else held.set(holder, result);
   }

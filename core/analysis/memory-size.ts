@@ -20,11 +20,11 @@ export function bytesReached(node: Instruction, operand: Memory, table: EffectTa
   const odd = (): Instruction =>
     withOperands(node, operands.with(operands.indexOf(operand), { ...operand, size: ODD_SIZE }));
   if (operand.size > 0 && !(written && table.exists(odd(), bits))) return operand.size;
-  // A register beside it bounds the size. `bound` and `les` read up to twice as much as theirs.
+  // A register beside it bounds the size, unless the row says more. `bound` and `les` read up to twice as much as theirs.
   const sizes = operands.map((each) =>
     each.kind !== "register" ? 0 : each.family === "general" ? 2 * each.size : each.size,
   );
-  return Math.max(...sizes) || Infinity;
+  return Math.max(...sizes, table.instructions.traits(node.op).vectorBytes) || Infinity;
 }
 
 /** Whether an access of so many bytes, with no index, goes beyond the words that its slot takes. */

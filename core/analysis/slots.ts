@@ -1,7 +1,9 @@
 import type { Instruction } from "../ir/nodes.js";
 import type { Memory, Slot } from "../ir/operands.js";
+import { Choice } from "../isa/choices.js";
 import { Access } from "../isa/effects.js";
 import type { Routine } from "./call-graph.js";
+import { hasSeparateDestination } from "./effects.js";
 import { indexesStayInside } from "./index-ranges.js";
 import { reachesLinks } from "./links.js";
 import { bytesReached, straysFromSlot } from "./memory-size.js";
@@ -18,10 +20,6 @@ export interface SlotUse {
   /** A constant index leads out of a slot. */
   readonly strays: boolean;
 }
-
-/** The instructions that take a register wherever they take a variable. */
-const TAKES_REGISTER =
-  /^(?:mov|movzx|movsx|add|adc|sub|sbb|cmp|test|and|or|xor|inc|dec|neg|not|i?mul|i?div|s[ah][lr]|ro[lr]|push|pop|xchg|set\w+)$/;
 
 class SlotScan implements SlotUse {
   readonly plain: Set<Slot>;
@@ -50,7 +48,7 @@ class SlotScan implements SlotUse {
       }
     }
     if (!this.escapes && this.indexed.length > 0) this.escapes = !indexesStayInside(use, this.indexed, this.plain);
-    if (this.escapes) this.reachesLinks = reachesLinks(procedure);
+    if (this.escapes) this.reachesLinks = reachesLinks(procedure, use.table);
     if (this.escapes) for (const slot of this.plain) if (!slot.temporary) this.plain.delete(slot);
   }
 
@@ -70,7 +68,17 @@ class SlotScan implements SlotUse {
     // A caller that removes the arguments itself may read them first.
     const isSeen = slot.offset > 0 && this.routine.argumentsLast;
     const isOdd = isWritten ? isSeen || bytes < slot.size : bytes > slot.size && (node.written || node.op !== "push");
-    if (!isWhole || isOdd || other || !TAKES_REGISTER.test(node.op)) this.plain.delete(slot);
+    if (!isWhole || isOdd || other || !this.takesRegister(node, index)) this.plain.delete(slot);
+  }
+
+  private takesRegister(node: Instruction, index: number): boolean {
+    const {
+      table: { instructions },
+      procedure,
+    } = this.use;
+    if (hasSeparateDestination(node, instructions)) return true;
+    if (instructions.traits(node.op).flow !== "next") return false;
+    return (instructions.choices(node, procedure.bits)[index]! & Choice.register) !== 0;
   }
 }
 

@@ -1,5 +1,5 @@
 // Follows (E)SP, (E)BP and every copy of them through a procedure, to learn how far into the stack it can see.
-import { hasFrame, localBytes, poppedByReturn, returnBytes } from "../ir/frames.js";
+import { hasFrame, localBytes, poppedByReturn } from "../ir/frames.js";
 import type { Instruction } from "../ir/nodes.js";
 import { constantStep, isNumber } from "../ir/numbers.js";
 import type { Memory, Operand } from "../ir/operands.js";
@@ -212,7 +212,7 @@ export class StackWalk implements StackReach {
       return isBlurred ? ANYWHERE : this.addressOf(from as Memory);
     }
     const old = to.number === SP ? this.state.top : this.heldBy(to);
-    const step = constantStep(node, this.word);
+    const step = constantStep(node, this.word, this.subject.flow.instructions);
     return isPlace(old) && step !== undefined ? old + step : undefined;
   }
 
@@ -343,7 +343,8 @@ export class StackWalk implements StackReach {
   private leaveByReturn({ op, operands: [count] }: Instruction): void {
     const { procedure } = this.subject;
     const { frame } = procedure;
-    if (op !== "return") return this.leave(returnBytes(op, procedure) + (isNumber(count) ? count.value & 0xffff : 0));
+    const beyondAddress = Math.max(0, this.subject.flow.instructions.traits(op).stack - 1) * this.word;
+    if (op !== "return") return this.leave(beyondAddress + (isNumber(count) ? count.value & 0xffff : 0));
     if (frame.exit === "none") {
       this.leave(undefined);
       return void this.exits.set(this.at, ASTRAY);

@@ -79,11 +79,15 @@ export class Stack {
   /** What a push only keeps for its pops to put back, as in `push ebx` ... `pop ebx`. */
   savedBy({ at, pops, exposed }: StackItem): StateMask {
     if (exposed || pops.length === 0) return 0;
-    const { nodes, effects } = this.flow;
+    const { nodes, effects, instructions } = this.flow;
     const push = nodes[at] as Instruction;
     const restores = (index: number): boolean => {
       const pop = nodes[index] as Instruction;
-      return pop.op.slice(3) === push.op.slice(4) && pop.operands[0] === push.operands[0];
+      const [saves, takes] = [instructions.traits(push.op), instructions.traits(pop.op)];
+      const isSame = saves.stacks
+        ? takes.stacks === saves.stacks
+        : push.operands[0] !== undefined && pop.operands[0] === push.operands[0];
+      return isSame && takes.flow === "next" && effects[index]!.stackDelta === -effects[at]!.stackDelta!;
     };
     return push.operands[0]?.kind !== "memory" && pops.every(restores) ? effects[at]!.reads & ~STACK_POINTER : 0;
   }

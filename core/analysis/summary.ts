@@ -55,7 +55,8 @@ function leavesByReturn({ flow, use }: Body): boolean {
 }
 
 function returnsFar({ use: { procedure }, flow }: Body): boolean {
-  const isFar = ({ op, reach }: Instruction): boolean => op.startsWith("iret") || op === "retf" || reach === "far";
+  // A near return pops only the address.
+  const isFar = ({ op, reach }: Instruction): boolean => flow.instructions.traits(op).stack > 1 || reach === "far";
   return procedure.frame.exit === "iret" || flow.exits.some((at) => isFar(flow.nodes[at] as Instruction));
 }
 

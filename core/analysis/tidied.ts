@@ -7,5 +7,5 @@ import { callGraph } from "./call-graph.js";
 /** As `editor.finish()`, with the jumps and labels tidied afterwards. */
 export function tidied(editor: Editor, context: PassContext): Node[] | undefined {
   const nodes = editor.finish();
-  return nodes && tidyJumps(nodes, context.get(callGraph).tabled);
+  return nodes && tidyJumps(nodes, context.get(callGraph).tabled, context.compilation.instructions);
 }

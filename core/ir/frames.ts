@@ -12,15 +12,15 @@ export function localBytes({ frame }: Procedure): number {
   return frame.locals.reduce((bytes, slot) => Math.max(bytes, -slot.offset), 0);
 }
 
-/** What a return of this kind takes off the stack beside the address: CS for `retf`, and the flags too for `iret`. */
-export function returnBytes(kind: string, { bits }: Procedure): number {
-  return (kind.startsWith("iret") ? 2 : kind === "retf" ? 1 : 0) * (bits / 8);
+/** What its return takes off the stack beside the address: CS for `retf`, and the flags too for `iret`. */
+function returnBytes({ frame: { exit }, bits }: Procedure): number {
+  return (exit === "iret" ? 2 : exit === "retf" ? 1 : 0) * (bits / 8);
 }
 
 /** What `return` takes off the stack beside the address. */
 export function poppedByReturn(procedure: Procedure): number {
   const { exit, popBytes } = procedure.frame;
-  return returnBytes(exit, procedure) + (exit === "iret" ? 0 : popBytes);
+  return returnBytes(procedure) + (exit === "iret" ? 0 : popBytes);
 }
 
 /** How many bytes above its return address a procedure's header gives it. */
@@ -28,7 +28,7 @@ export function declaredBytes(procedure: Procedure): number {
   const { frame, bits } = procedure;
   const word = bits / 8;
   const parameters = frame.parameters.reduce((bytes, { size }) => bytes + Math.ceil(size / word) * word, 0);
-  return returnBytes(frame.exit, procedure) + Math.max(parameters, frame.exit === "none" ? 0 : frame.popBytes);
+  return returnBytes(procedure) + Math.max(parameters, frame.exit === "none" ? 0 : frame.popBytes);
 }
 
 /** Whether each `return` is a bare `ret`. */

@@ -42,10 +42,12 @@ export function isOp(node: Node | undefined, op: string): node is Instruction & 
 }
 
 /** Where a direct `jmp` or `jcc` that the compiler made goes. */
-export function jumpTarget(node: Node | undefined): LinkSymbol | undefined {
-  if (node?.kind !== "instruction" || node.written || node.op[0] !== "j" || node.op.endsWith("cxz")) return undefined;
-  const target = node.operands[0]!;
-  return target.kind === "immediate" && target.value === 0 && node.reach !== "far" ? target.symbol : undefined;
+export function jumpTarget(node: Node | undefined, instructions: InstructionSet): LinkSymbol | undefined {
+  if (node?.kind !== "instruction" || node.written || node.operands[0]?.kind !== "immediate") return undefined;
+  const { flow, condition } = instructions.traits(node.op);
+  if (node.op !== "jmp" && !(flow === "branch" && condition)) return undefined;
+  const target = node.operands[0];
+  return target.value === 0 && node.reach !== "far" ? target.symbol : undefined;
 }
 
 /** Whether an instruction is a prefix or follows one, so that it cannot be changed or moved alone. */

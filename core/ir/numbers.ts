@@ -1,4 +1,5 @@
 // Constants as operands of a given size hold them.
+import type { InstructionSet } from "../isa/instruction-set.js";
 import type { Instruction } from "./nodes.js";
 import { immediate, type Immediate, type Operand } from "./operands.js";
 
@@ -25,10 +26,14 @@ export function fitsByte({ value, symbol }: Immediate, size: number): boolean {
 }
 
 /** The constant that an `add`, `sub`, `inc` or `dec` adds to its first operand, which has `size` bytes. */
-export function constantStep({ op, operands: [, by] }: Instruction, size: number): number | undefined {
-  if (op === "inc" || op === "dec") return op === "inc" ? 1 : -1;
-  if ((op !== "add" && op !== "sub") || !isNumber(by)) return undefined;
-  return op === "add" ? signed(by.value, size) : -signed(by.value, size);
+export function constantStep(
+  { op, operands: [, by] }: Instruction,
+  size: number,
+  instructions: InstructionSet,
+): number | undefined {
+  const { step, computes } = instructions.traits(op);
+  if (step || !isNumber(by)) return step;
+  return computes === "+" ? signed(by.value, size) : computes === "-" ? -signed(by.value, size) : undefined;
 }
 
 /** A plain number, as a signed one of this size. */

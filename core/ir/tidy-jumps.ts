@@ -1,5 +1,5 @@
 // Shortens chains of jumps, and drops unreachable code and unused labels, as many passes must after their own work.
-import { oppositeJump } from "../isa/opposite-jump.js";
+import type { InstructionSet } from "../isa/instruction-set.js";
 import { isOp, jumpTarget } from "./matching.js";
 import type { Instruction, Label, Node } from "./nodes.js";
 import type { LinkSymbol } from "./symbols.js";
@@ -27,6 +27,7 @@ class Tidier {
   constructor(
     private readonly nodes: readonly Node[],
     tabled: ReadonlySet<LinkSymbol>,
+    private readonly instructions: InstructionSet,
   ) {
     this.rowEnds = new Int32Array(nodes.length);
     this.links = new Int32Array(nodes.length).fill(NONE);
@@ -64,13 +65,13 @@ class Tidier {
       if (node.kind !== "instruction") continue;
       const operand = node.operands[0];
       if (operand?.kind === "immediate" && operand.symbol) this.follow(node, at, this.labels.get(operand.symbol));
-      if (node.op === "jmp" || node.op === "return" || node.op === "ret") return;
+      if (node.op === "return" || this.instructions.traits(node.op).leaves) return;
     }
   }
 
   private follow(jump: Instruction, at: number, named: number | undefined): void {
     if (named === undefined) return;
-    const target = jumpTarget(jump) ? (this.links[at] = this.endOfChain(jump.op, named)) : named;
+    const target = jumpTarget(jump, this.instructions) ? (this.links[at] = this.endOfChain(jump.op, named)) : named;
     this.changed ||= target !== named;
     this.links[target]!++;
     this.starts.push(target);
@@ -82,7 +83,8 @@ class Tidier {
     for (let hop = 0, at = first; hop < MOST_HOPS; hop++) {
       let next = rowEnds[at]! + 1;
       while (isOp(nodes[next], "forget")) next++;
-      const onward = isOp(nodes[next], "jmp") || isOp(nodes[next], op) ? jumpTarget(nodes[next]) : undefined;
+      const onward =
+        isOp(nodes[next], "jmp") || isOp(nodes[next], op) ? jumpTarget(nodes[next], this.instructions) : undefined;
       const further = onward && this.labels.get(onward);
       if (further === undefined) return (nodes[at] as Label).loopHead ? at : rowEnds[at]!;
       at = further;
@@ -124,14 +126,14 @@ class Tidier {
     const node = this.nodes[at]!;
     if (this.links[at]! < 0 || node.kind !== "instruction") return node;
     const { symbol } = this.nodes[this.links[at]!] as Label;
-    if (this.reached[at] === INVERTED) return jumpTo(symbol, node, oppositeJump(node.op));
-    return symbol === jumpTarget(node) ? node : jumpTo(symbol, node, node.op);
+    if (this.reached[at] === INVERTED) return jumpTo(symbol, node, this.instructions.traits(node.op).opposite);
+    return symbol === jumpTarget(node, this.instructions) ? node : jumpTo(symbol, node, node.op);
   }
 }
 
 /** Tidies the jumps and labels of a list of nodes. It gives the same list if there is nothing to do. */
-export function tidyJumps(nodes: Node[], tabled: ReadonlySet<LinkSymbol>): Node[] {
-  const tidier = new Tidier(nodes, tabled);
+export function tidyJumps(nodes: Node[], tabled: ReadonlySet<LinkSymbol>, instructions: InstructionSet): Node[] {
+  const tidier = new Tidier(nodes, tabled, instructions);
   const result = tidier.result();
   return tidier.changed ? result : nodes;
 }

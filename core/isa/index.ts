@@ -1,5 +1,5 @@
 export { Choice } from "./choices.js";
-export { conditionFor, conditionNamed, withCondition } from "./conditions.js";
+export { conditionFor, conditionNamed, holdsAfterCompare, withCondition } from "./conditions.js";
 export type { Comparison, Condition } from "./conditions.js";
 export { Access, ALL_FLAGS, ALL_REGISTERS, Flag, registerMask } from "./effects.js";
 export type { Effects, Flow, StateMask } from "./effects.js";

@@ -1,9 +1,7 @@
-/** In pairs. The other conditions differ by an `n`. */
-const OPPOSITES = ["jb", "jae", "jbe", "ja", "jl", "jge", "jle", "jg", "jpe", "jpo"];
+import { CONDITIONS, withCondition } from "./conditions.js";
 
-/** The conditional jump that is taken when this one is not. */
+/** The conditional jump that is taken when this one is not; empty if there is none. */
 export function oppositeJump(op: string): string {
-  const at = OPPOSITES.indexOf(op);
-  if (at >= 0) return OPPOSITES[at ^ 1]!;
-  return op.startsWith("jn") ? `j${op.slice(2)}` : `jn${op.slice(1)}`;
+  const condition = CONDITIONS.find((each) => withCondition("j{cc}", each) === op);
+  return condition ? withCondition("j{cc}", condition.opposite) : "";
 }

@@ -13,6 +13,8 @@ export interface Traits {
   readonly leaves: boolean;
   /** It has a form with a relative target: a jump, a branch or a call. */
   readonly hasTarget: boolean;
+  /** It has a form with a one-byte distance. */
+  readonly hasShortForm: boolean;
   /** It has only a one-byte distance, on every processor. */
   readonly isShortOnly: boolean;
   readonly isPrefix: boolean;
@@ -93,6 +95,7 @@ export function traitsOf(forms: readonly Form[]): Traits {
     flow,
     leaves: flow === "jump" || flow === "return",
     hasTarget: starts("rel8") || starts("rel"),
+    hasShortForm: starts("rel8"),
     isShortOnly: starts("rel8") && !starts("rel"),
     isPrefix: forms[0]?.prefix ?? false,
     condition,

@@ -1,15 +1,7 @@
 // `cmmc/passes`: the analyses and tools that the built-in passes use.
 
 // What one instruction reads and writes, in any phase.
-export {
-  BINARY_OPERATIONS,
-  COMMUTATIVE,
-  type EffectTable,
-  effectTable,
-  hasSeparateDestination,
-  namedBy,
-  UNARY_OPERATIONS,
-} from "../analysis/effects.js";
+export { type EffectTable, effectTable, hasSeparateDestination, namedBy } from "../analysis/effects.js";
 export {
   ALWAYS_LIVE,
   FRAME_POINTER,

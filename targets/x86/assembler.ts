@@ -1,15 +1,10 @@
 import type { Bits, Encoded, Instruction, InstructionSet, Memory } from "../../core/index.js";
-import { fail, instruction, oppositeJump } from "../../core/index.js";
+import { fail, instruction } from "../../core/index.js";
 
 const FIRST_CPU_WITH_NEAR_CONDITIONS = 3;
 
-/** These exist only with a one-byte distance, and have no inverse. */
-function testsCounter(op: string): boolean {
-  return op.startsWith("loop") || op.endsWith("cxz");
-}
-
-export function isDirectJump({ op, operands, reach }: Instruction): boolean {
-  return (op.startsWith("j") || op.startsWith("loop")) && operands[0]?.kind === "immediate" && reach !== "far";
+export function isDirectJump({ op, operands, reach }: Instruction, instructions: InstructionSet): boolean {
+  return instructions.traits(op).hasShortForm && operands[0]?.kind === "immediate" && reach !== "far";
 }
 
 function join(first: Encoded, second: Encoded): Encoded {
@@ -39,9 +34,10 @@ export class Assembler {
 
   longJump(jump: Instruction): Encoded {
     const { op } = jump;
-    if (op !== "jmp" && (testsCounter(op) || !this.hasNearCondition(jump))) {
+    const { flow, isShortOnly, opposite } = this.instructions.traits(op);
+    if (flow === "branch" && (isShortOnly || !this.hasNearCondition(jump))) {
       const onward = this.jump("jmp", jump, "near");
-      if (!testsCounter(op)) return join(this.skip(oppositeJump(op), jump, onward), onward);
+      if (opposite) return join(this.skip(opposite, jump, onward), onward);
       const past = this.skip("jmp", jump, onward);
       return join(join(this.skip(op, jump, past), past), onward);
     }

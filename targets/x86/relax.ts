@@ -70,7 +70,12 @@ function encodeAll(layout: Layout, compilation: Compilation): Candidate[] {
       const { node } = placed;
       if (node.kind !== "instruction") continue;
       compilation.diagnostics.current = node.position;
-      const candidate = (isDirectJump(node) ? encodeJump : encodeOther)(placed, node, assembler, layout);
+      const candidate = (isDirectJump(node, compilation.instructions) ? encodeJump : encodeOther)(
+        placed,
+        node,
+        assembler,
+        layout,
+      );
       if (candidate) candidates.push(candidate);
     }
   }

@@ -4,7 +4,16 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { immediate, instruction, memory, registerNamed } from "../../core/ir/index.js";
 import { CONDITIONS } from "../../core/isa/conditions.js";
-import { Access, Choice, conditionFor, conditionNamed, registerMask, withCondition } from "../../core/isa/index.js";
+import {
+  Access,
+  Choice,
+  conditionFor,
+  conditionNamed,
+  holdsAfterCompare,
+  oppositeJump,
+  registerMask,
+  withCondition,
+} from "../../core/isa/index.js";
 import { InstructionSet } from "../../core/isa/instruction-set.js";
 import { printTests } from "../support/index.js";
 
@@ -54,6 +63,20 @@ const holds = ({ relation, signed }, pair) => {
   const [a, b] = pair.map((value) => (signed ? value : value >>> 0));
   return { "==": a === b, "!=": a !== b, "<": a < b, "<=": a <= b, ">": a > b, ">=": a >= b }[relation];
 };
+
+test("holdsAfterCompare goes by the relation and the size", () => {
+  for (const condition of related)
+    for (const pair of PAIRS) assert.is(holdsAfterCompare(condition, ...pair, 4), holds(condition, pair));
+  assert.equal(
+    ["b", "l", "s"].map((name) => holdsAfterCompare(conditionNamed(name), 0x180, 0x7f, 1)),
+    [false, true, undefined],
+  );
+});
+
+test("oppositeJump keeps the spellings of the first release", () => {
+  const pairs = "jb=jae jae=jb jc=jnc jnae=jae jnb=jb jz=jnz jne=je ja=jbe jna=ja jpe=jpo jp=jnp jnle=jle jno=jo jcxz=";
+  for (const [op, opposite] of pairs.split(" ").map((pair) => pair.split("="))) assert.is(oppositeJump(op), opposite);
+});
 
 prints(
   "a condition holds after cmp when its relation does",

@@ -59,6 +59,12 @@ withTool(test, "qemu-i386")("a program with BMI and AVX prints its values, howev
   }
 });
 
+test("the optimiser treats a plugin's instruction as its own: a local that it names can live in a register", () => {
+  const text = "dword n; void main() { dword x; x = n; EBX = n; $pext eax, ebx, x  n = EAX; }";
+  const lines = compileSnippet(text, { options: "/ELF /J0 /OS", plugins }).instructions();
+  assert.not.match(lines.join("\n"), /\[e[bs]p/);
+});
+
 test("the optimiser drops what a row overwrites, and keeps what it reads", () => {
   const text = "void main() { EAX = 1; EDX = 2; EBX = 3; $mulx eax, ebx, ecx  $int 0x80 }";
   const { instructions } = compileSnippet(text, { options: "/ELF /J0 /OS", plugins });

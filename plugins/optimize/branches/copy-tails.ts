@@ -6,7 +6,7 @@ import { jumpTarget, mayRewrite, summaries, tidied } from "../../../core/passes/
 const LONGEST_TAIL = 7;
 
 /** The instructions from a label to a return or a jump through a table, if they are few. */
-function tailFrom({ nodes, effects, targets }: ControlFlow, start: number): Instruction[] | undefined {
+function tailFrom({ nodes, effects, targets, instructions }: ControlFlow, start: number): Instruction[] | undefined {
   const tail: Instruction[] = [];
   for (let at = start; at < nodes.length && tail.length < LONGEST_TAIL; at++) {
     const node = nodes[at]!;
@@ -15,7 +15,7 @@ function tailFrom({ nodes, effects, targets }: ControlFlow, start: number): Inst
     if (node.kind !== "instruction" || node.written || node.site || flow === "call") break;
     tail.push(node);
     if (flow === "return" || flow === "jump") return targets[at]! < 0 ? tail : undefined;
-    if (flow === "branch" && !jumpTarget(node)) break;
+    if (flow === "branch" && !jumpTarget(node, instructions)) break;
   }
   return undefined;
 }

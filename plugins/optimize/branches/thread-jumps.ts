@@ -7,7 +7,7 @@ export const threadJumps: ProcedurePass = {
   preserves: [callGraph, summaries],
   onProcedure(procedure, context): Node[] | undefined {
     if (!mayReshape(procedure, context)) return undefined;
-    const nodes = tidyJumps(procedure.nodes, context.get(callGraph).tabled);
+    const nodes = tidyJumps(procedure.nodes, context.get(callGraph).tabled, context.compilation.instructions);
     return nodes === procedure.nodes ? undefined : nodes;
   },
 };

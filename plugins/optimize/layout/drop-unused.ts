@@ -1,4 +1,4 @@
-import type { Chunk, LinkSymbol, Program, ProgramPass } from "../../../core/index.js";
+import type { Chunk, InstructionSet, LinkSymbol, Program, ProgramPass } from "../../../core/index.js";
 import { type CodeRanges, codeRangesOf, mayRunOn } from "../../../core/passes/index.js";
 
 function mayDrop({ kind, section, dynamic, symbol }: Chunk): boolean {
@@ -19,7 +19,11 @@ class Reach {
   private readonly seen = new Set<LinkSymbol>();
   private readonly entered = new Set<Chunk>();
 
-  constructor(program: Program, ranges: CodeRanges) {
+  constructor(
+    program: Program,
+    ranges: CodeRanges,
+    private readonly instructions: InstructionSet,
+  ) {
     const { chunks, roots } = program;
     let previous: Chunk | undefined;
     for (const chunk of chunks) {
@@ -57,7 +61,7 @@ class Reach {
     for (let chunk = first; chunk && !this.entered.has(chunk); chunk = this.following.get(chunk)) {
       this.entered.add(chunk);
       this.chunks.add(chunk);
-      if (!mayRunOn(chunk)) return;
+      if (!mayRunOn(chunk, this.instructions)) return;
     }
   }
 }
@@ -67,7 +71,7 @@ export const dropUnused: ProgramPass = {
   name: "drop-unused",
   description: "remove the functions, strings and dynamic variables that nothing reaches",
   onProgram(program, context): boolean {
-    const reached = new Reach(program, codeRangesOf(context)).chunks;
+    const reached = new Reach(program, codeRangesOf(context), context.compilation.instructions).chunks;
     if (reached.size === program.chunks.length) return false;
     program.chunks = program.chunks.filter((chunk) => reached.has(chunk));
     return true;

@@ -1,4 +1,11 @@
-import { type Chunk, instruction, type Node, type Procedure, type ProgramPass } from "../../../core/index.js";
+import {
+  type Chunk,
+  instruction,
+  type InstructionSet,
+  type Node,
+  type Procedure,
+  type ProgramPass,
+} from "../../../core/index.js";
 import type { CallGraph } from "../../../core/passes/index.js";
 import { callGraph, isFlatSystem, isOp, jumpTarget, leavesPlainly, selfContained } from "../../../core/passes/index.js";
 
@@ -9,13 +16,13 @@ function runningOn(procedure: Procedure): Procedure {
 }
 
 /** Callers first, each followed by what it calls. One that ends in a jump to another runs on into it instead. */
-function ordered(procedures: readonly Procedure[], graph: CallGraph): Procedure[] {
+function ordered(procedures: readonly Procedure[], graph: CallGraph, instructions: InstructionSet): Procedure[] {
   const bySymbol = new Map(procedures.map((procedure) => [procedure.symbol, procedure]));
   const next = new Map<Procedure, Procedure>();
   const followers = new Set<Procedure>();
   for (const procedure of procedures) {
     const { nodes, bits } = procedure;
-    const target = isOp(nodes.at(-1), "jmp") ? bySymbol.get(jumpTarget(nodes.at(-1))!) : undefined;
+    const target = isOp(nodes.at(-1), "jmp") ? bySymbol.get(jumpTarget(nodes.at(-1), instructions)!) : undefined;
     if (target?.bits !== bits || !leavesPlainly(procedure) || followers.has(target) || graph.of(target).recursive)
       continue;
     next.set(procedure, target);
@@ -62,7 +69,9 @@ export const orderFunctions: ProgramPass = {
       }
     }
     const before = program.chunks;
-    program.chunks = places.flatMap((place) => (Array.isArray(place) ? ordered(place, graph) : place));
+    program.chunks = places.flatMap((place) =>
+      Array.isArray(place) ? ordered(place, graph, context.compilation.instructions) : place,
+    );
     return program.chunks.some((chunk, index) => chunk !== before[index]);
   },
 };

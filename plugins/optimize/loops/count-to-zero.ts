@@ -1,4 +1,5 @@
 import { immediate, type Instruction, type Operand, type ProcedurePass, type Register } from "../../../core/index.js";
+import type { Comparison } from "../../../core/index.js";
 import type { ControlFlow, Loop } from "../../../core/passes/index.js";
 import { callGraph, constantsBefore, controlFlow, Counts, Editor } from "../../../core/passes/index.js";
 import { effectTable, isNumber, isOp, isVirtual, like } from "../../../core/passes/index.js";
@@ -7,13 +8,7 @@ import { summaries, withAddress, withOperands } from "../../../core/passes/index
 import { isEnteredFromAbove } from "./rotate.js";
 
 /** The value that the counter has when the loop ends, less the bound that it is compared with. */
-const PAST_BOUND = new Map([
-  ["jb", 0],
-  ["jl", 0],
-  ["jne", 0],
-  ["jbe", 1],
-  ["jle", 1],
-]);
+const PAST_BOUND: Partial<Record<Comparison, number>> = { "<": 0, "!=": 0, "<=": 1 };
 
 interface Counted {
   readonly counter: Register;
@@ -27,7 +22,9 @@ function counted(flow: ControlFlow, loop: Loop): Counted | undefined {
   const { head, end } = loop;
   const [test, jump] = [flow.nodes[end - 1], flow.nodes[end] as Instruction];
   const step = flow.nodes[stepAt(flow, loop)];
-  if (!isOp(step, "add") || !isOp(test, "cmp") || jump.written || !PAST_BOUND.has(jump.op) || flow.entries[head] !== 1)
+  const relation = flow.instructions.traits(jump.op).condition?.relation;
+  const past = relation && PAST_BOUND[relation];
+  if (!isOp(step, "add") || !isOp(test, "cmp") || jump.written || past === undefined || flow.entries[head] !== 1)
     return;
   const [counter, bound] = test.operands;
   const [to, from, by] = step.operands;
@@ -36,7 +33,7 @@ function counted(flow: ControlFlow, loop: Loop): Counted | undefined {
   const held = constantsBefore(flow, head).heldIn(counter);
   const start =
     held?.register === counter && isNumber(held.value) ? { at: held.at, value: held.value.value } : undefined;
-  const limit = bound.value + PAST_BOUND.get(jump.op)!;
+  const limit = bound.value + past;
   const fits = start && start.value >= 0 && start.value < limit && signed(limit, counter.size) === limit;
   return fits && flow.targets[end] === head && isEnteredFromAbove(flow, loop)
     ? { counter, startAt: start.at, start: start.value, limit }

@@ -80,6 +80,7 @@ export const hoistInvariants = loopPass(
   "hoist-invariants",
   "under /OS, work out before a loop what does not change in it; reads of memory stay",
   (editor, node, at, around) => {
-    if (isComputation(node) && !hoist(editor, node, at, around)) splitAddresses(editor, node, at, around.at(-1)!);
+    if (isComputation(node, editor.body.flow.instructions) && !hoist(editor, node, at, around))
+      splitAddresses(editor, node, at, around.at(-1)!);
   },
 );

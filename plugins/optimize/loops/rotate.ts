@@ -1,10 +1,9 @@
 import type { Instruction, Label, Node, Procedure, ProcedurePass } from "../../../core/index.js";
-import { immediate, internalSymbol, label, oppositeJump } from "../../../core/index.js";
+import { holdsAfterCompare, immediate, internalSymbol, label } from "../../../core/index.js";
 import type { ControlFlow, Loop } from "../../../core/passes/index.js";
 import { callGraph, constantsBefore, controlFlow, DEEPEST_LOOP, Editor } from "../../../core/passes/index.js";
 import { isNumber, isOp, isVirtual, jumpTarget, like } from "../../../core/passes/index.js";
 import { mayReshape, summaries, tidyJumps, withOperands } from "../../../core/passes/index.js";
-import { isTaken } from "../values/simplify.js";
 
 /** The most nodes of a loop's test that are copied. */
 const LONGEST_TEST = 16;
@@ -19,7 +18,7 @@ function firstExit(flow: ControlFlow, { head, end }: Loop): number | undefined {
       break;
     if (kind !== "branch") continue;
     const target = flow.targets[at]!;
-    if (!jumpTarget(node) || target < 0 || (target >= head && target <= at)) break;
+    if (!jumpTarget(node, flow.instructions) || target < 0 || (target >= head && target <= at)) break;
     if (target < head || target > end) return at;
   }
   return undefined;
@@ -37,7 +36,8 @@ function surelyEnters(flow: ControlFlow, loop: Loop, exit: number): boolean {
   const [left, right] = test.operands.map((operand) => (isVirtual(operand) ? constants.valueOf(operand) : operand));
   if (!isNumber(left) || !isNumber(right) || !isVirtual(test.operands[0]) || !isEnteredFromAbove(flow, loop))
     return false;
-  return isTaken((flow.nodes[exit] as Instruction).op, left.value, right.value, test.operands[0].size) === false;
+  const { condition } = flow.instructions.traits((flow.nodes[exit] as Instruction).op);
+  return holdsAfterCompare(condition, left.value, right.value, test.operands[0].size) === false;
 }
 
 /** Whether only labels lie between a node and a later label. */
@@ -69,7 +69,7 @@ function rotate(procedure: Procedure, flow: ControlFlow): Node[] | undefined {
     editor.replace(head, [label((nodes[head] as Label).symbol)]);
     if (procedure.virtuals) editor.remove(exit - 1);
     editor.replace(exit, procedure.virtuals ? [label(top, true)] : [leave, label(top, true)]);
-    const again = like(leave, oppositeJump(leave.op), immediate(0, top));
+    const again = like(leave, flow.instructions.traits(leave.op).opposite!, immediate(0, top));
     editor.replace(end, [
       label(bottom),
       ...test,
@@ -89,7 +89,7 @@ export const rotateLoops: ProcedurePass = {
     if (procedure.virtuals) return rotate(procedure, context.get(controlFlow, procedure));
     if (procedure.goal !== "speed" || !mayReshape(procedure, context)) return undefined;
     // Lowering writes `if (x) break;` as a jump over a jump.
-    const nodes = tidyJumps(procedure.nodes, context.get(callGraph).tabled);
+    const nodes = tidyJumps(procedure.nodes, context.get(callGraph).tabled, context.compilation.instructions);
     return rotate(procedure, context.get(controlFlow, nodes === procedure.nodes ? procedure : { ...procedure, nodes }));
   },
 };

@@ -1,12 +1,18 @@
-import { Access, type Effects, type Instruction, type ProcedurePass } from "../../../core/index.js";
+import {
+  Access,
+  type Effects,
+  type Instruction,
+  type InstructionSet,
+  type ProcedurePass,
+} from "../../../core/index.js";
 import type { Body } from "../../../core/passes/index.js";
 import { ALWAYS_LIVE, callGraph, Counts, Editor, isOpenToPasses } from "../../../core/passes/index.js";
 import { isVirtual, liveness, mustBeRead, summaries } from "../../../core/passes/index.js";
 
 /** A division stays, since it may trap. */
-function onlySetsRegisters(node: Instruction, effects: Effects): boolean {
+function onlySetsRegisters(node: Instruction, effects: Effects, instructions: InstructionSet): boolean {
   if (node.written || effects.other || effects.writesMemory || effects.flow !== "next") return false;
-  if (node.op === "div" || node.op === "idiv" || (effects.readsMemory && mustBeRead(node))) return false;
+  if (instructions.traits(node.op).divides || (effects.readsMemory && mustBeRead(node))) return false;
   return !node.operands.some((operand, index) => isVirtual(operand) && effects.access[index]! & Access.mayWrite);
 }
 
@@ -19,7 +25,7 @@ function strikeDead(editor: Editor, body: Body): void {
     const effects = flow.effects[at]!;
     if (effects.flow !== "next" || at === nodes.length - 1) live = body.live[at]!;
     if (node.kind !== "instruction") continue;
-    if (!(effects.mayWrite & live) && effects.mayWrite && onlySetsRegisters(node, effects)) {
+    if (!(effects.mayWrite & live) && effects.mayWrite && onlySetsRegisters(node, effects, body.flow.instructions)) {
       editor.remove(at);
     } else {
       const saved = use.saved.size > 0 ? body.savedAndLive(at) : 0;

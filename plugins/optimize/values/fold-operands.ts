@@ -1,8 +1,8 @@
-import type { Effects, Instruction, Memory, Node } from "../../../core/index.js";
+import type { Effects, Instruction, InstructionSet, Memory, Node } from "../../../core/index.js";
 import type { Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
-import { Access, Flag, immediate } from "../../../core/index.js";
+import { Access, Choice, Flag, immediate } from "../../../core/index.js";
 import type { Body, EffectTable } from "../../../core/passes/index.js";
-import { callGraph, COMMUTATIVE, Counts, Editor } from "../../../core/passes/index.js";
+import { callGraph, Counts, Editor } from "../../../core/passes/index.js";
 import { effectTable, hasSeparateDestination, isComputation, isNumber } from "../../../core/passes/index.js";
 import { isPlainRegister, isVirtual, like, liveness } from "../../../core/passes/index.js";
 import { mentions, sameOperand, summaries, unsigned } from "../../../core/passes/index.js";
@@ -11,9 +11,6 @@ import { asAddress, substituted } from "./addresses.js";
 
 /** How many nodes may lie between an instruction and the one that it is folded into. */
 const REACH = 12;
-const TAKES_MEMORY: ReadonlySet<string> = new Set(
-  "cmp test push movzx movsx mul imul div idiv add sub and or xor".split(" "),
-);
 
 /** Folds each temporary into the one instruction that reads it. */
 class Folding {
@@ -42,7 +39,13 @@ class Folding {
         if (!counts.isTemporary(operand)) continue;
         const from = counts.definedAt[(operand as Register).number]!;
         const source = nodes[from] as Instruction;
-        if (from >= at || at - from > REACH || !isComputation(source) || this.effects(node).other) continue;
+        if (
+          from >= at ||
+          at - from > REACH ||
+          !isComputation(source, this.table.instructions) ||
+          this.effects(node).other
+        )
+          continue;
         const folded = this.fold(source, node, index, at);
         if (!folded || !this.canMove(source, from, at)) continue;
         if (this.effects(folded).mayWrite & ~this.effects(node).mayWrite && !this.isNextTo(from, at)) continue;
@@ -98,7 +101,8 @@ class Folding {
     if (op === "mov") {
       const to = operands[0]!;
       if (isPlainRegister(to)) return withOperands(source, [to, ...source.operands.slice(1)]);
-      return to.kind === "memory" ? updateInPlace(source, to) : undefined;
+      const update = to.kind === "memory" ? updateInPlace(source, to, this.table.instructions) : undefined;
+      return update && this.table.exists(update, this.procedure.bits) ? update : undefined;
     }
     const other = operands[1];
     if (op === "cmp" && index === 0 && isNumber(other)) {
@@ -117,14 +121,18 @@ class Folding {
     if (!place.slot && !place.symbol && (operands[index] as Register).size < place.size) return undefined;
     const loaded = withSlot(place, place.slot, (operands[index] as Register).size);
     const folded = withOperands(node, operands.with(index, loaded));
-    if (hasSeparateDestination(node)) return index === 2 && /^s(?!ub)/.test(op) ? undefined : folded;
+    const { instructions } = this.table;
+    const { countsInCl, flow } = instructions.traits(op);
+    if (hasSeparateDestination(node, instructions)) return index === 2 && countsInCl ? undefined : folded;
     if (operands.some((operand) => operand.kind === "memory")) return undefined;
-    return op === "mov" || TAKES_MEMORY.has(op) ? folded : undefined;
+    return flow === "next" && instructions.choices(node, this.procedure.bits)[index]! & Choice.memory
+      ? folded
+      : undefined;
   }
 
   /** Two steps of a sum become one `lea`. */
   private foldSum(source: Instruction, node: Instruction, index: number): Instruction | undefined {
-    if (!hasSeparateDestination(node) || source.op === "mov") return undefined;
+    if (!hasSeparateDestination(node, this.table.instructions) || source.op === "mov") return undefined;
     const outer = asAddress({ op: node.op, first: node.operands[1]!, second: node.operands[2] }, 32);
     const inner = asAddress({ op: source.op, first: source.operands[1]!, second: source.operands[2] }, 32);
     if (!outer || !inner || outer.base === outer.index) return undefined;
@@ -144,11 +152,11 @@ function asTest(node: Instruction, first: Operand, second: Operand): Instruction
 }
 
 /** `op t, [m], x` and `mov [m], t` become `op [m], x`. */
-function updateInPlace(source: Instruction, place: Memory): Instruction | undefined {
-  if (!hasSeparateDestination(source) || source.op === "imul") return undefined;
+function updateInPlace(source: Instruction, place: Memory, instructions: InstructionSet): Instruction | undefined {
+  if (!hasSeparateDestination(source, instructions)) return undefined;
   const [, first, second] = source.operands;
   if (!second) return sameOperand(first, place) ? like(source, source.op, place) : undefined;
-  const isReversed = COMMUTATIVE.has(source.op) && sameOperand(second, place);
+  const isReversed = instructions.traits(source.op).isCommutative && sameOperand(second, place);
   const other = isReversed ? first! : second;
   if ((!isReversed && !sameOperand(first, place)) || other.kind === "memory") return undefined;
   const isDecrease = source.op === "add" && isNumber(other) && other.value < 0 && other.value > -128;

@@ -1,21 +1,31 @@
-import type { Effects, Immediate, Instruction, Memory, Node } from "../../../core/index.js";
+import type {
+  Condition,
+  Effects,
+  Immediate,
+  Instruction,
+  InstructionSet,
+  Memory,
+  Node,
+  Traits,
+} from "../../../core/index.js";
 import type { Operand, Procedure, ProcedurePass, Register } from "../../../core/index.js";
-import { Access, ALL_REGISTERS, immediate, registerMask, wholeNumber } from "../../../core/index.js";
+import {
+  Access,
+  ALL_REGISTERS,
+  Choice,
+  holdsAfterCompare,
+  immediate,
+  registerMask,
+  wholeNumber,
+} from "../../../core/index.js";
 import type { ControlFlow, EffectTable, Fact } from "../../../core/passes/index.js";
-import { callGraph, COMMUTATIVE, controlFlow, Counts, Editor } from "../../../core/passes/index.js";
+import { callGraph, controlFlow, Counts, Editor } from "../../../core/passes/index.js";
 import { effectTable, Facts, fitsByte, hasSeparateDestination, isComputation } from "../../../core/passes/index.js";
 import { isNumber, isOp, isPlainRegister, isVirtual, like } from "../../../core/passes/index.js";
 import { mentions, registerOf, sameAddress, sameOperand, signed } from "../../../core/passes/index.js";
 import { sizedImmediate, summaries, unsigned, withAddress, withOperands } from "../../../core/passes/index.js";
 import { asAddress, foldAddress } from "./addresses.js";
-import { isTaken, type Origin, simplify } from "./simplify.js";
-
-/** Their second operand may be any register, or a constant. */
-const TAKES_CONSTANT: ReadonlySet<string> = new Set("mov cmp test add adc sub sbb and or xor".split(" "));
-const TAKES_REGISTER: ReadonlySet<string> = new Set([
-  ...TAKES_CONSTANT,
-  ..."push movzx movsx mul imul div idiv".split(" "),
-]);
+import { type Origin, simplify } from "./simplify.js";
 
 type Definition = Pick<Fact, "holder" | "op" | "first" | "second">;
 
@@ -23,11 +33,24 @@ function isCopy({ op, loaded }: Fact): boolean {
   return op === "mov" && !loaded;
 }
 
+/** A jump after an unsigned comparison with 0. Nothing is below that, and the zero flag may be there already. */
+// prettier-ignore
+function againstZero(jump: Instruction, { relation }: Condition): Instruction | undefined {
+  switch (relation) {
+    case "<": return undefined;
+    case ">=": return withOperands(jump, jump.operands, "jmp");
+    case ">": return withOperands(jump, jump.operands, "jne");
+    case "<=": return withOperands(jump, jump.operands, "je");
+    default: return jump;
+  }
+}
+
 class Propagation {
   /** The latest call or label. */
   private lastBreak = -1;
   private readonly editor: Editor;
   private readonly counts: Counts;
+  private readonly instructions: InstructionSet;
   private readonly facts: Facts;
   /** For a register that is set once from constants and others like it, which holds wherever it is read. */
   private readonly lasting: (Definition | undefined)[];
@@ -56,6 +79,7 @@ class Propagation {
     isAlone: boolean,
   ) {
     this.editor = new Editor(procedure);
+    this.instructions = table.instructions;
     this.counts = new Counts(procedure, flow.nodes, table, flow.effects);
     this.lasting = new Array<Definition | undefined>(procedure.virtuals!);
     this.facts = new Facts(flow, { isAlone, isPrivate: () => false, changedBy: () => ALL_REGISTERS });
@@ -113,7 +137,7 @@ class Propagation {
       if (first.symbol) return known.holder.size === register.size ? first : register;
       return sizedImmediate(first.value, register.size);
     }
-    const copies = op === "mov" || ((op === "movzx" || op === "movsx") && register.size <= (first as Register).size);
+    const copies = op === "mov" || (this.extensionBy(op) && register.size <= (first as Register).size);
     if (!copies || !isVirtual(first)) return register;
     // A variable that is set again keeps its own uses, or it and its source would be live together.
     return isVirtual(register) && !this.counts.isSetOnce(register) ? register : registerOf(first.number, register.size);
@@ -124,7 +148,7 @@ class Propagation {
     for (let index = list.length - 1; index >= 0; index--) {
       const { op, loaded, holder } = list[index]!;
       if (!loaded || loaded.size < place.size || holder.family !== "virtual") continue;
-      if ((op === "mov" || op === "movzx" || op === "movsx") && sameAddress(loaded, place))
+      if ((op === "mov" || this.extensionBy(op)) && sameAddress(loaded, place))
         return registerOf(holder.number, place.size);
     }
     return undefined;
@@ -150,6 +174,14 @@ class Propagation {
     return uses[virtual]! > 1 && (definitions[virtual]! > 1 || definedAt[virtual]! > this.lastBreak);
   }
 
+  private extensionBy(op: string): Traits["extends"] {
+    return this.instructions.traits(op).extends;
+  }
+
+  private takes(node: Instruction, index: number, choice: number): boolean {
+    return (this.instructions.choices(node, this.procedure.bits)[index]! & choice) !== 0;
+  }
+
   private takesConstant(node: Instruction, index: number, register: Register, constant: Immediate): boolean {
     const { op, operands } = node;
     const { cpu, goal } = this.procedure;
@@ -157,40 +189,39 @@ class Propagation {
     const isLonger = op === "mov" ? operands[0]!.kind === "memory" : !fitsByte(constant, register.size);
     if (goal === "size" && isShared && isLonger) return false;
     if (op === "push") return cpu >= 1 && register.size * 8 === this.procedure.bits;
-    if (op === "movzx" || op === "movsx") return !constant.symbol;
-    if (!hasSeparateDestination(node)) return index === 1 && TAKES_CONSTANT.has(op);
-    const isCount = index === 2 && op.startsWith("s") && op !== "sub";
+    if (this.extensionBy(op)) return !constant.symbol;
+    if (!hasSeparateDestination(node, this.instructions)) return this.takes(node, index, Choice.constant);
+    const isCount = index === 2 && this.instructions.traits(op).countsInCl;
     return !isCount || (!constant.symbol && constant.value >>> 0 < 32 && (cpu >= 1 || constant.value < 2));
   }
 
   private improveOperands(node: Instruction, { access, other, implicit }: Effects): Instruction {
     const { op } = node;
-    const separate = hasSeparateDestination(node);
-    const isOpen = !other && (separate || TAKES_REGISTER.has(op));
+    const separate = hasSeparateDestination(node, this.instructions);
     let operands: Operand[] | undefined;
     for (let index = 0; index < node.operands.length; index++) {
       const old = node.operands[index]!;
       let operand = old;
+      const isOpen =
+        !other &&
+        old.kind !== "immediate" &&
+        access[index] === Access.read &&
+        (separate || this.takes(node, index, Choice.register));
       if (operand.kind === "memory" && !(other && !isVirtual(operand.base) && !isVirtual(operand.index))) {
         operand = this.improveAddress(operand);
-        if (isOpen && access[index] === Access.read && operand.size > 0) operand = this.holderOf(operand) ?? operand;
+        if (isOpen && operand.size > 0) operand = this.holderOf(operand) ?? operand;
       }
-      if (
-        operand.kind === "register" &&
-        isOpen &&
-        access[index] === Access.read &&
-        !(implicit & registerMask(operand))
-      ) {
+      if (operand.kind === "register" && isOpen && !(implicit & registerMask(operand))) {
         const value = this.valueOf(operand);
-        const isCount = separate && index === 2 && op.startsWith("s") && op !== "sub";
+        const isCount = separate && index === 2 && this.instructions.traits(op).countsInCl;
         if (value.kind === "register" ? !isCount : this.takesConstant(node, index, operand, value)) operand = value;
       }
       if (operand !== old) (operands ??= node.operands.slice())[index] = operand;
     }
     if (!operands) return node;
     const from = operands[1];
-    if ((op === "movzx" || op === "movsx") && isNumber(from)) {
-      const extend = op === "movzx" ? unsigned : signed;
+    if (this.extensionBy(op) && isNumber(from)) {
+      const extend = this.extensionBy(op) === "zero" ? unsigned : signed;
       const to = operands[0] as Register;
       return like(node, "mov", to, sizedImmediate(extend(from.value, (node.operands[1] as Register).size), to.size));
     }
@@ -199,9 +230,9 @@ class Propagation {
 
   private improve(old: Instruction, effects: Effects): Instruction | undefined {
     let node = this.improveOperands(old, effects);
-    if (!isComputation(node)) return node;
-    if (hasSeparateDestination(node)) node = simplify(node, this.origin);
-    else if (node.op === "movzx" || node.op === "movsx") node = this.extendAtLoad(node);
+    if (!isComputation(node, this.instructions)) return node;
+    if (hasSeparateDestination(node, this.instructions)) node = simplify(node, this.origin, this.instructions);
+    else if (this.extensionBy(node.op)) node = this.extendAtLoad(node);
     const { op, operands } = node;
     const to = operands[0] as Register;
     const first = operands[1]!;
@@ -217,7 +248,12 @@ class Propagation {
       const fact = list[index]!;
       if (fact.op !== op || fact.holder.size !== to.size || fact.holder.family !== "virtual") continue;
       const isSame = sameOperand(fact.first, first) && sameOperand(fact.second, second);
-      if (isSame || (COMMUTATIVE.has(op) && sameOperand(fact.first, second) && sameOperand(fact.second, first)))
+      if (
+        isSame ||
+        (this.instructions.traits(op).isCommutative &&
+          sameOperand(fact.first, second) &&
+          sameOperand(fact.second, first))
+      )
         return fact.holder === to ? undefined : like(node, "mov", to, fact.holder);
     }
     return node;
@@ -244,14 +280,9 @@ class Propagation {
     const left = first.kind === "register" ? this.valueOf(first) : first;
     const right = second.kind === "register" ? this.valueOf(second) : second;
     if (!isNumber(right)) return jump;
-    if (!isNumber(left)) {
-      // Nothing is below zero, and the zero flag may be there already.
-      if (right.value === 0 && (jump.op === "jb" || jump.op === "jae"))
-        return jump.op === "jb" ? undefined : withOperands(jump, jump.operands, "jmp");
-      const isZeroTest = right.value === 0 && (jump.op === "ja" || jump.op === "jbe");
-      return isZeroTest ? withOperands(jump, jump.operands, jump.op === "ja" ? "jne" : "je") : jump;
-    }
-    const taken = isTaken(jump.op, left.value, right.value, first.size);
+    const { condition } = this.instructions.traits(jump.op);
+    if (!isNumber(left)) return right.value === 0 && condition?.signed === false ? againstZero(jump, condition) : jump;
+    const taken = holdsAfterCompare(condition, left.value, right.value, first.size);
     return taken === undefined ? jump : taken ? withOperands(jump, jump.operands, "jmp") : undefined;
   }
 
@@ -260,7 +291,7 @@ class Propagation {
     const to = operands[0];
     const first = operands[1]!;
     if (op === "mov" && to!.kind === "memory" && isVirtual(first)) return this.facts.add(at, first, op, to as Memory);
-    if (!isPlainRegister(to) || !isComputation(node)) return;
+    if (!isPlainRegister(to) || !isComputation(node, this.instructions)) return;
     const second = operands[2];
     if (mentions(first, wholeNumber(to)) || mentions(second, wholeNumber(to))) return;
     if (!isVirtual(to) && (op !== "mov" || first.kind === "memory")) return;

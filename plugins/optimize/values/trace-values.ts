@@ -3,8 +3,8 @@ import type { Effects, Instruction, Memory, Node, Operand, Register, Slot, State
 import { Access, ALL_REGISTERS, BP, FIRST_VIRTUAL } from "../../../core/index.js";
 import { isHighByte, registerMask, SP, wholeNumber } from "../../../core/index.js";
 import type { Body } from "../../../core/passes/index.js";
-import { BINARY_OPERATIONS, FRAME_POINTER, LOW_WORDS, registerOf, registersIn } from "../../../core/passes/index.js";
-import { STACK_POINTER, STATUS_FLAGS, UNARY_OPERATIONS, wholeMask, withOperands } from "../../../core/passes/index.js";
+import { FRAME_POINTER, LOW_WORDS, registerOf, registersIn } from "../../../core/passes/index.js";
+import { STACK_POINTER, STATUS_FLAGS, wholeMask, withOperands } from "../../../core/passes/index.js";
 import { PINNED, Webs } from "./webs.js";
 
 /** One place where an instruction names a register, or a slot that a register can stand for. */
@@ -36,7 +36,6 @@ interface Visit {
 
 const PROGRAM_REGISTERS = 0xff & ~(1 << SP) & ~(1 << BP);
 const PROGRAM_PARTS = ALL_REGISTERS & ~STACK_POINTER & ~FRAME_POINTER;
-const COUNTS_IN_CL = /^(?:s[ah][lr]d?|r[oc][lr])$/;
 
 function namesSlot({ operands }: Instruction): boolean {
   return (
@@ -168,7 +167,7 @@ class Tracer implements Traced {
     return (
       fixed !== -1 &&
       this.body.isDeadAfter(at, STATUS_FLAGS) &&
-      (operands.length === 2 ? BINARY_OPERATIONS.has(op) : operands.length === 1 && UNARY_OPERATIONS.has(op)) &&
+      this.body.flow.instructions.traits(op).sources === operands.length &&
       effects.access[0] === (Access.read | Access.write | Access.mayWrite)
     );
   }
@@ -178,7 +177,12 @@ class Tracer implements Traced {
     if (effects.other || fixed & registerMask(register) || register.size > this.word || isHighByte(register))
       return true;
     if (register.size === 1 && operands.some((other) => other.kind === "register" && isHighByte(other))) return true;
-    return index > 0 && index === operands.length - 1 && register.size === 1 && COUNTS_IN_CL.test(op);
+    return (
+      index > 0 &&
+      index === operands.length - 1 &&
+      register.size === 1 &&
+      this.body.flow.instructions.traits(op).countsInCl
+    );
   }
 
   private placeOf(operand: Operand): number {

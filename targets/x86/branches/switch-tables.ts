@@ -1,4 +1,13 @@
-import type { Block, Instruction, LinkSymbol, Node, Procedure, ProgramPass, Register } from "../../../core/index.js";
+import type {
+  Block,
+  Instruction,
+  InstructionSet,
+  LinkSymbol,
+  Node,
+  Procedure,
+  ProgramPass,
+  Register,
+} from "../../../core/index.js";
 import { BX, DI, immediate, internalSymbol, label, memory } from "../../../core/index.js";
 import { proceduresOf, registerMask, registerNamed, SI, symbolsIn } from "../../../core/index.js";
 import type { Body } from "../../../core/passes/index.js";
@@ -21,7 +30,7 @@ interface Chain {
   readonly last: number;
 }
 
-function chainAt(nodes: readonly Node[], first: number): Chain | undefined {
+function chainAt(nodes: readonly Node[], first: number, instructions: InstructionSet): Chain | undefined {
   const register = (nodes[first] as Instruction).operands[0];
   if (!isPlainRegister(register)) return undefined;
   const next = internalSymbol("case");
@@ -29,7 +38,7 @@ function chainAt(nodes: readonly Node[], first: number): Chain | undefined {
   let [last, otherwise] = [first - 1, next];
   while (otherwise === next) {
     const [test, jump] = [nodes[last + 1], nodes[last + 2]];
-    const target = isOp(jump, "je") || isOp(jump, "jne") ? jumpTarget(jump) : undefined;
+    const target = isOp(jump, "je") || isOp(jump, "jne") ? jumpTarget(jump, instructions) : undefined;
     if (
       !isOp(test, "cmp") ||
       test.operands[0] !== register ||
@@ -119,7 +128,7 @@ export const switchTables: ProgramPass = {
       for (let at = 0; at < nodes.length; at++) {
         if ((nodes[at] as Instruction).op !== "cmp" || !isOp(nodes[at + 3], "je") || !isOp(nodes[at + 5], "je"))
           continue;
-        const chain = chainAt(nodes, at);
+        const chain = chainAt(nodes, at, context.compilation.instructions);
         const isLong = chain && chain.cases.size >= LIMITS[goal].cases;
         const made =
           isLong && mayHaveTable(procedure)

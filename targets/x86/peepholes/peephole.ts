@@ -25,7 +25,7 @@ export class Window {
   readonly nodes: readonly Node[];
   /** Empty unless a watcher feeds it. */
   readonly constants = new Constants();
-  private readonly instructions: InstructionSet;
+  readonly instructions: InstructionSet;
   private readonly shapes: Shapes;
   private readonly table: EffectTable;
   private found: Surroundings | undefined = undefined;

@@ -136,7 +136,8 @@ const compareByCounting: Rule = ({ operands: [left, right] }, window) => {
 const reuseFlags: Rule = (node, window) => {
   const [next, result] = [window.peek(1), node.operands[0]!];
   if (next?.op !== "cmp" || next.operands[0] !== result || numberIn(next.operands[1], 4) !== 0) return undefined;
-  const isLogical = node.op === "and" || node.op === "or" || node.op === "xor";
+  const { computes } = window.instructions.traits(node.op);
+  const isLogical = computes === "&" || computes === "|" || computes === "^";
   if (!isGeneral(result) || !window.isDead(isLogical ? Flag.auxiliary : BEYOND_ZERO_AND_SIGN, 1)) return undefined;
   const mask = node.operands[1];
   const isTest = node.op === "and" && mask!.kind === "immediate" && window.isDead(registerMask(result), 1);
@@ -177,9 +178,18 @@ const LONGEST_COUNTED_LOOP = 24;
 const countDown: Rule = ({ operands: [counter] }, window) => {
   const next = window.peek(1);
   const isCounter = counter === generalRegister(CX, window.word) && window.forSize;
-  if (!isCounter || !jumpTarget(next) || (next!.op !== "jne" && next!.op !== "jnz")) return undefined;
+  if (
+    !isCounter ||
+    !jumpTarget(next, window.instructions) ||
+    window.instructions.traits(next!.op).condition?.relation !== "!="
+  )
+    return undefined;
   const body = window.nodes.slice(Math.max(0, window.at - LONGEST_COUNTED_LOOP), window.at);
-  if (!body.some((node) => (node as Label).symbol === jumpTarget(next)) || !window.isDead(STATUS_FLAGS, 1)) return;
+  if (
+    !body.some((node) => (node as Label).symbol === jumpTarget(next, window.instructions)) ||
+    !window.isDead(STATUS_FLAGS, 1)
+  )
+    return;
   return { count: 2, nodes: [window.make("loop", next!.operands[0]!)] };
 };
 

@@ -1,10 +1,19 @@
-import type { Immediate, Instruction, Node, Procedure, ProgramPass, Register, Slot } from "../../../core/index.js";
+import type {
+  Immediate,
+  Instruction,
+  InstructionSet,
+  Node,
+  Procedure,
+  ProgramPass,
+  Register,
+  Slot,
+} from "../../../core/index.js";
 import { BP, instruction } from "../../../core/index.js";
 import type { Body, EffectTable, Summaries } from "../../../core/passes/index.js";
-import { BINARY_OPERATIONS, callGraph, effectTable, findExits, isOp } from "../../../core/passes/index.js";
+import { callGraph, effectTable, findExits, isOp } from "../../../core/passes/index.js";
 import { isPlainRegister, isVirtual, like, loadedSegments, mapRegisters } from "../../../core/passes/index.js";
 import { mentions, registerOf, registersIn, sameOperand, STATUS_FLAGS } from "../../../core/passes/index.js";
-import { summaries, UNARY_OPERATIONS, withOperands, wordOf } from "../../../core/passes/index.js";
+import { summaries, withOperands, wordOf } from "../../../core/passes/index.js";
 import { Colouring, IN_MEMORY, PREFERENCE } from "./colouring.js";
 import { Conventions, type Passing } from "./conventions.js";
 import { addressFromStackPointer, canDropFramePointer, layOutLocals, slotMentions } from "./frame-layout.js";
@@ -131,7 +140,7 @@ class Allocator {
       }
       conventions.choose(procedure, this.passing(procedure, unused, registers));
     }
-    procedure.nodes = withRegisters(procedure, colouring, spills.replacements);
+    procedure.nodes = withRegisters(procedure, colouring, spills.replacements, table.instructions);
     procedure.virtuals = undefined;
     // The plain entry of a function without locals keeps the flags.
     const hadLocals = procedure.frame.locals.some(({ temporary }) => !temporary);
@@ -154,10 +163,10 @@ class Allocator {
 }
 
 /** `mov [t], r; add [t], x` becomes `add r, x; mov [t], r` if `r` is not `taken`. Says whether it did. */
-function updateBeforeStore(nodes: Node[], update: Instruction, taken: number): boolean {
+function updateBeforeStore(nodes: Node[], update: Instruction, taken: number, instructions: InstructionSet): boolean {
   const store = nodes.at(-1);
   const [place, by] = update.operands;
-  const isUpdate = !update.written && (BINARY_OPERATIONS.has(update.op) || UNARY_OPERATIONS.has(update.op));
+  const isUpdate = !update.written && instructions.traits(update.op).computes !== undefined;
   if (
     !isUpdate ||
     place?.kind !== "memory" ||
@@ -179,6 +188,7 @@ function withRegisters(
   procedure: Procedure,
   colouring: Colouring,
   replacements: ReadonlyMap<number, readonly Instruction[]>,
+  instructions: InstructionSet,
 ): Node[] {
   const { groups } = colouring;
   const word = procedure.bits / 8;
@@ -200,7 +210,10 @@ function withRegisters(
   const add = (node: Instruction, at: number): void => {
     const placed = mapRegisters(node, chosen);
     if (placed.op === "mov" && placed.operands[0] === placed.operands[1] && !placed.written) return;
-    if (node === procedure.nodes[at] || !updateBeforeStore(nodes, placed, colouring.occupancy.taken[2 * at]!))
+    if (
+      node === procedure.nodes[at] ||
+      !updateBeforeStore(nodes, placed, colouring.occupancy.taken[2 * at]!, instructions)
+    )
       nodes.push(placed);
   };
   for (let at = 0; at < procedure.nodes.length; at++) {

@@ -1,6 +1,6 @@
 // Where each virtual register is live, which registers would suit it, and what it would cost in memory.
 import type { Instruction, Memory, Procedure, Register, Slot } from "../../../core/index.js";
-import { Access, AX, BX, DI, FIRST_VIRTUAL, SI } from "../../../core/index.js";
+import { Access, AX, BX, Choice, DI, FIRST_VIRTUAL, SI } from "../../../core/index.js";
 import type { Blocks, ControlFlow } from "../../../core/passes/index.js";
 import { DEEPEST_LOOP, firstFrom, fitsByte, isPlainRegister } from "../../../core/passes/index.js";
 import type { Span } from "./occupancy.js";
@@ -29,8 +29,6 @@ const BYTE_REGISTERS = 0x0f;
 const INDEX_REGISTERS = (1 << SI) | (1 << DI);
 const READ = 1;
 const WRITTEN = 2;
-/** Where these have no other memory operand, the first operand can be one. */
-const UPDATES_MEMORY = /^(?:mov|add|adc|sub|sbb|and|or|xor|cmp|test|inc|dec|neg|not|s[ah][lr]|push|pop|i?div|mul)$/;
 
 /** One virtual register. */
 export interface Life {
@@ -108,7 +106,11 @@ export function findLives(procedure: Procedure, flow: ControlFlow, often: Float6
     life.weight += cost * often[at]!;
     return life;
   };
-  const visit = ({ op, operands }: Instruction, at: number): void => {
+  // An `xchg` with memory exists, but locks the bus.
+  const takesMemoryFirst = (node: Instruction): boolean =>
+    node.op !== "xchg" && (flow.instructions.choices(node, procedure.bits)[0]! & Choice.memory) !== 0;
+  const visit = (node: Instruction, at: number): void => {
+    const { op, operands } = node;
     for (let index = 0; index < operands.length; index++) {
       const operand = operands[index]!;
       if (operand.kind === "memory") {
@@ -124,7 +126,7 @@ export function findLives(procedure: Procedure, flow: ControlFlow, often: Float6
         (access & Access.mayWrite ? WRITTEN : 0) | (access & Access.read || !(access & Access.write) ? READ : 0);
       const other = operands[index === 0 ? 1 : 0];
       const isCopy = op === "mov" && isPlainRegister(other);
-      const folds = other?.kind !== "memory" && (index > 0 || UPDATES_MEMORY.test(op));
+      const folds = other?.kind !== "memory" && (index > 0 || takesMemoryFirst(node));
       const life = mention(
         operand.number,
         at,

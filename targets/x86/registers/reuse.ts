@@ -1,14 +1,10 @@
 import type { Effects, Instruction, Memory, Operand, ProgramPass, Register } from "../../../core/index.js";
-import { Access, BP, proceduresOf, SP } from "../../../core/index.js";
+import { Access, BP, Choice, proceduresOf, SP } from "../../../core/index.js";
 import type { Body } from "../../../core/passes/index.js";
 import { callGraph, Editor, Facts, findExits, fitsByte } from "../../../core/passes/index.js";
 import { isComputation, isOpenToPasses, isPlainRegister, like, mentions } from "../../../core/passes/index.js";
 import { registerOf, sameAddress, sameOperand, STACK_POINTER, summaries } from "../../../core/passes/index.js";
 import { withAddress, withOperands } from "../../../core/passes/index.js";
-
-const TAKES_ANY_REGISTER: ReadonlySet<string> = new Set(
-  "mov cmp test add adc sub sbb and or xor push movzx movsx imul".split(" "),
-);
 
 function isOrdinary(operand: Operand | undefined): operand is Register & { family: "general" } {
   return isPlainRegister(operand) && (operand.size === 1 || (operand.number !== SP && operand.number !== BP));
@@ -53,7 +49,13 @@ class Reuse {
     const to = node.operands[0];
     const from = node.operands[1]!;
     if (node.op === "mov" && to!.kind === "memory" && isOrdinary(from)) this.facts.add(at, from, "mov", to as Memory);
-    if (!isOrdinary(to) || node.operands.length !== 2 || !isComputation(node) || mentions(from, to.number)) return;
+    if (
+      !isOrdinary(to) ||
+      node.operands.length !== 2 ||
+      !isComputation(node, this.body.flow.instructions) ||
+      mentions(from, to.number)
+    )
+      return;
     if (from.kind !== "register" || isOrdinary(from)) this.facts.add(at, to, node.op, from);
   }
 
@@ -74,6 +76,11 @@ class Reuse {
     return undefined;
   }
 
+  private takesAnyRegister(node: Instruction, index: number): boolean {
+    const { flow, use } = this.body;
+    return (flow.instructions.choices(node, use.procedure.bits)[index]! & Choice.register) !== 0;
+  }
+
   private isHeld(to: Register, op: string, from: Operand): boolean {
     const { list } = this.facts;
     for (let index = 0; index < list.length; index++) {
@@ -92,7 +99,11 @@ class Reuse {
     const { op } = node;
     const { goal, bits } = this.body.use.procedure;
     const to = node.operands[0];
-    if (node.operands.length === 2 && isComputation(node) && this.isHeld(to as Register, op, node.operands[1]!))
+    if (
+      node.operands.length === 2 &&
+      isComputation(node, this.body.flow.instructions) &&
+      this.isHeld(to as Register, op, node.operands[1]!)
+    )
       return undefined;
     const from = node.operands[1];
     if ((to?.kind === "register" && !isPlainRegister(to)) || (from?.kind === "register" && !isPlainRegister(from)))
@@ -101,7 +112,7 @@ class Reuse {
     for (let index = 0; index < node.operands.length; index++) {
       const old = node.operands[index]!;
       let operand: Operand | undefined;
-      if (TAKES_ANY_REGISTER.has(op) && access[index] === Access.read && !(implicit & ~STACK_POINTER)) {
+      if (access[index] === Access.read && !(implicit & ~STACK_POINTER) && this.takesAnyRegister(node, index)) {
         if (old.kind === "immediate") {
           const size = op === "push" ? (old.size ?? bits / 8) : (to as Register).size;
           const isLong =

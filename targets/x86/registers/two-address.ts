@@ -1,7 +1,7 @@
 import type { Instruction, Node, Operand, Procedure, Register } from "../../../core/index.js";
 import { immediate, wholeNumber } from "../../../core/index.js";
 import type { EffectTable } from "../../../core/passes/index.js";
-import { COMMUTATIVE, Counts, hasSeparateDestination, isNumber } from "../../../core/passes/index.js";
+import { Counts, hasSeparateDestination, isNumber } from "../../../core/passes/index.js";
 import { isVirtual, like, mentions, registerOf } from "../../../core/passes/index.js";
 
 function update(node: Instruction, to: Register, by: Operand | undefined): Instruction {
@@ -22,7 +22,7 @@ export function twoAddressForms(procedure: Procedure, table: EffectTable): Node[
   };
   const nodes: Node[] = [];
   for (const node of procedure.nodes) {
-    if (node.kind !== "instruction" || node.written || !hasSeparateDestination(node)) {
+    if (node.kind !== "instruction" || node.written || !hasSeparateDestination(node, table.instructions)) {
       nodes.push(node);
       continue;
     }
@@ -33,7 +33,8 @@ export function twoAddressForms(procedure: Procedure, table: EffectTable): Node[
       nodes.push(node);
       continue;
     }
-    if (COMMUTATIVE.has(node.op) && rank(second!, to) > rank(first, to)) [first, second] = [second!, first];
+    if (table.instructions.traits(node.op).isCommutative && rank(second!, to) > rank(first, to))
+      [first, second] = [second!, first];
     if (first === to) nodes.push(update(node, to, second));
     else if (!mentions(second, wholeNumber(to))) nodes.push(like(node, "mov", to, first), update(node, to, second));
     else {

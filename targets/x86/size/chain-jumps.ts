@@ -30,7 +30,7 @@ class Layout {
     this.addresses = new Int32Array(nodes.length + 1);
     this.sizes = new Int32Array(nodes.length);
     for (const at of jumps) {
-      append(this.jumps, jumpTarget(nodes[at])!, at);
+      append(this.jumps, jumpTarget(nodes[at], shapes.instructions)!, at);
       this.sizes[at] = SHORT_JUMP;
     }
     for (let at = 0; at < nodes.length; at++) {
@@ -114,24 +114,23 @@ export const chainJumps: ProcedurePass = {
   onProcedure(procedure, context): Node[] | undefined {
     const { nodes, goal, bits, frame } = procedure;
     if (!mayRewrite(procedure, context)) return undefined;
+    const { instructions } = context.compilation;
     const exits = new Set<LinkSymbol | undefined>();
     const jumps: number[] = [];
     for (let at = 0; at < nodes.length; at++) {
       const node = nodes[at]!;
       if (node.kind === "label" && isOp(nodes[at + 1], "return") && frame.exit !== "none") exits.add(node.symbol);
-      else if (jumpTarget(node)) jumps.push(at);
+      else if (jumpTarget(node, instructions)) jumps.push(at);
     }
     const hasLongJumps = goal === "size" && jumps.length > 1 && nodes.length >= FEWEST_FOR_LONG_JUMP;
-    const layout = hasLongJumps
-      ? new Layout(procedure, jumps, shapesOf(context.compilation.instructions, bits))
-      : undefined;
+    const layout = hasLongJumps ? new Layout(procedure, jumps, shapesOf(instructions, bits)) : undefined;
     const relays = layout ? findRelays(nodes, layout) : new Map<number, number>();
     const names = new Map([...relays.values()].map((at) => [at, internalSymbol("relay")]));
     const editor = new Editor(procedure);
     for (const at of jumps) {
       const [jump, relay, name] = [nodes[at] as Instruction, relays.get(at), names.get(at)];
       const bytes = goal === "speed" ? Infinity : layout && relay === undefined ? layout.sizes[at]! : SHORT_JUMP;
-      const returns = jump.op === "jmp" && exits.has(jumpTarget(jump)) && exitBytes(procedure) <= bytes;
+      const returns = jump.op === "jmp" && exits.has(jumpTarget(jump, instructions)) && exitBytes(procedure) <= bytes;
       const relayed = relay === undefined ? jump : jumpTo(names.get(relay)!, jump, jump.op);
       const node = returns ? like(jump, "return") : relayed;
       if (name || node !== jump) editor.replace(at, name ? [label(name), node] : [node]);

@@ -9,13 +9,13 @@ const MOST_ROUNDS = 2;
 const LEAST_FOR_DETOUR = 3;
 
 /** For each label that a `jmp` goes to, where the code that leads to it ends: what runs on into it, then its jumps. */
-function arrivals(nodes: readonly Node[]): number[][] {
+function arrivals(nodes: readonly Node[], instructions: InstructionSet): number[][] {
   const jumps = new Map<LinkSymbol | undefined, number[]>();
   const labels: number[] = [];
   for (let at = 0; at < nodes.length; at++) {
     const node = nodes[at]!;
     if (node.kind === "label") labels.push(at);
-    else if (node.kind === "instruction" && node.op === "jmp") append(jumps, jumpTarget(node), at);
+    else if (node.kind === "instruction" && node.op === "jmp") append(jumps, jumpTarget(node, instructions), at);
   }
   const found: number[][] = [];
   for (let index = 0, first = 0; index < labels.length && jumps.size > 0; index++) {
@@ -34,7 +34,7 @@ function findTails(
   instructions: InstructionSet,
 ): Map<number, [number, number]> {
   const tails = new Map<number, [number, number]>();
-  const work = arrivals(nodes).map((ends) => ({ ends, runsOn: ends[0]!, length: 1, bytes: 0 }));
+  const work = arrivals(nodes, instructions).map((ends) => ({ ends, runsOn: ends[0]!, length: 1, bytes: 0 }));
   for (const { ends, runsOn, length, bytes } of work) {
     const groups = new Map<number, number[]>();
     for (const end of ends) {
@@ -80,7 +80,11 @@ export const commonTails: ProcedurePass = {
     for (let round = 0; round < MOST_ROUNDS; round++) {
       const tails = findTails(nodes, shapesOf(instructions, procedure.bits), instructions);
       if (tails.size === 0) break;
-      nodes = tidyJumps(withTailsShared(new Editor(procedure, nodes), tails), context.get(callGraph).tabled);
+      nodes = tidyJumps(
+        withTailsShared(new Editor(procedure, nodes), tails),
+        context.get(callGraph).tabled,
+        context.compilation.instructions,
+      );
     }
     return nodes === procedure.nodes ? undefined : nodes;
   },

@@ -69,7 +69,8 @@ class Finder {
       if (node.kind === "instruction" && !node.written && !inLoop[at]) {
         const shape = 4 * shapes.idOf(node) + (bits === 32 ? 2 : 0) + Number(isRecursive && node.op === "call");
         step = { node, procedure, at, shape, live: live[at - 1] ?? -1, next: undefined, taken: false };
-        if (node.op[0] !== "j" && !isPrefixed(nodes, at, this.instructions)) steps.push(step);
+        const { flow } = this.instructions.traits(node.op);
+        if (flow !== "jump" && flow !== "branch" && !isPrefixed(nodes, at, this.instructions)) steps.push(step);
         else step = undefined;
       }
       if (previous) previous.next = step;

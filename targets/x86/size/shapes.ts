@@ -62,7 +62,7 @@ export class Shapes {
   private readonly sizes = new Map<string, Map<number, number>>();
 
   constructor(
-    private readonly instructions: InstructionSet,
+    readonly instructions: InstructionSet,
     private readonly bits: Bits,
   ) {}
 
