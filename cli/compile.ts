@@ -1,5 +1,5 @@
 import type { CompileResult } from "../core/compile.js";
-import { createCompiler } from "./compiler.js";
+import { createCompiler, markBuiltIn } from "./compiler.js";
 import type { Host, Plugin } from "../core/index.js";
 import { splitOptions, unquote } from "../core/options/arguments.js";
 import { memoryHost, type MemoryFiles } from "../core/source/memory-host.js";
@@ -26,13 +26,13 @@ export interface CompileOptions {
 const disk = new Disk();
 
 /** A result is data already, so the command's --json is taken and changes nothing. */
-const takesJson: Plugin = {
+const takesJson = markBuiltIn({
   name: "json",
   apply({ options }) {
     const help = "changes nothing here, where the result is data already";
     if (!options.find("json")) options.declare({ type: "flag", long: "json", scope: "command-line", help });
   },
-};
+});
 
 export function wordsOfOptions(options: CompileOptions["options"] = []): readonly string[] {
   if (typeof options !== "string") return options;

@@ -71,6 +71,8 @@ export async function loadPlugin(entry: PluginEntry, folder: string, world: Worl
       return await step();
     } catch (error) {
       if ((error as Error | undefined)?.name === "CompileError") throw error;
+      if ((error as NodeJS.ErrnoException | undefined)?.code === "ERR_UNKNOWN_FILE_EXTENSION" && /\.[cm]?ts$/.test(use))
+        failOption(`cannot load the plugin '${use}': this Node cannot run TypeScript, so build it with tsc`, position);
       return failOption(
         `cannot load the plugin '${use}': ${error instanceof Error ? `${error.name}: ${error.message}` : String(error)}`,
         position,

@@ -2,6 +2,7 @@
 import type { CompileResult } from "../core/compile.js";
 import { printInstruction, type Image, type Plugin } from "../core/index.js";
 import { compile, type CompileOptions } from "./compile.js";
+import { markBuiltIn } from "./compiler.js";
 import { formatDiagnostic } from "./messages.js";
 import { countPrograms } from "./run/count.js";
 import type { RunResult } from "./run/run-result.js";
@@ -67,7 +68,12 @@ const strictPasses: Plugin = {
 /** Compiles text that may have errors. The failure of any pass is one. */
 export function tryCompile(text: string | Uint8Array, settings: SnippetOptions = {}): CompileResult {
   const { name = "test.c--", files, plugins = [] } = settings;
-  return compile({ ...settings, source: name, files: { ...files, [name]: text }, plugins: [...plugins, strictPasses] });
+  return compile({
+    ...settings,
+    source: name,
+    files: { ...files, [name]: text },
+    plugins: [...plugins, markBuiltIn(strictPasses)],
+  });
 }
 
 /** Throws the compiler's messages if the text does not compile. */
@@ -80,7 +86,7 @@ export function compileSnippet(text: string | Uint8Array, settings: SnippetOptio
       compilation.hooks.done.tap("testing", (_, image) => void (linked = { image, target: target()! }));
     },
   };
-  const result = tryCompile(text, { ...settings, plugins: [...(settings.plugins ?? []), observer] });
+  const result = tryCompile(text, { ...settings, plugins: [...(settings.plugins ?? []), markBuiltIn(observer)] });
   if (result.exitCode !== 0 || !linked) {
     const messages = result.diagnostics.map((diagnostic) => formatDiagnostic(diagnostic)).join("");
     throw new Error(messages.trimEnd() || "no program was made", { cause: result.cause });

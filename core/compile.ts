@@ -1,8 +1,11 @@
 import type { Compilation, Plugin } from "./compilation.js";
-import { Blame, type Contracts } from "./diagnostics/blame.js";
+import { checkFormat, describeFormat, functionsOf } from "./contracts/format.js";
+import { CONTRACTS } from "./contracts/hooks.js";
+import { abandonIfPromise, Blame } from "./diagnostics/blame.js";
 import { ExitCode, fail, isCompileError } from "./diagnostics/compile-error.js";
 import type { Diagnostic } from "./diagnostics/diagnostic.js";
 import { TooManyErrors } from "./diagnostics/diagnostics.js";
+import { FORMAT_SLIP } from "./format-steps.js";
 import { FrontEnd } from "./front-end.js";
 import type { OutputFile } from "./hooks.js";
 import type { Program, Section } from "./ir/program.js";
@@ -58,15 +61,6 @@ export interface BuiltIns {
 
 type Outcome = Partial<Pick<CompileResult, "files" | "summary" | "printed" | "cause">>;
 
-const isFile = (file: OutputFile | undefined): boolean =>
-  typeof file?.path === "string" && file.bytes instanceof Uint8Array;
-
-const CONTRACTS: Contracts = {
-  emit: (answer) => (answer === undefined || answer instanceof Uint8Array ? undefined : "it must return a Uint8Array"),
-  done: (_, files: OutputFile[]) =>
-    files.length > 0 && files.every(isFile) ? undefined : "each file must have a path and a Uint8Array of bytes",
-};
-
 /** Takes one program from its options to its files. */
 export class Compiler {
   readonly compilation: Compilation;
@@ -83,11 +77,12 @@ export class Compiler {
     private readonly builtIns: BuiltIns,
   ) {
     this.blame.plugin = CORE;
-    const services = createServices(host, new Claims(() => this.blame.plugin, builtIns.isReserved));
+    const services = createServices(host, new Claims(() => this.blame.plugin, builtIns.isReserved), this.blame.authors);
     const { options } = services;
     this.blame.watch(services.hooks, CONTRACTS);
     services.diagnostics.declareWarning(PASS_FAILED);
     services.diagnostics.declareWarning(PASS_ORDER);
+    services.diagnostics.declareWarning(FORMAT_SLIP);
     this.outputPath = declareOutputPath(options);
     const file = { type: "text", argument: "file" } as const;
     this.mainFile = options.declare({
@@ -105,7 +100,7 @@ export class Compiler {
       group: "messages",
       help: "write the warnings to this file",
     });
-    this.frontEnd = new FrontEnd(services);
+    this.frontEnd = new FrontEnd(services, this.blame);
     const outputPath = (): string => this.outputPath(services.sources.main!.name, services.settings.format);
     this.compilation = { ...services, names: this.frontEnd, outputPath, activePlugin: () => this.blame.plugin };
     this.blame.plugin = undefined;
@@ -136,10 +131,10 @@ export class Compiler {
     this.blame.stage = `applying the plugin '${plugin.name}'`;
     this.compilation.options.owner = `the plugin '${plugin.name}'`;
     this.blame.plugin = { name: plugin.name, builtIn: this.builtIns.has(plugin) };
+    if (!this.blame.plugin.builtIn) this.blame.outsiders.push(plugin.name);
     const answer: unknown = plugin.apply(this.compilation);
     this.blame.plugin = undefined;
-    if (answer instanceof Promise) {
-      answer.catch(() => {});
+    if (abandonIfPromise(answer)) {
       failOption(
         `the plugin '${plugin.name}' has an async apply, but compiling is synchronous; await at the top of its module`,
       );
@@ -151,6 +146,7 @@ export class Compiler {
     this.blame.stage = "reading the options";
     this.applyOptions(words);
     if (options.printers.length > 0) return { printed: options.printers.map((print) => print()).join("") };
+    if (options.format.value) checkFormat(options.format.value);
     const name = source ?? this.mainFile.value ?? fail("no source file is named", undefined, ExitCode.noSource);
     const main = sources.openMain(name);
     this.blame.stage = "reading the source";
@@ -177,19 +173,17 @@ export class Compiler {
     hooks.lowered.call(passes);
     passes.run(program);
     if (diagnostics.hasErrors) return undefined;
-    const target = targets.chosen;
-    this.blame.stage = `making the code for the target '${target.name}'`;
-    target.prepare?.(program, this.compilation);
+    this.blame.stage = `linking for the target '${targets.chosen.name}'`;
+    targets.prepare(program, this.compilation);
     hooks.layout.call(program);
-    return target.link(program, this.compilation);
+    return targets.link(program, this.compilation);
   }
 
   private emit(image: Image, main: SourceFile): Outcome {
     const { hooks, settings, diagnostics } = this.compilation;
     const { format } = settings;
-    this.blame.stage = `writing the format '${format.name}'`;
-    const bytes: unknown = format.emit(image);
-    if (!(bytes instanceof Uint8Array)) throw new TypeError("its emit must return a Uint8Array");
+    this.blame.stage = `writing ${describeFormat(format)}`;
+    const bytes = functionsOf(format).emit(image);
     const files = [{ path: this.outputPath(main.name, format), bytes: hooks.emit.call(bytes, image) }];
     hooks.done.call(files, image);
     const sizes = { code: 0, data: 0, post: 0, stack: settings.stackSize };

@@ -73,7 +73,10 @@ export interface Format {
   startup?(blocks: readonly StartupBlock[]): string;
   /** Whether `startup` would run the block of this name. By default it runs all, unless /J0 is given. */
   runsBlock?(name: string): boolean;
-  /** Runs when the source has been read, before unused dynamic items are dropped. Names the program's roots. */
+  /**
+   * Runs when the source has been read, before unused dynamic items are dropped. Names the program's roots.
+   * If it names none, or is absent, `main` and all that is not dynamic are kept.
+   */
   finish?(program: Program): void;
   segments(program: Program): readonly SegmentPlan[];
   emit(image: Image): Uint8Array;

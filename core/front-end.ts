@@ -1,7 +1,9 @@
 import type { Compilation, GlobalNames } from "./compilation.js";
+import { describeFormat, ownerOfFormat } from "./contracts/format.js";
+import type { Blame } from "./diagnostics/blame.js";
 import { fail } from "./diagnostics/compile-error.js";
 import { didYouMean } from "./diagnostics/suggest.js";
-import type { StartupBlock } from "./format.js";
+import { finishFormat, startupOf } from "./format-steps.js";
 import { internalSymbol, type Node } from "./ir/nodes.js";
 import type { Program } from "./ir/program.js";
 import type { LinkSymbol } from "./ir/symbols.js";
@@ -38,7 +40,10 @@ export class FrontEnd implements GlobalNames {
   private signaturesInText: ReadonlyMap<LinkSymbol, Signature> | undefined;
   private started = false;
 
-  constructor(services: Omit<Compilation, "names" | "outputPath" | "activePlugin">) {
+  constructor(
+    services: Omit<Compilation, "names" | "outputPath" | "activePlugin">,
+    private readonly blame: Blame,
+  ) {
     const globals = new Globals();
     const unit: Unit = (this.unit = {
       ...services,
@@ -93,6 +98,8 @@ export class FrontEnd implements GlobalNames {
   }
 
   compile(name: string, text: string, { library = false } = {}): void {
+    const { plugin, authors } = this.blame;
+    if (plugin && !plugin.builtIn) authors.note(`the plugin '${plugin.name}'`, text);
     const file = this.unit.sources.builtIn(name, text);
     this.declareAll(library ? { ...file, library } : file);
   }
@@ -119,7 +126,7 @@ export class FrontEnd implements GlobalNames {
 
   private complete(): void {
     const { image, settings, diagnostics } = this.unit;
-    if (!diagnostics.hasErrors) settings.format.finish?.(image.program);
+    if (!diagnostics.hasErrors) finishFormat(settings.format, image.program, this);
     for (const root of image.program.roots) image.use(root);
     do this.emitDynamic();
     while (this.supplyMissing());
@@ -226,11 +233,8 @@ export class FrontEnd implements GlobalNames {
   private start(): void {
     if (this.started) return;
     this.started = true;
-    const { options, hooks, settings } = this.unit;
-    const blocks: StartupBlock[] = [];
-    options.freeze();
-    hooks.startup.call(blocks);
-    const text = settings.format.startup?.(blocks.toSorted((a, b) => a.order - b.order));
+    this.unit.options.freeze();
+    const text = startupOf(this.unit, this.blame.authors);
     if (text) this.compile("start-up", text);
   }
 
@@ -273,7 +277,7 @@ export class FrontEnd implements GlobalNames {
   }
 
   private reportUndefined(): void {
-    const { globals, image, diagnostics, excused } = this.unit;
+    const { globals, image, diagnostics, excused, settings } = this.unit;
     const placed = new Set(image.program.chunks.map((chunk) => chunk.symbol));
     const isMissing = (symbol: LinkSymbol): boolean =>
       image.isUsed(symbol) && !placed.has(symbol) && !symbol.formula && !symbol.external && !excused.has(symbol.name);
@@ -281,7 +285,9 @@ export class FrontEnd implements GlobalNames {
       // After an error the format has not finished, so the names that it defines for the start-up code are missing.
       if (!isMissing(symbol) || (diagnostics.hasErrors && (symbol.position?.file.builtIn ?? true))) continue;
       const hint = didYouMean(symbol.name, [...globals.names(), ...this.unit.macroNames()]);
-      diagnostics.error(`'${symbol.name}' is not defined${hint}`, symbol.position);
+      const isFormats = !symbol.position && ownerOfFormat(settings.format);
+      const user = isFormats ? `, and is needed to build with ${describeFormat(settings.format)}` : "";
+      diagnostics.error(`'${symbol.name}' is not defined${user}${hint}`, symbol.position);
     }
     for (const { symbol, definition, firstCall } of globals.prototypes) {
       if (!definition && isMissing(symbol))

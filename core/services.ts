@@ -1,4 +1,5 @@
 import type { Compilation } from "./compilation.js";
+import type { Authors } from "./diagnostics/authors.js";
 import { Diagnostics } from "./diagnostics/diagnostics.js";
 import { Hooks } from "./hooks.js";
 import { InstructionSet } from "./isa/instruction-set.js";
@@ -14,12 +15,17 @@ import { Targets } from "./target.js";
 export type Services = Omit<Compilation, "names" | "outputPath" | "activePlugin">;
 
 /** What every stage of one compilation shares, with the core's own options declared. */
-export function createServices(host: Host, claims: Claims): Services {
+export function createServices(host: Host, claims: Claims, authors: Authors): Services {
   const hooks = new Hooks();
   const options = new Options(claims);
   const settings = new CoreSettings(options);
   const sources = new Sources(host, options, settings, hooks);
-  const diagnostics = new Diagnostics(options, (position) => sources.includeChain(position), claims);
+  const diagnostics = new Diagnostics(
+    options,
+    (position) => sources.includeChain(position),
+    claims,
+    (position) => authors.at(position),
+  );
   declarePredefined(options, settings, host);
   declareCoreDirectives(options, settings, diagnostics);
   return {
@@ -29,6 +35,6 @@ export function createServices(host: Host, claims: Claims): Services {
     sources,
     diagnostics,
     instructions: new InstructionSet(),
-    targets: new Targets(options),
+    targets: new Targets(options, claims),
   };
 }

@@ -1,6 +1,12 @@
 import type { Compilation } from "./compilation.js";
+import { describeFormat } from "./contracts/format.js";
+import { faultInProgram } from "./contracts/hooks.js";
+import { faultInImage, faultInTarget } from "./contracts/target.js";
+import { answerOf } from "./diagnostics/blame.js";
+import { didYouMean } from "./diagnostics/suggest.js";
 import type { Program } from "./ir/program.js";
 import type { Image } from "./link/image.js";
+import { type Claimant, type Claims, Holders } from "./options/claims.js";
 import type { Options } from "./options/options.js";
 import { failOption } from "./options/values.js";
 import type { Pass, Phase } from "./passes/pass.js";
@@ -20,25 +26,54 @@ export interface Target {
 
 /** The targets of one compilation. The first is for formats that name none. */
 export class Targets {
-  private readonly all: Target[] = [];
+  private readonly all: Holders<Claimant & { readonly target: Target }>;
 
-  constructor(private readonly options: Options) {}
+  constructor(
+    private readonly options: Options,
+    private readonly claims: Claims,
+  ) {
+    this.all = new Holders(claims, "target");
+  }
 
   add(target: Target): void {
-    const { owner } = this.options;
-    if (typeof target?.name !== "string" || !Array.isArray(target.phases) || typeof target.link !== "function")
-      failOption(`${owner} adds a target that lacks a name, a list of phases or a link function`);
-    if (this.all.some(({ name }) => name === target.name))
-      failOption(`${owner} adds a second target named '${target.name}'`);
-    this.all.push(target);
+    const { claimant } = this.claims;
+    const fault = !claimant.builtIn && faultInTarget(`a target of ${claimant.title}`, target);
+    if (fault) failOption(fault);
+    this.all.claim(target.name, { ...claimant, target }, () => `target '${target.name}'`);
   }
 
   /** The one that the output format names. */
   get chosen(): Target {
     const format = this.options.format.value;
-    const target = this.all.find(({ name }) => name === (format?.target ?? name));
+    const name = format?.target ?? [...this.all.keys()][0]!;
+    const advice = (): string => didYouMean(name, this.all.keys());
     return (
-      target ?? failOption(`the format '${format?.name}' needs the target '${format?.target}', which no plugin adds`)
+      this.all.get(name)?.target ??
+      failOption(`${describeFormat(format!)} needs the target '${name}', which no plugin adds${advice()}`)
     );
+  }
+
+  /** Calls the chosen target's `prepare`. */
+  prepare(program: Program, compilation: Compilation): void {
+    this.call(
+      "prepare",
+      (target) => target.prepare?.(program, compilation),
+      () => faultInProgram(program),
+    );
+  }
+
+  /** Calls the chosen target's `link`. */
+  link(program: Program, compilation: Compilation): Image {
+    return this.call("link", (target) => target.link(program, compilation), faultInImage);
+  }
+
+  private call<Answer>(
+    member: string,
+    work: (target: Target) => Answer,
+    check: (answer: Answer) => string | undefined,
+  ): Answer {
+    const { target, title, builtIn } = this.all.get(this.chosen.name)!;
+    if (builtIn) return work(target);
+    return answerOf(`the target '${target.name}' of ${title}, at '${member}'`, () => work(target), check);
   }
 }

@@ -50,6 +50,7 @@ export class Diagnostics {
     options: Options,
     private readonly includeChain: (position: Position) => readonly Position[] = () => [],
     claims = new Claims(),
+    private readonly authorAt: (position: Position) => string | undefined = () => undefined,
   ) {
     this.warnings = new Warnings(options, claims);
     this.limit = options.declare({
@@ -160,10 +161,12 @@ export class Diagnostics {
 
   private located({ severity, message, position, kind }: Entry): Diagnostic {
     const isAboutSource = position && severity !== "note";
+    const author = isAboutSource ? this.authorAt(position) : undefined;
+    const text = isAboutSource ? readableMessage(message, position) : message;
     const known = kind && this.warnings.asKnown(kind);
     return {
       severity,
-      message: isAboutSource ? readableMessage(message, position) : message,
+      message: author ? `${text} (in text from ${author})` : text,
       ...(position && { location: locationOf(position) }),
       ...(known && { warning: { number: known.number, name: known.name } }),
       origins: isAboutSource ? originsOf(position, this.includeChain(position)) : [],

@@ -1,4 +1,5 @@
 // Makes a program that a format can write out of a file of IR text.
+import { functionsOf } from "../contracts/format.js";
 import { ExitCode, fail } from "../diagnostics/compile-error.js";
 import { parseOptionLine } from "../options/arguments.js";
 import { verifyPhase } from "../passes/verify-phase.js";
@@ -45,7 +46,9 @@ export function readIrFile(file: SourceFile, steps: FrontEndSteps): Pick<Program
 
 /** What the text leaves to the format becomes the format's own symbol of that name. */
 function bindAndVerify(text: ProgramText, { settings, diagnostics, instructions, image: { program } }: Unit): void {
-  const markers = settings.format.segments(program).flatMap(({ start, end }) => [start ?? [], end ?? []].flat());
+  const markers = functionsOf(settings.format)
+    .segments(program)
+    .flatMap(({ start, end }) => [start ?? [], end ?? []].flat());
   for (const symbol of text.outside) {
     const marker = markers.find(({ name }) => name === symbol.name);
     if (marker) symbol.formula ??= { operator: "+", left: { symbol: marker, value: 0 }, right: { value: 0 } };
@@ -115,7 +118,7 @@ function adoptWhole(text: ProgramText, steps: FrontEndSteps): void {
   refuseOtherFormat(text, unit);
   declare(unit, own);
   program.chunks = [...text.program.chunks];
-  unit.settings.format.finish?.(program);
+  functionsOf(unit.settings.format).finish?.(program);
   program.chunks = text.program.chunks;
   symbols.forEach((symbol, at) => Object.assign(symbol, asRead[at], { formula: symbol.formula }));
 }

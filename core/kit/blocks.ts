@@ -1,5 +1,6 @@
 // How a runtime block with an option of its own joins the start-up code.
 import type { Compilation } from "../compilation.js";
+import { describeFormat, functionsOf, ownerOfFormat } from "../contracts/format.js";
 import type { WarningKind } from "../diagnostics/warnings.js";
 import type { Format, StartupBlock } from "../format.js";
 import type { Settings } from "../options/settings.js";
@@ -50,24 +51,42 @@ export interface OptionalBlock {
 
 /** Why the output cannot have the block, or nothing if it can. */
 function obstacleTo({ name, systems }: OptionalBlock, { format, jumpToMain }: Settings): string | undefined {
-  const runs = format.runsBlock?.(name) ?? (format.startup !== undefined && jumpToMain !== "none");
+  const runs = functionsOf(format).runsBlock?.(name) ?? (format.startup !== undefined && jumpToMain !== "none");
   if (systems && !systems.includes(format.system)) return `it means nothing in ${format.name} output`;
   if (runs) return undefined;
-  return `${format.name} output ${jumpToMain === "none" ? "with /J0 " : ""}has no start-up code for it`;
+  const output = ownerOfFormat(format) ? describeFormat(format) : `${format.name} output`;
+  return `${output} ${jumpToMain === "none" ? "with /J0 " : ""}has no start-up code for it`;
 }
 
 /** Adds a block to the start-up code if its option is on, or warns that the output cannot have it. Call it in `apply`. */
 export function addOptionalBlock(compilation: Compilation, block: OptionalBlock): void {
   const { hooks, options, settings } = compilation;
   const warn = warnerOfNoEffect(compilation);
+  const warnOf = (reason: string): void => {
+    if (block.option.given) warn(block.spelling, reason, options.placeOf(block.option));
+  };
   hooks.startup.tap(block.name, (blocks) => {
     if (!block.option.value) return;
     const obstacle = obstacleTo(block, settings);
-    if (obstacle) {
-      if (block.option.given) warn(block.spelling, obstacle, options.placeOf(block.option));
-      return;
-    }
+    if (obstacle) return warnOf(obstacle);
     const earlier = blocks.findIndex(({ name }) => name === block.name);
-    blocks[earlier < 0 ? blocks.length : earlier] = block.render();
+    blocks[earlier < 0 ? blocks.length : earlier] = watched(block.render(), compilation, warnOf);
   });
+}
+
+/** A plugin's format may promise to run the blocks, by saying nothing, and then never look at them. */
+function watched(block: StartupBlock, { hooks, settings }: Compilation, warn: (reason: string) => void): StartupBlock {
+  const { onStart } = block;
+  if (!ownerOfFormat(settings.format) || !onStart?.trim()) return block;
+  let isRead = false;
+  hooks.lowered.tap(block.name, () => {
+    if (!isRead) warn(`${describeFormat(settings.format)} leaves it out of its start-up code`);
+  });
+  return {
+    ...block,
+    get onStart() {
+      isRead = true;
+      return onStart;
+    },
+  };
 }

@@ -1,9 +1,10 @@
 // The parts of a program's memory that formats have in common.
 import type { Compilation } from "../compilation.js";
+import { functionsOf } from "../contracts/format.js";
 import { fail } from "../diagnostics/compile-error.js";
 import type { SegmentPlan } from "../format.js";
 import { internalSymbol } from "../ir/nodes.js";
-import type { Chunk } from "../ir/program.js";
+import type { Chunk, Program } from "../ir/program.js";
 import type { LinkSymbol } from "../ir/symbols.js";
 import type { Image, Segment } from "../link/image.js";
 import { alignUp } from "../link/placing.js";
@@ -13,12 +14,20 @@ export function isInFile(chunk: Chunk): boolean {
   return chunk.section !== "post";
 }
 
-/** Lets C-- text write `#name` for the symbol that a segment plan places. It must be called from `finish`. */
+/** By the symbol that C-- text names. */
+const markers = new WeakMap<LinkSymbol, LinkSymbol>();
+
+/**
+ * Lets C-- text write `#name` for the symbol that a segment plan places. Call it from `finish`. The plans below may
+ * also be made in `segments`.
+ */
 export function marker({ names }: Compilation, name: string): LinkSymbol {
   const own = names.find(name);
   if (own) fail(`the name '${name}' belongs to the start-up code`, own.position);
-  const placed = internalSymbol(name);
-  names.use(name).formula = { operator: "+", left: { symbol: placed, value: 0 }, right: { value: 0 } };
+  const named = names.use(name);
+  const placed = markers.get(named) ?? internalSymbol(name);
+  markers.set(named, placed);
+  named.formula = { operator: "+", left: { symbol: placed, value: 0 }, right: { value: 0 } };
   return placed;
 }
 
@@ -52,6 +61,11 @@ export function stackPlan(compilation: Compilation, size = compilation.settings.
 /** Image, post variables and stack, one after another. */
 export function flatPlans(compilation: Compilation, origin: number, stackSize?: number): SegmentPlan[] {
   return [imagePlan(origin), postPlan(compilation), stackPlan(compilation, stackSize)];
+}
+
+/** Asks the chosen format for its plans, and holds its plugin to account for them. */
+export function segmentPlans({ settings }: Compilation, program: Program): readonly SegmentPlan[] {
+  return functionsOf(settings.format).segments(program);
 }
 
 /** The segment that was made from the plan of this name. */

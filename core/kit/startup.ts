@@ -18,6 +18,15 @@ export interface StartupText {
   readonly signature: string;
 }
 
+/** A block that gives no order starts last. */
+function orderOf({ order }: StartupBlock): number {
+  return order ?? Number.MAX_SAFE_INTEGER;
+}
+
+export function inStartingOrder(blocks: readonly StartupBlock[]): StartupBlock[] {
+  return blocks.toSorted((first, second) => orderOf(first) - orderOf(second));
+}
+
 /** What the blocks declare. It must come before their statements. */
 export function declarationsOf(blocks: readonly StartupBlock[]): string {
   return blocks.map(({ declarations }) => `${declarations ?? ""}\n`).join("");
@@ -26,7 +35,7 @@ export function declarationsOf(blocks: readonly StartupBlock[]): string {
 /** What the blocks do when the program ends, the last to start first. */
 export function exitStatements(blocks: readonly StartupBlock[]): string {
   return blocks
-    .toSorted((first, second) => second.order - first.order)
+    .toSorted((first, second) => orderOf(second) - orderOf(first))
     .map(({ onExit }) => onExit ?? "")
     .join("\n")
     .trim();

@@ -1,4 +1,5 @@
 import type { Compilation } from "../compilation.js";
+import { describeFormat, functionsOf } from "../contracts/format.js";
 import { fail } from "../diagnostics/compile-error.js";
 import type { Program } from "../ir/program.js";
 import type { LinkSymbol, LinkValue } from "../ir/symbols.js";
@@ -37,7 +38,8 @@ export class Layout {
     numbered: ReadonlyMap<LinkSymbol, number> = new Map(),
   ) {
     const placed = program.chunks.filter(({ symbol }) => !numbered.has(symbol));
-    this.segments = distribute(placed, compilation.settings.format.segments(program));
+    const { format } = compilation.settings;
+    this.segments = distribute(placed, functionsOf(format).segments(program), describeFormat(format));
     this.chunks = this.segments.flatMap(({ chunks }) => chunks);
     this.resolver = new Resolver(findPlaces(this.segments), this.segments, numbered);
   }

@@ -4,5 +4,5 @@ import type { Image } from "./image.js";
 
 /** Lays the program out as its format plans, and has its target encode it. The program is left as it was. */
 export function link(program: Program, compilation: Compilation): Image {
-  return compilation.targets.chosen.link(program, compilation);
+  return compilation.targets.link(program, compilation);
 }

@@ -73,11 +73,12 @@ export class SegmentLayout implements Segment {
   }
 }
 
-export function distribute(chunks: readonly Chunk[], plans: readonly SegmentPlan[]): SegmentLayout[] {
+/** `format` names the owner of the plans, for a message. */
+export function distribute(chunks: readonly Chunk[], plans: readonly SegmentPlan[], format: string): SegmentLayout[] {
   const segments = plans.map((plan) => new SegmentLayout(plan));
   for (const chunk of chunks) {
     const segment = segments.find(({ plan }) => plan.holds(chunk));
-    if (!segment) fail(`this output format has no place for '${chunk.symbol.name}'`, chunk.symbol.position);
+    if (!segment) fail(`${format} has no place for '${chunk.symbol.name}'`, chunk.symbol.position);
     segment.chunks.push(new ChunkLayout(chunk, segment));
   }
   return segments;

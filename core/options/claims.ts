@@ -1,4 +1,6 @@
 import type { PluginIdentity } from "../compilation.js";
+import { breachOf, type Need } from "../contracts/shape.js";
+import { answerOf } from "../diagnostics/blame.js";
 import { failOption } from "./values.js";
 
 /** The sorts of name that a plugin can take. An option's words and a directive are in lower case. */
@@ -13,6 +15,9 @@ export interface Claimant {
 
 export const CORE: PluginIdentity = { name: "core", builtIn: true };
 
+/** Outside any tap. The user's own /D is such a case, and nothing built in must win over that. */
+const NOBODY: Claimant = { title: "a plugin", builtIn: false };
+
 /** What a built-in plugin or warning is called when it has given up its name. */
 export function asideName(name: string): string {
   return `built-in-${name}`;
@@ -23,6 +28,8 @@ export function asideName(name: string): string {
  * plugin from outside, which may have been written before the name was built in.
  */
 export class Claims {
+  private acting: Claimant | undefined;
+
   constructor(
     private readonly activePlugin: () => PluginIdentity | undefined = () => CORE,
     private readonly isReserved: (kind: NameKind, name: string) => boolean = () => true,
@@ -31,8 +38,26 @@ export class Claims {
   /** Whoever is at work. */
   get claimant(): Claimant {
     const plugin = this.activePlugin();
-    if (!plugin) return { title: "a plugin", builtIn: false };
+    if (this.acting || !plugin) return this.acting ?? NOBODY;
     return { title: plugin === CORE ? "the core" : `the plugin '${plugin.name}'`, builtIn: plugin.builtIn };
+  }
+
+  /** Whoever is at work, if that is known to be a plugin from outside. */
+  get outsider(): Claimant | undefined {
+    const { claimant } = this;
+    return claimant.builtIn || claimant === NOBODY ? undefined : claimant;
+  }
+
+  /** Calls a function that `owner` has declared, and holds an outsider to account for it. `what` names the function. */
+  call<Answer>(owner: Claimant, what: string, work: () => Answer, need?: Need): Answer {
+    if (owner.builtIn || owner.title === NOBODY.title) return work();
+    const outer = this.acting;
+    this.acting = owner;
+    try {
+      return answerOf(`${owner.title}, at ${what}`, work, (answer) => need && breachOf("its answer", answer, need));
+    } finally {
+      this.acting = outer;
+    }
   }
 
   /** Whether `holder` would give the name to a plugin from outside. */

@@ -1,3 +1,4 @@
+import { functionsOf } from "../contracts/format.js";
 import { fail } from "../diagnostics/compile-error.js";
 import type { Format } from "../format.js";
 import type { Goal } from "../ir/program.js";
@@ -244,7 +245,8 @@ export class CoreSettings implements Settings {
 
   get stackSize(): number {
     const size = Math.ceil(this.stack.value / 4) * 4;
-    return this.options.format.value?.stackSize?.(this.stack.given ? size : undefined) ?? size;
+    const format = this.options.format.value;
+    return (format && functionsOf(format).stackSize?.(this.stack.given ? size : undefined)) ?? size;
   }
   get jumpToMain(): JumpToMain {
     return this.jump.value;

@@ -1,3 +1,5 @@
+import { adoptFormat, checkFormat, ownerOfFormat } from "../contracts/format.js";
+import { type Need, optional, TEXT } from "../contracts/shape.js";
 import { fail, isCompileError } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { Format } from "../format.js";
@@ -39,6 +41,7 @@ interface Definition extends Claimant {
 }
 
 const OPTION_TYPES = new Set(["flag", "number", "text", "list", "action", "print"]);
+const MACRO_VALUE: Need = optional(["a number or a string", (value) => ["number", "string"].includes(typeof value)]);
 const NO_ITEMS: readonly string[] = [];
 
 /** The options, directives and predefined names of one compilation. */
@@ -69,7 +72,7 @@ export class Options {
     this.spellings = new Spellings(claims);
     this.specs = this.spellings.specs;
     this.directives = new Holders(claims, "directive");
-    this.format = this.variable(() => this.defaultFormat);
+    this.format = this.formatOption();
   }
 
   /** Makes an option known to the command line, ini and config files, `#pragma option` and the help. */
@@ -107,6 +110,7 @@ export class Options {
   /** Declares the option that chooses a format. The handle holds the option's value, if it takes one. */
   addFormat(format: Format, { option, ...choice }: FormatChoice): Option<string | undefined> {
     const argument = this.variable<string | undefined>(undefined);
+    adoptFormat(format, this.claims.claimant);
     if (choice.default) this.defaultFormat = format;
     this.declare({
       type: "action",
@@ -163,16 +167,19 @@ export class Options {
   }
 
   apply(use: OptionUse): void {
-    const { spec, stored } =
+    const declared =
       this.spellings.find(use.option) ??
       failOption(`unknown option '${use.option}'${this.suggest(use.option)}`, use.position);
+    const { spec, stored } = declared;
     use = withoutTruthValue(spec, use);
     checkShape(spec, use);
     if (spec.type === "print") {
-      this.printers.push(() => spec.print(use.value));
+      this.printers.push(() =>
+        this.claims.call(declared, `the option ${spelling(spec)}`, () => spec.print(use.value), TEXT),
+      );
     } else if (spec.type === "action") {
       if (spec.scope === "before-code" && !spec.holds?.(use)) this.requireBeforeCode(spelling(spec), use.position);
-      spec.run(use);
+      this.claims.call(declared, `the option ${spelling(spec)}`, () => spec.run(use));
     } else {
       this.assign(spec, stored, valueOf(spec, stored, use), spelling(spec), use.position);
     }
@@ -180,7 +187,10 @@ export class Options {
 
   /** Adds a directive, named without its `#`: `align`, `pragma pack`. */
   directive(name: string, handler: DirectiveHandler): void {
-    this.directives.claim(name.toLowerCase(), { ...this.claims.claimant, handler }, () => `directive #${name}`);
+    const { claimant } = this.claims;
+    const guarded: DirectiveHandler = (reader) => this.claims.call(claimant, `#${name}`, () => handler(reader));
+    const holder = { ...claimant, handler: claimant.builtIn ? handler : guarded };
+    this.directives.claim(name.toLowerCase(), holder, () => `directive #${name}`);
   }
 
   findDirective(name: string): DirectiveHandler | undefined {
@@ -203,7 +213,8 @@ export class Options {
     const definition = this.names.get(name);
     const isFormats = this.format.value?.defines.includes(name);
     if (isFormats && (!definition || this.claims.isLent("macro", name, definition))) return 1;
-    return definition?.value();
+    if (!definition) return undefined;
+    return this.claims.call(definition, `the macro ${name}`, definition.value, MACRO_VALUE) ?? undefined;
   }
 
   /** A snapshot of every value. Getting and setting it cost nothing. */
@@ -233,6 +244,25 @@ export class Options {
   /** For a directive that shapes the start-up code. `label` names it in the message. */
   requireBeforeCode(label: string, position: Position | undefined): void {
     if (this.frozen) fail(`${label} must come before the program's first code or initialised data`, position);
+  }
+
+  /** Checks each format as it is chosen. One that is made from a plugin's, with the same `emit`, is that plugin's too. */
+  private formatOption(): Option<Format | undefined> {
+    const chosen = this.variable(() => this.defaultFormat);
+    return {
+      get value() {
+        return chosen.value;
+      },
+      get given() {
+        return chosen.given;
+      },
+      set: (format) => {
+        const owner = this.claims.outsider ?? (format?.emit === chosen.value?.emit && ownerOfFormat(chosen.value));
+        if (format && owner) adoptFormat(format, owner);
+        chosen.set(format);
+        if (format) checkFormat(format);
+      },
+    };
   }
 
   private assign(spec: OptionSpec, stored: Option<unknown>, value: unknown, label: string, at?: Position): void {

@@ -1,5 +1,6 @@
 import { type Findings, findings } from "../analysis/findings.js";
 import type { Compilation } from "../compilation.js";
+import { isBlamed } from "../diagnostics/blame.js";
 import { isCompileError } from "../diagnostics/compile-error.js";
 import { TooManyErrors } from "../diagnostics/diagnostics.js";
 import { type Procedure, proceduresOf, type Program } from "../ir/program.js";
@@ -114,6 +115,8 @@ export class PassRunner {
     try {
       return work();
     } catch (error) {
+      // A plugin's tap that the pass has called is at fault, and not the pass.
+      if (isBlamed(error)) throw error;
       if (this.fallBack && pass.optional && !isCompileError(error) && !(error instanceof TooManyErrors)) {
         this.fallBack.recover(pass, error);
         throw START_AGAIN;

@@ -1,5 +1,6 @@
 import { fail, generalRegister, immediate, instruction, memory, SP } from "../../core/index.js";
 import type { Compilation, Instruction, LinkSymbol, Node, Position, Program } from "../../core/index.js";
+import { describeFormat } from "../../core/kit/index.js";
 
 const name = "start-library";
 
@@ -17,7 +18,7 @@ function beforeReturns(nodes: readonly Node[], calls: () => Instruction[]): Node
  * The pragmas by which a part of the library asks for start-up code. They stand in dynamic bodies, which are read long
  * after the start-up code is compiled, and only if they are used. So a pass adds the calls, and an include costs nothing.
  */
-export function aroundMain({ hooks, names }: Compilation): Record<string, Pragma> {
+export function aroundMain({ hooks, names, settings }: Compilation): Record<string, Pragma> {
   const before = new Set<LinkSymbol>();
   const after = new Set<LinkSymbol>();
   const atExit = new Set<LinkSymbol>();
@@ -32,7 +33,11 @@ export function aroundMain({ hooks, names }: Compilation): Record<string, Pragma
     const body = beforeReturns(main.nodes, () => [...after].map(callOf));
     main.nodes = [...[...before].map(callOf), ...body];
     if (!stack) return;
-    const startup = chunkNamed("__startup", "the library's arguments and environment need the start-up code; drop /J0");
+    const advice =
+      settings.jumpToMain === "none"
+        ? "; drop /J0"
+        : `, but ${describeFormat(settings.format)} has no function '__startup'`;
+    const startup = chunkNamed("__startup", `the library's arguments and environment need the start-up code${advice}`);
     startup.nodes.unshift(instruction("mov", [memory(4, { symbol: stack }), generalRegister(SP, 4)], stack.position));
   }
 

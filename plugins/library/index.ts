@@ -19,7 +19,7 @@ const NEEDS_NO_INCLUDE = /^WRITE(|STR|LN|WORD|INT|DWORD|LONG|HEX|DIGITS)$/;
 /** Says which system's code to compile. 32-bit code in a 16-bit format cannot call DOS. */
 function systemOf({ settings }: Compilation): (typeof SYSTEMS)[number] {
   const { format, bits } = settings;
-  return bits === format.bits && !format.systemLayer ? format.system : "none";
+  return bits === format.bits && !format.systemLayer && SYSTEMS.includes(format.system) ? format.system : "none";
 }
 
 export const library: Plugin = {

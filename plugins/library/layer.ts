@@ -1,6 +1,7 @@
 // The system layer that a plugin's format gives the library.
 import { fail } from "../../core/index.js";
 import type { Compilation, Settings, SystemLayer } from "../../core/index.js";
+import { describeFormat } from "../../core/kit/index.js";
 
 const HEADERS: Readonly<Record<keyof SystemLayer, string>> = {
   write: "int __layer_write(unsigned handle, buffer, length)",
@@ -15,9 +16,9 @@ export function layerOf({ format, bits }: Settings): SystemLayer | undefined {
   return bits === format.bits ? format.systemLayer : undefined;
 }
 
-function refuseStrangers({ format: { name, systemLayer = {} } }: Settings): void {
-  for (const [key, body] of Object.entries(systemLayer)) {
-    const owner = `the systemLayer of the format '${name}'`;
+function refuseStrangers({ format }: Settings): void {
+  for (const [key, body] of Object.entries(format.systemLayer ?? {})) {
+    const owner = `the systemLayer of ${describeFormat(format)}`;
     if (!Object.hasOwn(HEADERS, key)) fail(`${owner} has '${key}', which is none of ${PARTS.join(", ")}`);
     if (body !== undefined && typeof body !== "string") fail(`in ${owner}, '${key}' must be a string of C-- text`);
   }

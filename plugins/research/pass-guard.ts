@@ -1,6 +1,7 @@
 import type { Compilation, Fault, PassGroup, PassList } from "../../core/index.js";
 import type { PassObserver, Plugin, Program, WarningKind } from "../../core/index.js";
 import { ExitCode, fail, isCompileError, proceduresOf, verifyProgram } from "../../core/index.js";
+import { segmentPlans } from "../../core/kit/index.js";
 import { verifyPhase } from "../../core/passes/index.js";
 import { LAST } from "./pass-control.js";
 
@@ -17,8 +18,9 @@ const UNNAMED_PHASE: WarningKind = {
 
 const hasVirtuals = (program: Program): boolean => proceduresOf(program).some(({ virtuals }) => virtuals);
 
-function faultsOf(program: Program, { instructions, settings }: Compilation): Fault[] {
-  const markers = settings.format.segments(program).flatMap(({ start, end }) => [start ?? [], end ?? []].flat());
+function faultsOf(program: Program, compilation: Compilation): Fault[] {
+  const { instructions } = compilation;
+  const markers = segmentPlans(compilation, program).flatMap(({ start, end }) => [start ?? [], end ?? []].flat());
   const faults = verifyProgram(program, instructions, markers);
   return faults.length > 0 ? faults : verifyPhase(program, "values", instructions);
 }

@@ -1,7 +1,7 @@
 import template from "#generated/templates/runtime/exit.js";
 import type { Plugin, StartupBlock } from "../../core/index.js";
 import { exitStatements } from "../../core/kit/index.js";
-import { targetOf } from "./block.js";
+import { HOSTED, targetOf } from "./block.js";
 
 export const exit: Plugin = {
   name: "exit",
@@ -9,7 +9,8 @@ export const exit: Plugin = {
     let blocks: readonly StartupBlock[] = [];
     hooks.startup.tap("exit", (all) => void (blocks = all));
     hooks.supply.tap("exit", (wanted) => {
-      if ((wanted !== "EXIT" && wanted !== "ABORT") || settings.format.system === "none") return undefined;
+      if ((wanted !== "EXIT" && wanted !== "ABORT") || !HOSTED.some((system) => system === settings.format.system))
+        return undefined;
       return template({ ...targetOf(settings), abort: wanted === "ABORT", onExit: exitStatements(blocks) });
     });
   },

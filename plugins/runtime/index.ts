@@ -8,6 +8,7 @@ import { ignoreCtrlC } from "./ctrl-c.js";
 import { dosVersion } from "./dos-version.js";
 import { environment } from "./environment.js";
 import { exit } from "./exit.js";
+import { linkerNames } from "./linker-names.js";
 import { missingBlock } from "./missing-block.js";
 import { resize } from "./resize.js";
 import { startupFile } from "./startup-file.js";
@@ -23,6 +24,7 @@ export const runtimePlugins: readonly Plugin[] = [
   atExit,
   exit,
   missingBlock,
+  linkerNames,
   callBeforeMain,
   startupFile,
 ];

@@ -29,8 +29,9 @@ export const startupFile: Plugin = {
       // Looked for here, since a fault in the start-up code's own #include could name no line of the user's.
       const line = options.about(file, () => includeLine(path));
       options.about(file, () => sources.readBinary(path));
-      const replaced: Format = { ...settings.format, startup: () => line, runsBlock: () => false };
-      options.format.set(replaced);
+      // A format may be an instance of a class, whose methods are not its own members.
+      const replaced: Format = Object.assign(Object.create(Object.getPrototypeOf(settings.format)), settings.format);
+      options.format.set(Object.assign(replaced, { startup: () => line, runsBlock: () => false }));
     });
   },
 };

@@ -107,7 +107,7 @@ for (const [what, text, message, entry] of [
   ],
   [
     "throws in a format",
-    plugin("bad", format('finish() { throw new Error("oops"); }')),
+    plugin("bad", format('emit() {}, finish() { throw new Error("oops"); }')),
     /p\.mjs:\d+:\d+: note: thrown here, in the plugin 'bad'/,
   ],
   [
