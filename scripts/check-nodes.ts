@@ -11,6 +11,7 @@ const VERSIONS = [20, 22, 24];
 const ROOT = path.join(import.meta.dirname, "..");
 const BIN = path.join(ROOT, "dist", "bin.cjs");
 const PLUGIN = path.join(ROOT, "examples", "plugins", "add-for-shift.mjs");
+const TYPED_PLUGIN = path.join(ROOT, "examples", "plugins", "split-elf.mts");
 
 const HELLO = '#include <stdio.h>\nvoid main() { printf("Hello, %d!\\n", 42); }\n';
 const API = `import { compile } from ${JSON.stringify(pathToFileURL(path.join(ROOT, "dist", "index.js")).href)};
@@ -44,6 +45,10 @@ try {
       assert.deepEqual({ name, args, status, stderr }, { name, args, status: 0, stderr: "" });
       assert.match(stdout, expected);
     }
+    fs.copyFileSync(TYPED_PLUGIN, path.join(scratch, "typed.mts"));
+    const typed = [BIN, "-q", "--plugin", "typed.mts", "/SPLIT", "hello.c--"];
+    const { stderr } = spawnSync(node, typed, { cwd: scratch, encoding: "latin1", timeout: 120_000 });
+    assert.match(stderr, version === 20 ? /this Node cannot run TypeScript/ : /^$/);
     console.log(`it runs silently under Node ${name}`);
   }
 } finally {

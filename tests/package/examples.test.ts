@@ -84,6 +84,28 @@ test("the types check a plugin, with no other package installed", () => {
   succeeds(project.spawn("--noEmit --strict --module nodenext --target es2022 typed.mts", { bin: tsc }));
 });
 
+test("the format in TypeScript passes the strict checks, and its programs run", () => {
+  const tsc = path.join(ROOT, "node_modules", "typescript", "bin", "tsc");
+  const checks = "--strict --noUncheckedIndexedAccess --erasableSyntaxOnly --verbatimModuleSyntax";
+  succeeds(project.spawn(`${checks} --module nodenext --target es2022 split-elf.mts`, { bin: tsc }));
+  project.write(
+    "split.c--",
+    `#include <stdio.h>
+    int stored = 40, zeroed;
+    void last() { printf(" last "); }
+    int main() { ATEXIT(#last); stored += PARAMCOUNT(); printf("%s %d", PARAMSTR(0), zeroed); return stored; }`,
+  );
+  const { exitCode, stdout, stderr } = project.command(
+    "--plugin split-elf.mjs /SPLIT /FAREWELL=bye /P /AT /CPA --run split.c-- -- a b",
+  );
+  assert.equal([exitCode, stdout, stderr], [42, "a 0 last bye\n", ""]);
+});
+
+withTool(test, "readelf")("its code is not writable, and its data not executable", () => {
+  const { stdout, stderr } = spawnSync("readelf", ["-lW", project.at("split")], { encoding: "utf8" });
+  assert.equal([stdout.match(/(?<=LOAD.* )R[W ][E ]/g), stderr], [["R E", "RW "], ""]);
+});
+
 test("a plugin finds cmmc where it is not installed beside it", () => {
   const elsewhere = new Project({ "banner.mjs": project.text("banner.mjs"), "a.c--": EMPTY });
   assert.match(
