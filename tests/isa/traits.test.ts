@@ -100,6 +100,26 @@ prints(
   { bits: 32 },
 );
 
+for (const options of ["/OS", "/OC"]) {
+  prints(
+    `a local that assembly names keeps its value wherever the forms let it live, under ${options}`,
+    `dword one = 1;
+    void main() {
+      dword a, b, c, d; a = one + 4; b = one + 6; c = one << 31; d = one;
+      EBX = 10; $xadd a, ebx  show(EBX); show(a);
+      EAX = 7; ECX = 9; $cmpxchg b, ecx  show(b);
+      EAX = 1; ECX = 3; $cmpxchg b, ecx  show(EAX); show(b);
+      $shl c, 1  $rcl d, 1  show(d);
+      ECX = 4; EDX = 0xF0000000; $shld d, edx, cl  show(d);
+      EAX = 2; $cmp a, 15  $cmove eax, b  show(EAX);
+      $bsr eax, d  show(EAX);
+      ECX = 1; $btc d, 0  $btc d, ecx  show(d);
+    }`,
+    "5 15 9 9 9 3 63 9 5 60",
+    { bits: 32, options },
+  );
+}
+
 test("what follows from the forms", () => {
   for (const [holds, expected] of [
     [({ leaves }) => leaves, "iret iretd jmp loadall ret retf rsm sysexit"],

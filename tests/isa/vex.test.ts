@@ -18,6 +18,12 @@ const adding = (table) => ({
 });
 const messages = (text, settings) => tryCompile(text, settings).diagnostics.map(({ message }) => message);
 
+function outputOf({ bytes }) {
+  const program = path.join(temporaryFolder(), "program");
+  fs.writeFileSync(program, bytes, { mode: 0o755 });
+  return wordsOf(spawnSync("qemu-i386", ["-cpu", "max", program], { encoding: "latin1" }).stdout).join(" ");
+}
+
 const PROGRAM = `
 float a[8] = { 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0 };
 float ten = 10.0;
@@ -52,10 +58,7 @@ void main() {
 
 withTool(test, "qemu-i386")("a program with BMI and AVX prints its values, however it is optimised", () => {
   for (const options of ["", "/OS", "/OC", "--no-optimize"]) {
-    const program = path.join(temporaryFolder(), "program");
-    fs.writeFileSync(program, compileChecked(PROGRAM, 32, { options, plugins }).bytes, { mode: 0o755 });
-    const { stdout } = spawnSync("qemu-i386", ["-cpu", "max", program], { encoding: "latin1" });
-    assert.is(wordsOf(stdout).join(" "), "9 188 48 99 49 19 6 14 10 2 70 8", options);
+    assert.is(outputOf(compileChecked(PROGRAM, 32, { options, plugins })), "9 188 48 99 49 19 6 14 10 2 70 8", options);
   }
 });
 
@@ -63,6 +66,45 @@ test("the optimiser treats a plugin's instruction as its own: a local that it na
   const text = "dword n; void main() { dword x; x = n; EBX = n; $pext eax, ebx, x  n = EAX; }";
   const lines = compileSnippet(text, { options: "/ELF /J0 /OS", plugins }).instructions();
   assert.not.match(lines.join("\n"), /\[e[bs]p/);
+});
+
+/** In the values phase, `shl d, a, cl` becomes `shlx d, a, ecx`, and `not t, a; and d, t, b` an `andn`. */
+const useBmi = {
+  name: "use-bmi",
+  apply({ hooks }) {
+    const rewrite = (node, at, nodes) => {
+      const [to, first, second] = node.operands ?? [];
+      if (node.written || !second || to.size !== 4 || first.kind !== "register") return node;
+      if (node.op === "shl" && second.name === "cl") return instruction("shlx", [to, first, registerNamed("ecx")]);
+      const inverted = nodes[at - 1]?.op === "not" && nodes[at - 1].operands[0] === first && nodes[at - 1].operands[1];
+      const suits = node.op === "and" && inverted?.family === "virtual" && second.kind !== "immediate";
+      return suits ? instruction("andn", [to, inverted, second]) : node;
+    };
+    hooks.lowered.tap("use-bmi", (passes) =>
+      passes.add({
+        name: "use-bmi",
+        phase: "values",
+        before: ["fold-operands"],
+        onProcedure: ({ virtuals, nodes }) => (virtuals ? nodes.map(rewrite) : undefined),
+      }),
+    );
+  },
+};
+
+withTool(test, "qemu-i386")("a pass can make VEX instructions of virtual registers", () => {
+  const text = `dword seed = 0x35, count = 3;
+  void main() {
+    dword i, mask, x;
+    x = seed;
+    for (i = 0; i < 3; i++) { mask = i + seed; x = x << count; mask = mask ^ 0xFFFFFFFF & x; x = x + mask; }
+    show(x);
+  }`;
+  let x = 0x35;
+  for (let i = 0; i < 3; i++) x = (x << 3) + (~(i + 0x35) & (x << 3));
+  const snippet = compileChecked(text, 32, { options: "/OS", plugins: [haswell, useBmi] });
+  const ops = snippet.image.chunks.flatMap(({ nodes }) => nodes.map(({ node }) => node.op));
+  assert.match(ops.join(), /shlx.*andn/);
+  assert.is(outputOf(snippet), String(x));
 });
 
 test("the optimiser drops what a row overwrites, and keeps what it reads", () => {
