@@ -127,7 +127,7 @@ export class PassList {
 
   /** What `run` does. A lone pass is a group of one. */
   schedule(): PassGroup[] {
-    const groups = this.chosen?.map((name) => this.groupNamed(name)) ?? this.order().steps.map(({ group }) => group);
+    const groups = this.chosen ? this.chosenGroups(this.chosen) : this.order().steps.map(({ group }) => group);
     return groups.flatMap((group) => (this.disabled.has(group.name) ? [] : this.asItRuns(group)));
   }
 
@@ -211,6 +211,13 @@ export class PassList {
     const passes = group.passes.filter(enabled).map(replaced).filter(enabled);
     const name = this.replacements.get(group.name)?.name ?? group.name;
     return passes.length > 0 ? [{ ...group, name, passes }] : [];
+  }
+
+  /** A built-in pass that is not optional is part of the program, as the library's calls around `main` are. */
+  private chosenGroups(names: readonly string[]): PassGroup[] {
+    const isNeeded = ({ name, isBuiltIn, group }: Entry): boolean =>
+      isBuiltIn && !names.includes(name) && group.passes.every(({ optional }) => !optional);
+    return [...this.entries.filter(isNeeded).map(({ group }) => group), ...names.map((name) => this.groupNamed(name))];
   }
 
   private groupNamed(name: string): PassGroup {

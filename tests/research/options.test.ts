@@ -1,7 +1,7 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { readProgram } from "../../core/index.js";
-import { compileSnippet, runPasses, tryCompile } from "../support/index.js";
+import { compileSnippet, run, runPasses, tryCompile } from "../support/index.js";
 import { mine, pluginOf, replacing } from "./plugins.js";
 
 const SOURCE = "void other() { $nop $nop $nop }\nvoid main() { $cli other(); }";
@@ -26,6 +26,11 @@ test("--passes and --disable-pass decide what runs, and in what order", () => {
   assert.equal(build("--passes=double-cli,drop-nop").instructions(), ["sti", "call other", "ret"]);
   assert.equal(build(`${BOTH} --disable-pass=double-cli`).instructions(), ["cli", "call other", "ret"]);
   assert.is(build("--passes=none").instructions("other").length, 4);
+});
+
+test("--passes keeps the passes that the library cannot do without", async () => {
+  const source = '#include <stdlib.h>\nvoid bye() { WRITESTR("bye"); }\nint main() { atexit(#bye); return 0; }';
+  assert.is((await run(compileSnippet(source, { options: "/ELF --passes=none" }))).output, "bye");
 });
 
 test("an unknown name gets a suggestion", () => {
