@@ -11,7 +11,11 @@ export function measure({ chunks, roots }: Program, compilation: Compilation): P
   const hasValues = chunks.some((chunk) => chunk.kind === "procedure" && chunk.virtuals !== undefined);
   if (hasValues && target.phases.includes("allocated")) return unknown;
   try {
-    return { bytes: link(copy, compilation).segments.reduce((sum, { bytes }) => sum + bytes.length, 0), instructions };
+    const { segments } = link(copy, compilation);
+    // A segment after those that the format has planned is the target's own file, with the others in it.
+    const own = segments.slice(compilation.settings.format.segments(copy).length);
+    const counted = own.length > 0 ? own : segments;
+    return { bytes: counted.reduce((sum, { bytes }) => sum + bytes.length, 0), instructions };
   } catch (error) {
     if (!isCompileError(error)) throw error;
     return unknown;

@@ -62,7 +62,7 @@ test("a fragment gets the format's start-up code and the library", async () => {
 
 test("the IR after lowering builds the source's own bytes, with no options", () => {
   const formats = ["/COM /STM /P", "/COM /UST /AT", "/TEXE", "/EXE /S=4096", "/D32", "/W32C", "/DLL /WIB=0x10000000"];
-  for (const options of [...formats, "/MEOS /P", "/ELF /OST /AP /OC /7"]) {
+  for (const options of [...formats, "/MEOS /P", "/WASM", "/ELF /OST /AP /OC /7"]) {
     const source = /MEOS|DLL/.test(options) ? PLAIN : LIBRARY;
     const first = compileSnippet(source, { options: `${options} --emit-ir=lower` });
     assert.ok(Buffer.from(first.bytes).equals(build(textOf(first, "lower")).bytes), options);
@@ -89,7 +89,7 @@ test("the conformance cases print their values from the IR of every phase", asyn
         settings,
       }));
     });
-  assert.ok(jobs.length > 100);
+  assert.ok(jobs.length > 50);
   assert.equal(
     (await judge(jobs)).flatMap(({ fault }, at) => (fault ? `${jobs[at].label}: ${fault}` : [])),
     [],

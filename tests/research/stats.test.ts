@@ -41,6 +41,13 @@ test("compile gives the same figures, with or without --json", () => {
   assert.not("stats" in compileSnippet(SOURCE));
 });
 
+test("for WebAssembly the bytes are the module's, in both of its phases", () => {
+  const { stats, bytes } = compileSnippet(`dword table[50] = 1;\n${SOURCE}`, { options: "/WASM --stats" });
+  assert.equal([stats.target, stats.after.bytes], ["wasm", bytes.length]);
+  assert.equal([...new Set(stats.passes.map(({ phase }) => phase))], ["lowered", "values"]);
+  assert.is(sum(stats.passes, "bytesSaved"), stats.before.bytes - bytes.length);
+});
+
 test("a replacement is reported under its own name and plugin, and answers to the name that it replaces", () => {
   const plugins = [
     tapping((passes) => passes.replace("inline-calls", { name: "no-inlining", onProgram: () => false })),
