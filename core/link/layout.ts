@@ -60,9 +60,10 @@ export class Layout {
     return this.resolver.valueOf(link);
   }
 
-  /** Fills in the bytes at the addresses of the last `settle`. `nop` is the byte that pads code. */
+  /** Settles the addresses once more, and fills in the bytes. `nop` is the byte that pads code. */
   finish(nop = 0): Image {
     const { program, segments, chunks, resolver } = this;
+    this.settle();
     checkLimits(segments);
     const writer = new Writer(resolver, this.compilation, nop);
     for (const segment of segments) writer.writeSegment(segment);

@@ -3,7 +3,7 @@ import type { Compilation } from "../compilation.js";
 import type { WarningKind } from "../diagnostics/warnings.js";
 import type { Procedure, Program } from "../ir/program.js";
 import { firstFaultIn } from "../ir/verify.js";
-import { checkpoint } from "./checkpoint.js";
+import { checkpoint, deepCheckpoint } from "./checkpoint.js";
 import type { Pass } from "./pass.js";
 
 export const PASS_FAILED: WarningKind = {
@@ -27,8 +27,9 @@ export class FallBack {
   constructor(
     private readonly program: Program,
     private readonly compilation: Compilation,
+    isAllBuiltIn: boolean,
   ) {
-    this.restore = checkpoint(program);
+    this.restore = (isAllBuiltIn ? checkpoint : deepCheckpoint)(program);
     this.procedures = program.chunks.filter((chunk) => chunk.kind === "procedure");
   }
 

@@ -139,7 +139,10 @@ export class PassList {
       known.includes(name) || warn(`${title} ${wish} '${name}', but there is no such pass${didYouMean(name, known)}`);
     for (const [name, pass] of this.replacements) check(this.describe(pass), "replaces", name);
     if (this.chosen) return;
-    for (const { name, owner, before = [], after = [] } of this.entries.filter(({ isBuiltIn }) => !isBuiltIn)) {
+    const target = this.compilation.targets.chosen;
+    for (const { name, owner, phase, before = [], after = [] } of this.entries.filter(({ isBuiltIn }) => !isBuiltIn)) {
+      if (phase && !target.phases.includes(phase) && !this.disabled.has(name))
+        warn(`${titleOf(name, owner)} does not run: the target '${target.name}' has no phase '${phase}'`);
       for (const other of before) check(titleOf(name, owner), "is to run before", other);
       for (const other of after) check(titleOf(name, owner), "is to run after", other);
     }

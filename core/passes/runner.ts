@@ -42,8 +42,10 @@ export class PassRunner {
   }
 
   run(schedule: readonly PassGroup[]): void {
-    const hasOptional = schedule.some(({ passes }) => passes.some(({ optional }) => optional));
-    if (this.settings.mayFallBack && hasOptional) this.fallBack = new FallBack(this.program, this.compilation);
+    const { mayFallBack, isBuiltIn } = this.settings;
+    const all = schedule.flatMap(({ passes }) => passes);
+    if (mayFallBack && all.some(({ optional }) => optional))
+      this.fallBack = new FallBack(this.program, this.compilation, all.every(isBuiltIn));
     while (!this.runSchedule(schedule) || this.fallBack?.rejectsResult())
       this.cache = new AnalysisCache(this.compilation, this.program);
   }

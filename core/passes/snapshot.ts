@@ -42,32 +42,41 @@ interface Seen {
   /** The list itself, and what it held. */
   readonly list: Node[];
   readonly nodes: readonly Node[];
+  readonly slots: number;
 }
 
-const look = ({ nodes }: Chunk): Seen => ({ list: nodes, nodes: nodes.slice() });
+const slotsOf = (chunk: Chunk): number =>
+  chunk.kind === "procedure" ? chunk.frame.parameters.length + chunk.frame.locals.length : 0;
+
+const look = (chunk: Chunk): Seen => ({ list: chunk.nodes, nodes: chunk.nodes.slice(), slots: slotsOf(chunk) });
 
 export class Snapshot {
   private readonly roots: readonly unknown[];
   private readonly first = new Map<Chunk, Seen & { readonly traits: Traits }>();
   private latest: Map<Chunk, Seen>;
+  private latestRoots: number;
 
   constructor(private readonly program: Program) {
     this.roots = [...program.roots];
     for (const chunk of program.chunks) this.first.set(chunk, { ...look(chunk), traits: traitsOf(chunk) });
     this.latest = new Map(this.first);
+    this.latestRoots = program.roots.size;
   }
 
   /**
-   * The procedures whose lists of nodes have changed since the last call, each with its old nodes; or nothing if
-   * chunks have come or gone. With `among`, only that one is looked at.
+   * The procedures whose frames or lists of nodes have changed since the last call, each with its old nodes; or
+   * nothing if chunks or roots have come or gone. With `visited`, any other chunk gets only a glance.
    */
-  newEdits(among?: Procedure): [Procedure, readonly Node[]][] | undefined {
-    const { chunks } = this.program;
+  newEdits(visited?: ReadonlySet<Chunk>): [Procedure, readonly Node[]][] | undefined {
+    const { chunks, roots } = this.program;
     const edits: [Procedure, readonly Node[]][] = [];
-    let isWhole = chunks.length === this.latest.size;
-    for (const chunk of among ? [among] : chunks) {
+    let isWhole = chunks.length === this.latest.size && roots.size === this.latestRoots;
+    this.latestRoots = roots.size;
+    for (const chunk of chunks) {
       const seen = this.latest.get(chunk);
-      if (seen && isSame(seen.nodes, chunk.nodes)) continue;
+      const looksSame = seen?.list === chunk.nodes && seen.nodes.length === chunk.nodes.length;
+      const isUnchanged = (looksSame && visited && !visited.has(chunk)) || (seen && isSame(seen.nodes, chunk.nodes));
+      if (isUnchanged && seen!.slots === slotsOf(chunk)) continue;
       if (seen && chunk.kind === "procedure") edits.push([chunk, seen.nodes]);
       else isWhole = false;
       this.latest.set(chunk, look(chunk));

@@ -4,7 +4,7 @@ import { findings } from "../analysis/findings.js";
 import { summaries } from "../analysis/summaries.js";
 import type { Procedure } from "../ir/program.js";
 import type { ProgramAnalysis } from "./analyses.js";
-import type { AnalysisCache } from "./cache.js";
+import type { AnalysisCache, Taken } from "./cache.js";
 import type { Pass, ProcedurePass } from "./pass.js";
 import { Snapshot } from "./snapshot.js";
 
@@ -39,20 +39,21 @@ export function runTrusted(pass: Pass, procedures: readonly Procedure[], cache: 
  * What the built-in passes have kept is true only as far as they need: it does not say which dead registers they have
  * used. So another pass gets exact results of its own, unless it promises to preserve theirs.
  */
-function toLend(preserved: readonly ProgramAnalysis<unknown>[]): ProgramAnalysis<unknown>[] {
-  if (preserved.includes(summaries)) return [];
-  return preserved.includes(callGraph) ? [summaries] : [callGraph, summaries, findings];
+function lendFreshResults(cache: AnalysisCache, preserved: readonly ProgramAnalysis<unknown>[]): Taken {
+  const isTrusted = preserved.includes(summaries) && cache.ofProgram.has(summaries);
+  const kept = cache.take(isTrusted ? [] : [callGraph, summaries, findings]);
+  const known = kept.resultOf(findings);
+  if (known) cache.put(findings, known.copy());
+  return kept;
 }
 
 /** The pass may edit in any way. What it has changed is found by comparing, and the analyses follow its edits. */
 export function runWatched(pass: Pass, procedures: readonly Procedure[], cache: AnalysisCache): Outcome {
   const preserved = pass.preserves ?? [];
-  const kept = cache.take(toLend(preserved));
-  const known = kept.resultOf(findings);
-  if (known) cache.put(findings, known.copy());
+  const kept = lendFreshResults(cache, preserved);
   const snapshot = new Snapshot(cache.program);
-  const followEdits = (among?: Procedure): void => {
-    const edits = snapshot.newEdits(among);
+  const followEdits = (visited?: ReadonlySet<Procedure>): void => {
+    const edits = snapshot.newEdits(visited);
     if (!edits) cache.forgetAllBut(preserved);
     for (const [procedure, oldNodes] of edits ?? []) cache.noteEdit(procedure, oldNodes, preserved);
   };
@@ -62,19 +63,24 @@ export function runWatched(pass: Pass, procedures: readonly Procedure[], cache: 
       const answer: unknown = pass.onProgram(cache.program, cache);
       if (answer instanceof Promise) refusePromise(answer);
     } else {
+      let sinceLastQuestion = new Set<Procedure>();
       for (const procedure of procedures) {
-        cache.beforeEachQuestion = () => followEdits(procedure);
+        sinceLastQuestion.add(procedure);
+        cache.beforeEachQuestion = () => {
+          followEdits(sinceLastQuestion);
+          sinceLastQuestion = new Set([procedure]);
+        };
         visit(pass, procedure, cache);
-        followEdits(procedure);
       }
     }
   } finally {
     cache.beforeEachQuestion = undefined;
-    kept.putBack();
   }
   const { changed, edited } = snapshot.differences();
   for (const procedure of edited) cache.forgetProcedure(procedure);
+  // A pass that only looks must have no effect on those after it.
   if (changed) cache.forgetDoubtful();
+  else kept.putBack();
   return { changed, procedures: edited };
 }
 

@@ -9,7 +9,8 @@ import {
   registerMask,
   registerNamed,
 } from "../../core/index.js";
-import { callGraph, controlFlow, Editor, liveness, summaries } from "../../core/passes/index.js";
+import { addSlot, callGraph, controlFlow, Editor, liveness, summaries } from "../../core/passes/index.js";
+import { compile } from "../../cli/compile.js";
 import { Checker, headline } from "../fuzz/programs/check.js";
 import * as compiler from "../support/index.js";
 import { scribbler } from "./scribble.js";
@@ -64,6 +65,32 @@ for (const [way, insert] of Object.entries(WAYS)) {
     assert.match(running("--passes=mine", { name: "mine", onProgram }), "adc ecx, ecx");
   });
 }
+
+test("answers follow a new root, a new slot, and an edit of another procedure than the one in hand", () => {
+  const locals = { name: "locals", ofProcedure: ({ frame }) => frame.locals.length };
+  const onProcedure = (procedure, context) => {
+    const leaf = named(context.program, "leaf");
+    if (procedure.symbol.name !== "main") return;
+    assert.is(context.get(locals, procedure), 0);
+    addSlot(procedure, context, 4);
+    assert.is(context.get(locals, procedure), 1);
+    leaf.nodes.unshift(instruction("add", [ECX, EBX]));
+    assert.not.ok(context.get(liveness, procedure).isDeadAfter(0, registerMask(EBX)));
+    context.program.roots.add(leaf.symbol);
+    assert.ok(context.get(callGraph).of(leaf).escapes);
+  };
+  assert.match(running("--passes=mine", { name: "mine", onProcedure }), "add ecx, ebx");
+});
+
+test("when the passes start again, what a plugin has changed in place is put back first", () => {
+  const bump = ({ chunks }) => void chunks.find(({ symbol }) => symbol.name === "total").nodes[0].bytes[0]++;
+  const weak = ({ symbol }) => void (symbol.name === "main" && assert.unreachable("broken"));
+  const plugins = [adding({ name: "bump", onProgram: bump }, { name: "weak", optional: true, onProcedure: weak })];
+  const files = { "a.c--": "word total = 0x7705; void main() { AX = total; }" };
+  const { diagnostics, files: [program] } = compile({ source: "a.c--", files, plugins });
+  assert.match(diagnostics[0].message, "left unoptimised");
+  assert.ok(Buffer.from(program.bytes).includes(Buffer.from([0x06, 0x77])));
+});
 
 test("the next pass sees a node that was changed in place, though the pass said that nothing was", () => {
   const isDead = (program, context) => context.get(liveness, named(program, "main")).isDeadAfter(0, registerMask(EBX));

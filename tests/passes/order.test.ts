@@ -83,6 +83,10 @@ const LOOKERS = {
       for (const analysis of [controlFlow, dominators, liveness]) context.get(analysis, procedure);
     },
   },
+  "asks for what it says that it preserves": {
+    preserves: [callGraph, summaries],
+    onProcedure: (procedure, context) => void context.get(liveness, procedure),
+  },
 };
 for (const [what, looker] of Object.entries(LOOKERS)) {
   test(`a pass that ${what} changes no byte, wherever it stands`, () => {
