@@ -1,4 +1,4 @@
-import type { Compilation } from "./compilation.js";
+import type { Compilation, PluginIdentity } from "./compilation.js";
 import { describeFormat } from "./contracts/format.js";
 import { faultInProgram } from "./contracts/hooks.js";
 import { faultInImage, faultInTarget } from "./contracts/target.js";
@@ -26,7 +26,7 @@ export interface Target {
 
 /** The targets of one compilation. The first is for formats that name none. */
 export class Targets {
-  private readonly all: Holders<Claimant & { readonly target: Target }>;
+  private readonly all: Holders<Claimant & { readonly target: Target; readonly author: PluginIdentity | undefined }>;
 
   constructor(
     private readonly options: Options,
@@ -39,7 +39,11 @@ export class Targets {
     const { claimant } = this.claims;
     const fault = !claimant.builtIn && faultInTarget(`a target of ${claimant.title}`, target);
     if (fault) failOption(fault);
-    this.all.claim(target.name, { ...claimant, target }, () => `target '${target.name}'`);
+    this.all.claim(
+      target.name,
+      { ...claimant, target, author: this.claims.activePlugin() },
+      () => `target '${target.name}'`,
+    );
   }
 
   /** The one that the output format names. */
@@ -51,6 +55,11 @@ export class Targets {
       this.all.get(name)?.target ??
       failOption(`${describeFormat(format!)} needs the target '${name}', which no plugin adds${advice()}`)
     );
+  }
+
+  /** The plugin that added the chosen target. */
+  get author(): PluginIdentity | undefined {
+    return this.all.get(this.chosen.name)!.author;
   }
 
   /** Calls the chosen target's `prepare`. */

@@ -31,7 +31,7 @@ export class Claims {
   private acting: Claimant | undefined;
 
   constructor(
-    private readonly activePlugin: () => PluginIdentity | undefined = () => CORE,
+    readonly activePlugin: () => PluginIdentity | undefined = () => CORE,
     private readonly isReserved: (kind: NameKind, name: string) => boolean = () => true,
   ) {}
 

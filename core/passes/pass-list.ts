@@ -1,11 +1,12 @@
 import type { Compilation, PluginIdentity } from "../compilation.js";
+import { faultInStep } from "../contracts/passes.js";
 import { fail } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { WarningKind } from "../diagnostics/warnings.js";
 import { proceduresOf, type Program } from "../ir/program.js";
 import { failOption } from "../options/values.js";
 import { type Order, orderSteps, type Step } from "./order.js";
-import { type Pass, type PassGroup, type PassObserver, PHASES } from "./pass.js";
+import type { Pass, PassGroup, PassObserver } from "./pass.js";
 import { type Progress, remainderOf, UNSTARTED } from "./progress.js";
 import { PassRunner } from "./runner.js";
 
@@ -40,16 +41,15 @@ export class PassList {
 
   /** Adds to the end of its phase, or with no phase to the end of the list, unless `before` says otherwise. */
   add(step: Pass | PassGroup): void {
+    const owner = this.compilation.activePlugin();
+    refuseFaulty(step, owner);
     const { name, phase, leaves, before, after } = step;
     const group = "passes" in step ? step : { name, phase, leaves, before, after, passes: [step], rounds: 1 };
-    const owner = this.compilation.activePlugin();
-    if ([phase, leaves].some((each) => each !== undefined && !PHASES.includes(each)))
-      failOption(`${titleOf(name, owner)} names no phase; they are ${PHASES.join(", ")}`);
     for (const pass of group.passes) {
       if ((this.byName.get(pass.name) ?? pass) !== pass)
         failOption(`two passes are named ${pass.name}${owner ? `; the second is of the plugin '${owner.name}'` : ""}`);
       this.byName.set(pass.name, pass);
-      if (!this.owners.has(pass)) this.owners.set(pass, owner);
+      if (!this.owners.has(pass)) this.owners.set(pass, this.authorOf(pass) ?? owner);
     }
     const names = [name, ...group.passes.map((pass) => pass.name)];
     this.entries.push({ name, phase, leaves, before, after, names, group, owner, isBuiltIn: owner?.builtIn ?? false });
@@ -58,6 +58,7 @@ export class PassList {
   /** Runs a pass wherever the one of that name would run, whether it has been added yet or not. */
   replace(name: string, pass: Pass): void {
     const [owner, earlier] = [this.compilation.activePlugin(), this.replacements.get(name)];
+    refuseFaulty(pass, owner);
     if (earlier) failOption(`${this.describe(earlier)} and ${titleOf(pass.name, owner)} both replace '${name}'`);
     // A copy has an owner of its own, even if it is made from a built-in pass.
     const copy: Pass = Object.create(pass);
@@ -187,6 +188,12 @@ export class PassList {
     return groups;
   }
 
+  /** The optimiser adds a target's passes, but they are still those of the target's plugin. */
+  private authorOf({ name }: Pass): PluginIdentity | undefined {
+    const { targets } = this.compilation;
+    return targets.chosen.passes?.some((pass) => pass.name === name) ? targets.author : undefined;
+  }
+
   private get endsInValues(): boolean {
     return !this.compilation.targets.chosen.phases.includes("allocated");
   }
@@ -233,4 +240,9 @@ export class PassList {
 
 function titleOf(name: string, owner: PluginIdentity | undefined): string {
   return `the pass '${name}'${owner && !owner.builtIn ? ` of the plugin '${owner.name}'` : ""}`;
+}
+
+function refuseFaulty(step: Pass | PassGroup, owner: PluginIdentity | undefined): void {
+  const fault = !owner?.builtIn && faultInStep(titleOf(step?.name, owner), step);
+  if (fault) failOption(fault);
 }

@@ -6,16 +6,15 @@ import type { Chunk, Procedure, Program } from "../ir/program.js";
 type Traits = unknown[];
 
 function addNode(traits: Traits, node: Node): void {
-  if (node?.kind !== "instruction") {
-    traits.push(...Object.values(node ?? {}).filter((value) => !Array.isArray(value)));
-    for (const each of node?.kind === "data" ? (node.references ?? []) : []) traits.push(...Object.values(each));
+  if (node.kind !== "instruction") {
+    traits.push(...Object.values(node).filter((value) => !Array.isArray(value)));
+    for (const each of node.kind === "data" ? node.references : []) traits.push(...Object.values(each));
     return;
   }
   traits.push(node.op, node.position, !node.written, node.reach, node.site, node.site?.stackBytes);
-  for (const operand of node.operands ?? []) {
-    if (operand?.kind === "register") traits.push(operand.name);
-    else if (operand?.kind !== "memory")
-      traits.push(...Object.values(operand ?? {}).filter((each) => each !== undefined));
+  for (const operand of node.operands) {
+    if (operand.kind === "register") traits.push(operand.name);
+    else if (operand.kind !== "memory") traits.push(...Object.values(operand).filter((each) => each !== undefined));
     else {
       const { size, value, symbol, segment, base, index, scale, slot } = operand;
       traits.push(size, value, symbol, segment?.name, base?.name, index?.name, scale, slot);
@@ -97,7 +96,7 @@ export class Snapshot {
     for (const chunk of altered) {
       // The list or a node may have been changed in place, and both carry what is known of them.
       chunk.nodes = chunk.nodes.slice();
-      for (const node of chunk.nodes) if (node?.kind === "instruction" && node.effectsOf) node.effectsOf = undefined;
+      for (const node of chunk.nodes) if (node.kind === "instruction" && node.effectsOf) node.effectsOf = undefined;
     }
     return {
       changed: altered.length > 0 || !isSame([...this.first.keys()], chunks) || !isSame(this.roots, [...roots]),

@@ -2,6 +2,8 @@
 import { callGraph } from "../analysis/call-graph.js";
 import { findings } from "../analysis/findings.js";
 import { summaries } from "../analysis/summaries.js";
+import { faultInCode } from "../contracts/passes.js";
+import { abandonIfPromise } from "../diagnostics/blame.js";
 import type { Procedure } from "../ir/program.js";
 import type { ProgramAnalysis } from "./analyses.js";
 import type { AnalysisCache, Taken } from "./cache.js";
@@ -19,7 +21,8 @@ function visit(pass: ProcedurePass, procedure: Procedure, cache: AnalysisCache):
   cache.compilation.diagnostics.current = procedure.symbol.position;
   const nodes = pass.onProcedure(procedure, cache);
   if (!nodes) return false;
-  if (!Array.isArray(nodes)) throw new TypeError("its onProcedure must return an array of nodes, or nothing");
+  if (abandonIfPromise(nodes) || !Array.isArray(nodes))
+    throw new TypeError("its onProcedure must return an array of nodes, or nothing");
   procedure.nodes = nodes;
   return true;
 }
@@ -61,7 +64,7 @@ export function runWatched(pass: Pass, procedures: readonly Procedure[], cache: 
     if ("onProgram" in pass) {
       cache.beforeEachQuestion = () => followEdits();
       const answer: unknown = pass.onProgram(cache.program, cache);
-      if (answer instanceof Promise) refusePromise(answer);
+      if (abandonIfPromise(answer)) throw new TypeError("it is async, but compiling is synchronous");
     } else {
       let sinceLastQuestion = new Set<Procedure>();
       for (const procedure of procedures) {
@@ -76,15 +79,12 @@ export function runWatched(pass: Pass, procedures: readonly Procedure[], cache: 
   } finally {
     cache.beforeEachQuestion = undefined;
   }
+  const fault = faultInCode(cache.program);
+  if (fault) throw new TypeError(fault);
   const { changed, edited } = snapshot.differences();
   for (const procedure of edited) cache.forgetProcedure(procedure);
   // A pass that only looks must have no effect on those after it.
   if (changed) cache.forgetDoubtful();
   else kept.putBack();
   return { changed, procedures: edited };
-}
-
-function refusePromise(answer: Promise<unknown>): never {
-  answer.catch(() => {});
-  throw new TypeError("it is async, but compiling is synchronous");
 }

@@ -87,7 +87,10 @@ test("when the passes start again, what a plugin has changed in place is put bac
   const weak = ({ symbol }) => void (symbol.name === "main" && assert.unreachable("broken"));
   const plugins = [adding({ name: "bump", onProgram: bump }, { name: "weak", optional: true, onProcedure: weak })];
   const files = { "a.c--": "word total = 0x7705; void main() { AX = total; }" };
-  const { diagnostics, files: [program] } = compile({ source: "a.c--", files, plugins });
+  const {
+    diagnostics,
+    files: [program],
+  } = compile({ source: "a.c--", files, plugins });
   assert.match(diagnostics[0].message, "left unoptimised");
   assert.ok(Buffer.from(program.bytes).includes(Buffer.from([0x06, 0x77])));
 });

@@ -55,7 +55,7 @@ test("a misspelt name is warned of, but not one that other options would add", (
   );
   assert.match(
     scheduleOf("", adding(idle("mine", { phase: "late" }))).messages[0],
-    "of the plugin 'theirs' names no phase",
+    /'phase' of the pass 'mine' of the plugin 'theirs' must be one of lowered/,
   );
 });
 
@@ -156,6 +156,60 @@ test("a pass that takes three operands for two is warned of and caught", () => {
   const [warning, error] = tryCompile(text, { options: "/ELF", plugins }).diagnostics;
   assert.match(warning.message, /'double' of the plugin 'theirs' runs where registers are virtual/);
   assert.match(error.message, /of the plugin 'theirs' left invalid IR: .* may be read before it is set/);
+});
+
+const MISTAKES = [
+  [{ before: "inline-calls", onProcedure() {} }, "'before' of the pass 'mine' .* must be an array"],
+  [{}, "must have a function onProgram or onProcedure"],
+  [{ onProcedure: ({ nodes }) => nodes.map((node) => [node]) }, "a node must be an object, not an array"],
+  [{ onProcedure: ({ nodes }) => [...nodes, undefined] }, "a node must be an object, not undefined"],
+  [
+    { onProcedure: ({ nodes }) => [{ kind: "instruction", op: "inc", operands: ["eax"] }, ...nodes] },
+    "an operand of 'inc'",
+  ],
+  [{ onProcedure: ({ nodes }) => [...nodes, { kind: "space" }] }, "'size' of a node"],
+  [
+    { onProgram: ({ chunks }) => chunks.push({ kind: "variable", symbol: { name: "x" }, nodes: [] }) },
+    "'section' of a chunk",
+  ],
+  [{ async onProgram() {} }, "it is async"],
+  [{ async onProcedure() {} }, "must return an array of nodes"],
+] as const;
+
+test("a malformed pass, or what it makes, gets a message that names the plugin", () => {
+  for (const [step, cause] of MISTAKES) {
+    const [message] = scheduleOf("", adding({ name: "mine", ...step })).messages;
+    assert.match(message, "of the plugin 'theirs'");
+    assert.match(message, new RegExp(cause));
+  }
+});
+
+test("a target's own passes are watched as its plugin's, and a pass of a phase that it lacks is warned of", () => {
+  const own = {
+    name: "own",
+    phase: "lowered",
+    onProcedure: ({ nodes }) => [{ kind: "instruction", op: "bogus", operands: [] }, ...nodes],
+  };
+  const format = {
+    name: "T",
+    extension: ".t",
+    bits: 32,
+    system: "none",
+    defines: [],
+    target: "t",
+    segments: () => [],
+    emit: () => new Uint8Array(),
+  };
+  const target = {
+    name: "back-end",
+    apply({ targets, options }) {
+      targets.add({ name: "t", phases: ["lowered"], passes: [own], link() {} });
+      options.addFormat(format, { option: "T", help: "a test" });
+    },
+  };
+  const [warning, error] = scheduleOf("/T", target, adding(idle("late", { phase: "encoded" }))).messages;
+  assert.match(warning, "'late' of the plugin 'theirs' does not run: the target 't' has no phase 'encoded'");
+  assert.match(error, "the pass 'own' of the plugin 'back-end' left invalid IR");
 });
 
 test("a pass may edit its nodes in place, in any phase", async () => {
