@@ -16,6 +16,8 @@ const add = ({ operands: [target], position }) => instruction("add", [target, ta
 const pass = {
   name,
   description: "double a register by adding it to itself",
+  // Among virtual registers `shl` may have three operands, and by now it has two.
+  phase: "encoded",
   onProcedure: ({ nodes }) =>
     nodes.some(doubles) ? nodes.map((node) => (doubles(node) ? add(node) : node)) : undefined,
 };
