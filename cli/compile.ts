@@ -43,6 +43,8 @@ export function wordsOfOptions(options: CompileOptions["options"] = []): readonl
 export function compile(request: CompileOptions): CompileResult {
   const { source, options, files, folder = ".", plugins = [], builtIns = defaultPlugins } = request;
   const host = request.host ?? disk.host(folder);
-  const compiler = createCompiler(files ? memoryHost(files, host) : host, [...builtIns, ...plugins, takesJson]);
-  return compiler.run({ source, options: wordsOfOptions(options) });
+  const words = wordsOfOptions(options);
+  const last = words.includes("--json") ? [takesJson] : [];
+  const compiler = createCompiler(files ? memoryHost(files, host) : host, [...builtIns, ...plugins, ...last]);
+  return compiler.run({ source, options: words });
 }
