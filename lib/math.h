@@ -1,10 +1,15 @@
-// Functions of doubles, for an 80387 or later.
+// Functions of doubles, for an 80387 or later, or WebAssembly.
 #include <cmmc/arithmetic.h-->
 #include <cmmc/float-scan.h-->
 #include <cmmc/math/common.h-->
 #include <cmmc/math/parts.h-->
+#ifdef __SYSTEM_WASI__
+#include <cmmc/math/doubles/powers.h-->
+#include <cmmc/math/doubles/angles.h-->
+#else
 #include <cmmc/math/powers.h-->
 #include <cmmc/math/angles.h-->
+#endif
 
 #define M_E 2.718281828459045
 #define M_LOG2E 1.4426950408889634
