@@ -2,6 +2,7 @@
 // Node serves their calls, except those that could block the thread for good: the standard streams, and sleeping.
 import fs from "node:fs";
 import os from "node:os";
+import { setFlagsFromString } from "node:v8";
 import { WASI } from "node:wasi";
 import { parentPort, workerData } from "node:worker_threads";
 import { UNANSWERED, type Mailbox, type WasiEvent, type WasiJob } from "./wasi-protocol.js";
@@ -24,6 +25,9 @@ const [SUCCESS, BAD_DESCRIPTOR, BAD_ADDRESS, CANNOT_SEEK] = [0, 8, 21, 70];
 const LONGEST_BACKLOG = 256;
 const LONGEST_WRITE = 1 << 16;
 const EVENT_BYTES = 32;
+
+// Node 20 and 22 crash if garbage is collected during a "fast" call of WASI, as happens once the memory is large.
+if (Number.parseInt(process.versions.node) < 24) setFlagsFromString("--no-turbo-fast-api-calls");
 
 const mailbox = workerData as Mailbox;
 
