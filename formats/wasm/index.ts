@@ -3,6 +3,7 @@ import template from "#generated/templates/formats/wasm.js";
 import type { Compilation, Format, Plugin, Program, SegmentPlan, StartupBlock } from "../../core/index.js";
 import { alignUp, ExitCode, fail } from "../../core/index.js";
 import { compileAt, declarationsOf, postPlan, sharedOptions, stackPlan, startupText } from "../../core/kit/index.js";
+import { warnerOfNoEffect } from "../../core/kit/index.js";
 import { watchExports } from "./exports.js";
 import { nameImports } from "./imports.js";
 
@@ -38,7 +39,7 @@ function addEntry(compilation: Compilation, program: Program, blocks: readonly S
   }
   const text = startupText(blocks, settings);
   if (!callee && !text.onStart) return;
-  const hasResult = callee !== undefined && callee.typeName !== "void";
+  const hasResult = callee !== undefined && callee.typeName !== "void" && settings.jumpToMain !== "none";
   const calls = hasResult ? "#include <cmmc/wasi/calls.h-->\n" : "";
   compileAt(compilation, program, 0, calls + template({ ...text, entry, callee: callee?.name, hasResult }));
 }
@@ -47,7 +48,8 @@ export const wasiCommand: Plugin = {
   name,
   apply(compilation): void {
     const { hooks, options, settings } = compilation;
-    const { startAddress } = sharedOptions(compilation);
+    const { startAddress, imageBase } = sharedOptions(compilation);
+    const warn = warnerOfNoEffect(compilation);
     const rootExports = watchExports(compilation, name);
     let blocks: readonly StartupBlock[] = [];
     let plans: SegmentPlan[] | undefined;
@@ -66,6 +68,8 @@ export const wasiCommand: Plugin = {
         return declarationsOf(blocks);
       },
       finish(program) {
+        if (imageBase.given)
+          warn("/WIB", "a module has no load address; /SA places its data", options.placeOf(imageBase));
         rootExports(program);
         addEntry(compilation, program, blocks);
         plans = plansFor(compilation, startAddress.value);

@@ -60,6 +60,7 @@ export const processorCheck: Plugin = {
       diagnostics.warn(tooNew, message, position);
     };
     hooks.done.tap("processor-check", (_files, image) => {
+      if ((settings.format.target ?? "x86") !== "x86") return;
       diagnostics.addFact(`needs ${leastProcessors(image, instructions).map(withArticle).join(" and ")}`);
       if (settings.cpuChosen) findExcesses(image, settings.cpu).forEach(warn);
     });

@@ -1,4 +1,4 @@
-import { proceduresOf, symbolsIn } from "../../../core/index.js";
+import { ExitCode, fail, proceduresOf, symbolsIn } from "../../../core/index.js";
 import type { Compilation, External, Format, LinkSymbol, Plugin, Program, SegmentPlan } from "../../../core/index.js";
 import { imagePlan, postPlan, publish, separately } from "../../../core/kit/index.js";
 import { type Bodies, type Boundary, guardFunctions } from "../guards/index.js";
@@ -117,7 +117,15 @@ export const coff: Plugin = {
       },
     });
     hooks.startup.tap({ name, stage: -2000 }, () => {
-      if (wanted.value && settings.format.bits === 32) options.format.set(formatFor(settings.format));
+      const { format } = settings;
+      if (!wanted.value || format.bits !== 32) return;
+      if (format.system === "wasi")
+        fail(
+          "/COFF writes x86 code, so it does not go with /WASM",
+          options.placeOf(options.format),
+          ExitCode.badOption,
+        );
+      options.format.set(formatFor(format));
     });
     hooks.lowered.tap(name, () => built && names.survey(built.program));
     hooks.layout.tap(
