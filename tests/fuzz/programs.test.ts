@@ -26,6 +26,13 @@ test("they do so in DOSBox and v86 too", () =>
     assert.equal(failures.map(headline), []);
   }));
 
+test("as WebAssembly they do so or are refused, and few are refused", () =>
+  withChecker({ wasm: true }, async (checker) => {
+    const failures = await checker.check(seeds(50));
+    assert.equal(failures.filter(({ kind }) => kind !== "refused").map(headline), []);
+    assert.ok(failures.length <= 15, failures.map(headline).join("\n"));
+  }));
+
 test("a seed always gives the same program", () => {
   assert.is(print(generate(7).program), print(generate(7).program));
   assert.is.not(print(generate(7).program), print(generate(8).program));

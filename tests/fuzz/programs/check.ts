@@ -2,6 +2,7 @@
 import type { Plugin } from "../../../core/index.js";
 import { generate } from "./generate.js";
 import { pack } from "./layout.js";
+import type { Choices } from "./make/declarations.js";
 import { print } from "./print/program.js";
 import { type Compiler, type Outcome, Runner } from "./run/runner.js";
 import type { Program } from "./tree.js";
@@ -21,10 +22,9 @@ export interface Problem {
 
 export type Failure = Build & Problem;
 
-export interface Settings {
+export interface Settings extends Choices {
   /** Each takes the place of the options that a seed picks. */
   goals?: string[] | undefined;
-  features?: string[] | undefined;
   plugins?: Plugin[];
   /** Runs everything in DOSBox and v86. */
   emulate?: boolean | undefined;
@@ -52,14 +52,14 @@ export class Checker {
     private readonly compiler: Compiler,
     private readonly settings: Settings = {},
   ) {
-    this.runner = new Runner(compiler, settings.emulate);
+    this.runner = new Runner(compiler, settings.emulate || settings.wasm);
   }
 
   /** At most one failure for each seed: that of the plain build, if it fails too. */
   async check(seeds: number[]): Promise<Failure[]> {
-    const { goals, features } = this.settings;
+    const { goals } = this.settings;
     const builds = seeds.flatMap((seed) => {
-      const { program, expected } = generate(seed, features);
+      const { program, expected } = generate(seed, this.settings);
       const rest = [PROCESSORS[program.bits][(seed >> 2) % 6], program.wide && "/DE"].filter(Boolean);
       return (goals ?? goalsOf(seed)).map((goal) => ({ seed, program, expected, options: [goal, ...rest].join(" ") }));
     });
@@ -106,8 +106,8 @@ export class Checker {
   }
 }
 
-export function headline({ seed, program: { bits, features }, options, kind, message }: Failure) {
-  return `// seed ${seed} (${bits} bits; ${features.join(", ")}), ${options}: ${kind}: ${message}`;
+export function headline({ seed, program: { bits, wasm, features }, options, kind, message }: Failure) {
+  return `// seed ${seed} (${wasm ? "WebAssembly" : `${bits} bits`}; ${features.join(", ")}), ${options}: ${kind}: ${message}`;
 }
 
 export const describe = (failure: Failure) => `${headline(failure)}\n${print(failure.program)}`;

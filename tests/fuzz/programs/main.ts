@@ -15,6 +15,7 @@ const USAGE = `npm run fuzz:programs -- [options]
   --with=/OC             options in place of the goal that each seed picks; may be repeated
   --features a,b         in place of those that each seed picks: ${FEATURES.join(", ")}
   --compiler FOLDER      another checkout, which has been built
+  --wasm                 build WebAssembly, and run it in Node
   --emulate              run in DOSBox and v86, not natively or in Unicorn
   --print                only print the program of the first seed`;
 const BATCH = 50;
@@ -32,14 +33,15 @@ const { values } = parseArgs({
     features: text,
     compiler: text,
     with: { ...text, multiple: true },
+    wasm: flag,
     emulate: flag,
     print: flag,
     help: flag,
   },
 });
-const features = values.features?.split(",");
+const [features, wasm] = [values.features?.split(","), values.wasm];
 const compiler = values.compiler ?? path.join(import.meta.dirname, "..", "..", "..");
-const settings = JSON.stringify({ compiler, features, goals: values.with, emulate: values.emulate });
+const settings = JSON.stringify({ compiler, features, wasm, goals: values.with, emulate: values.emulate });
 // A compile makes much garbage, which a larger young generation collects less often.
 const execArgv = [...process.execArgv, "--max-semi-space-size=64"];
 const from = Number(values.from ?? 1);
@@ -92,7 +94,7 @@ function work(): Promise<void> {
 if (values.help || features?.some((feature) => feature && !FEATURES.includes(feature as never))) {
   console.log(USAGE);
   process.exitCode = values.help ? 0 : 2;
-} else if (values.print) console.log(print(generate(from, features).program));
+} else if (values.print) console.log(print(generate(from, { features, wasm }).program));
 else {
   setInterval(
     () => console.error(`${summary()}; to resume: --from ${Math.min(next, ...pending)}`),

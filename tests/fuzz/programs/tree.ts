@@ -154,6 +154,8 @@ export interface Routine {
 
 export interface Program {
   bits: 16 | 32;
+  /** Compiled to WebAssembly. */
+  wasm: boolean;
   /** Compiled with /DE. */
   wide: boolean;
   features: string[];

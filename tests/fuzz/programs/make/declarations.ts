@@ -25,6 +25,16 @@ export const FEATURES = [
 ] as const;
 type Feature = (typeof FEATURES)[number];
 
+/** WebAssembly refuses every use of these. */
+const BEYOND_WASM: Feature[] = ["copies", "guards"];
+
+export interface Choices {
+  /** In place of those that the seed picks. */
+  features?: string[] | undefined;
+  /** Makes 32-bit programs for WebAssembly. */
+  wasm?: boolean | undefined;
+}
+
 const NUMBERS = [
   0, 1, 1, 2, 2, 3, 4, 5, 7, 8, 9, 10, 16, 100, 127, 128, 255, 256, 1000, 32767, 32768, 65535, -1, -2, -128,
 ];
@@ -41,11 +51,22 @@ export class DeclarationMaker extends Dice {
   protected tastes = { registers: 0, calls: 0 };
   private members = 0;
 
-  protected declareProgram(features?: string[]) {
-    const bits = this.chance(0.5) ? 32 : 16;
-    const liked = FEATURES.filter((feature) => this.chance(feature === "far" ? 0.4 : 0.22));
+  protected declareProgram({ features, wasm = false }: Choices) {
+    const bits = this.chance(0.5) || wasm ? 32 : 16;
+    const liked = FEATURES.filter(
+      (feature) => this.chance(feature === "far" ? 0.4 : 0.22) && !(wasm && BEYOND_WASM.includes(feature)),
+    );
     features = (features ?? liked).filter((feature) => feature !== "far" || bits === 16);
-    this.program = { bits, wide: this.chance(0.2), features, structs: [], globals: [], pointers: [], routines: [] };
+    this.program = {
+      bits,
+      wasm,
+      wide: this.chance(0.2),
+      features,
+      structs: [],
+      globals: [],
+      pointers: [],
+      routines: [],
+    };
     this.word = unsigned(bits / 8);
     const widths = bits === 16 && this.chance(0.6) ? INTEGERS.filter(({ size }) => size < 4) : INTEGERS;
     const words = widths.filter(({ size }) => size === this.word.size);

@@ -1,6 +1,7 @@
 // Makes functions, and from them the program.
 import { constant, FLOAT, isVariable, lone, named, unsigned } from "../tree.js";
 import type { Program, Routine, Statement, Variable } from "../tree.js";
+import type { Choices } from "./declarations.js";
 import { ACCUMULATOR } from "./expressions.js";
 import type { Wishes } from "./helpers.js";
 import { LocalMaker } from "./locals.js";
@@ -10,8 +11,8 @@ import type { Context } from "./statements.js";
 export class ProgramMaker extends LocalMaker {
   private count = 0;
 
-  make(features?: string[]): Program {
-    this.declareProgram(features);
+  make(choices: Choices): Program {
+    this.declareProgram(choices);
     for (let left = this.pick([0, 1, 1, 1, 2, 2]); left > 0; left--) this.callable.push(this.ordinary());
     if (this.callable.length && this.chance(0.1)) {
       const twin = { ...this.pick(this.callable), name: `f${this.count++}` };

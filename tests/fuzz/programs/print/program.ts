@@ -66,7 +66,7 @@ export function print(program: Program) {
     .join("");
   const isReordered = routines.some(({ next }) => next);
   const pieces = [
-    HEADERS[bits],
+    HEADERS[program.wasm ? "wasm" : bits],
     structs.map((type) => structure(type, routines)),
     globals.map((global) => `${declared(global)}${initialiser(global)};\n`),
     pointers.map((each) => `${declared(each)} = ${each.pointer!.form === "far" ? 0 : `#${globals[0]!.name}`};\n`),

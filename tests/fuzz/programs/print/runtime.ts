@@ -15,6 +15,11 @@ export const HEADERS = {
 #alignword FALSE
 dword elf[21] = {0x464C457F, 0x10101, 0, 0, 0x30002, 1, #main, 52, 0, 0, 0x200034, 1, 0, 1, 0, 0x10000, 0x10000, 0x10000, 0x20000, 7, 0x1000};
 `,
+  wasm: `#pragma option WASM
+#alignword FALSE
+extern cdecl "wasi_snapshot_preview1" { dword fd_write(dword descriptor, pieces, count, written); }
+dword piece[3] = 0;
+`,
 };
 
 /** Like `setjmp` and `longjmp`. */
@@ -45,12 +50,16 @@ function setUp(routine: Routine, code: string) {
   ].filter(Boolean);
 }
 
-export function mainOf({ bits, globals, routines }: Program, code: string) {
+function endingOf({ bits, wasm, globals }: Program) {
   const [first, { size }] = [globals[0]!.name, pack(globals)];
-  const ending =
-    bits === 16
-      ? `AX = 0x4000; BX = 1; CX = ${size}; DX = #${first}; $int 0x21;\nAX = 0x4C00; $int 0x21;\n`
-      : `EAX = 4; EBX = 1; ECX = #${first}; EDX = ${size}; $int 0x80;\nEAX = 1; EBX = 0; $int 0x80;\n`;
+  if (wasm) return `DSDWORD[#piece] = #${first}; DSDWORD[#piece + 4] = ${size}; fd_write(1, #piece, 1, #piece + 8);\n`;
+  return bits === 16
+    ? `AX = 0x4000; BX = 1; CX = ${size}; DX = #${first}; $int 0x21;\nAX = 0x4C00; $int 0x21;\n`
+    : `EAX = 4; EBX = 1; ECX = #${first}; EDX = ${size}; $int 0x80;\nEAX = 1; EBX = 0; $int 0x80;\n`;
+}
+
+export function mainOf(program: Program, code: string) {
+  const [{ routines }, ending] = [program, endingOf(program)];
   const beginning = routines.flatMap((routine) => setUp(routine, code)).join("");
   return `void main()\n{\n${indented(`${beginning}${routines.at(-1)!.name}();\n${ending}`)}}\n`;
 }

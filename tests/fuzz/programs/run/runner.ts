@@ -1,4 +1,4 @@
-// Runs built programs by the quickest means at hand, and otherwise in the emulators of `cmmc/testing`.
+// Runs built programs by the quickest means at hand, and otherwise through `cmmc/testing`.
 import { spawn } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
