@@ -23,6 +23,7 @@ const RUNS: readonly [string[], RegExp][] = [
   [[BIN, "-q", "/W32C", "/LST", "--plugin", PLUGIN, "hello.c--"], /^$/],
   [[BIN, "--run", "hello.c--"], /^Hello, 42!\r?\n$/],
   [[BIN, "--run", "/ELF", "hello.c--"], /^Hello, 42!\r?\n$/],
+  [[BIN, "--run", "/WASM", "hello.c--"], /^Hello, 42!\n$/],
   [["api.mjs"], /^hello\.com\n$/],
 ];
 

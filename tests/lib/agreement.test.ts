@@ -109,7 +109,7 @@ const PATHS = sample(joined(oneOf("", "", "c:", "Z:"), textOf("ab.\\/", 8)), 300
 const runs = programTests(test);
 
 let fromGlibc: string | undefined;
-for (const options of hasGlibc(test) ? ["/COM", "/ELF"] : []) {
+for (const options of hasGlibc(test) ? ["/COM", "/ELF", "/WASM"] : []) {
   runs("agrees with glibc", programText("agreement.c--"), { options, input: inputOf(REQUESTS) }, ({ output }) =>
     assertAgreement(REQUESTS, output, (fromGlibc ??= askGlibc("agreement.c", REQUESTS))),
   );

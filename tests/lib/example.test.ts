@@ -3,7 +3,7 @@ import path from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { ROOT } from "../support/index.js";
-import { programTests } from "./targets.js";
+import { programTests, type Job } from "./targets.js";
 
 const runs = programTests(test);
 const read = (...parts: string[]) => fs.readFileSync(path.join(ROOT, ...parts), "latin1");
@@ -17,9 +17,15 @@ const files = {
   "NOTES/OLD/DEEP/LONG.TXT": "a word\r\n".repeat(10_000),
 };
 
-for (const options of ["/COM", "/W32C"]) {
-  runs("findwc counts a tree", FINDWC, { options, files, args: ["*.TXT", "NOTES"] }, ({ output, exitCode }) => {
-    assert.equal(output.split("\r\n"), [
+const JOBS: Job[] = [
+  { options: "/COM" },
+  { options: "/W32C" },
+  { options: "/WASM" },
+  { options: "/WASM", engine: "Wasmtime" },
+];
+for (const job of JOBS) {
+  runs("findwc counts a tree", FINDWC, { ...job, files, args: ["*.TXT", "NOTES"] }, ({ output, exitCode }) => {
+    assert.equal(output.split(job.options === "/WASM" ? "\n" : "\r\n"), [
       "  10000   20000   70000 NOTES\\OLD\\DEEP\\LONG.TXT",
       "      2       3      14 NOTES\\A.TXT",
       "      0       0       0 NOTES\\OLD\\EMPTY.TXT",

@@ -72,6 +72,7 @@ const runs = programTests(test);
 const TARGETS = [
   ["/W32C", ALL, 1n],
   ["/ELF /OC", EVERYDAY, 2n],
+  ["/WASM", ALL, 1n],
   ["/COM", EVERYDAY, 100_000n],
 ] as const;
 for (const [options, requests, units] of hasGlibc(test) ? TARGETS : []) {

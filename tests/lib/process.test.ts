@@ -5,12 +5,12 @@ import { programTests } from "./targets.js";
 
 const runs = programTests(test);
 
-const WITH_FILES = ["/COM", "/EXE /OC", "/W32C", "/ELF", "/D32"];
+const WITH_FILES = ["/COM", "/EXE /OC", "/W32C", "/ELF", "/D32", "/WASM"];
 const WITH_CONSOLE = [...WITH_FILES, "/MEOS"];
 const HEADERS = "#include <stdio.h>\n#include <stdlib.h>\n";
 
 /** Writes the line feeds as the system does. */
-const lines = (text: string, options: string) => (options.startsWith("/ELF") ? text : text.replaceAll("\n", "\r\n"));
+const lines = (text: string, options: string) => (/ELF|WASM/.test(options) ? text : text.replaceAll("\n", "\r\n"));
 
 const CLASSIC = `dword sum;
 void main()

@@ -1,7 +1,7 @@
 // Runs the programs that check themselves, on each system that has what they call.
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { programTests, programText } from "./targets.js";
+import { programTests, programText, type Job } from "./targets.js";
 
 const runs = programTests(test);
 
@@ -23,12 +23,21 @@ const PROGRAMS = {
   folders: ["/COM /R-", SMALL_MODEL, "/W32C"],
 };
 
-for (const [name, targets] of Object.entries(PROGRAMS)) {
-  for (const options of targets) {
-    runs(name, programText(`${name}.c--`), { options }, ({ output }) => {
-      assert.ok(/^[1-9]\d+ checks$/.test(output), output);
-    });
-  }
+function passes(name: string, job: Job) {
+  runs(name, programText(`${name}.c--`), job, ({ output, errorOutput }) => {
+    assert.ok(/^[1-9]\d+ checks$/.test(output), output + errorOutput);
+  });
+}
+
+for (const [name, targets] of Object.entries(PROGRAMS)) for (const options of targets) passes(name, { options });
+
+for (const name of ["strings", "numbers", "sorting", "formatting", "path-parts", "variadic"]) {
+  passes(name, { options: "/WASM" });
+}
+// Wasmtime refuses a record that is not aligned.
+for (const name of ["heap", "files", "streams", "machine", "environment", "wasi-folders"]) {
+  passes(name, { options: "/WASM" });
+  passes(name, { options: "/WASM /OC /A- /AS", engine: "Wasmtime" });
 }
 
 const WRONG = `#include "expect.h--"

@@ -107,7 +107,7 @@ const REQUESTS = [
 
 const runs = programTests(test);
 let expected: string | undefined;
-for (const options of hasGlibc(test) ? ["/COM", "/ELF"] : []) {
+for (const options of hasGlibc(test) ? ["/COM", "/ELF", "/WASM"] : []) {
   runs("agrees with glibc", programText("stdio-agreement.c--"), { options, input: inputOf(REQUESTS) }, ({ output }) =>
     assertAgreement(REQUESTS, output, (expected ??= askGlibc("stdio-agreement.c", REQUESTS))),
   );

@@ -18,7 +18,7 @@ int main()
 	${ending}
 }`;
 
-for (const options of ["/EXE /OC", "/W32C", "/ELF", "/D32", "/MEOS"]) {
+for (const options of ["/EXE /OC", "/W32C", "/ELF", "/D32", "/MEOS", "/WASM"]) {
   runs("output keeps its order, and main flushes", inOrder("atexit(#bye); return 5;"), { options }, (outcome) => {
     if (options === "/MEOS") assert.is(outcome.output, "1234856789");
     else assert.equal([outcome.output, outcome.errorOutput, outcome.exitCode], ["123456789", "8", 5]);
@@ -64,7 +64,7 @@ void main()
 	write(console, gets(#line), 3);
 }`;
 
-for (const options of ["/COM", "/W32C", "/ELF"]) {
+for (const options of ["/COM", "/W32C", "/ELF", "/WASM"]) {
   runs("stdin is one stream", INPUT, { options, input: "x12,-3\r\n4\r\ntwo words\r\nend" }, ({ output }) =>
     assert.is(output, "x 12 -3 4 ? 10 [two words] [end] 0 1 -1"),
   );

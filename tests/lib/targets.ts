@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import * as assert from "uvu/assert";
 import { compileSnippet, runAll, temporaryFolder, withTool } from "../support/index.js";
+import { runInWasmtime, withWasmtime } from "../support/wasmtime.js";
 import { runWindows, withWine } from "../support/wine.js";
 
 export const programText = (name: string) =>
@@ -15,6 +16,8 @@ export interface Job {
   args?: string[];
   input?: string;
   files?: Record<string, string>;
+  /** Runs WebAssembly in place of Node. */
+  engine?: "Wasmtime";
 }
 
 export interface Outcome {
@@ -63,7 +66,7 @@ function runLinux({ bytes }, { args = [], input = "", files }: Job): Outcome {
 }
 
 function emulatorJob(text: string, job: Job): [ReturnType<typeof build>, object] {
-  if (!job.options.startsWith("/D32")) return [build(text, job.options), job];
+  if (!job.options.startsWith("/D32")) return [build(text, job.options), { ...job, variables: { PATH: "/bin" } }];
   const { bytes } = build(text, `${job.options} /STUB=dpmi`);
   const files = { ...job.files, "FLAT.EXE": bytes, "CWSDPMI.EXE": fs.readFileSync(DPMI_HOST!) };
   return [build(DPMI_LAUNCHER, "/COM"), { ...job, files }];
@@ -93,12 +96,13 @@ export function programTests(test) {
 
   return (name: string, text: string, job: Job, check: (outcome: Outcome) => void) => {
     const add = (addTest, run: () => Outcome | Promise<Outcome | Error>) =>
-      addTest(`${name} [${job.options}]`, async () => {
+      addTest(`${name} [${job.options}${job.engine ? ` in ${job.engine}` : ""}]`, async () => {
         const outcome = await run();
         if (outcome instanceof Error) throw outcome;
         assert.is(outcome.fault, undefined, `${outcome.fault} after: ${outcome.output.slice(-200)}`);
         check(outcome);
       });
+    if (job.engine) return add(withWasmtime(test), () => runInWasmtime(build(text, job.options), job));
     if (job.options.startsWith("/W32C")) return add(onWindows, () => runWindows(build(text, job.options), job));
     if (job.options.startsWith("/ELF")) return add(onLinux, () => runLinux(build(text, job.options), job));
     if (job.options.startsWith("/D32") && !DPMI_HOST) return test.skip(name, () => {});
