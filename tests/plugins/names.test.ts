@@ -46,7 +46,7 @@ test("the help shows who has each spelling", () => {
   const theirs = (compilation) => {
     action("theirs", { name: "NEW", long: "other" })(compilation);
     compilation.hooks.done.tap("mine", () => {
-      const rows = helpText(compilation, "plugins").match(/(?<=^ +)\S.*/gm);
+      const rows = helpText(compilation, "plugins").match(/(?<=^ +)\S.*(ours|theirs|gone)$/gm);
       for (const row of rows) compilation.diagnostics.note(row.replace(/ +/g, " "));
     });
   };
