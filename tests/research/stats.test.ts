@@ -29,7 +29,7 @@ test("--stats --json prints one document for each program, and nothing else", as
   const phasesOf = (name) =>
     passes.filter((pass) => pass.name === name).map(({ phase, plugin }) => `${phase} ${plugin}`);
   assert.equal(phasesOf("thread-jumps"), ["lowered optimizer", "allocated optimizer"]);
-  assert.equal(phasesOf("allocate-registers"), ["values optimizer"]);
+  assert.equal(phasesOf("allocate-registers"), ["values x86"]);
 });
 
 test("compile gives the same figures, with or without --json", () => {
