@@ -9,7 +9,7 @@ import {
   registerMask,
   registerNamed,
 } from "../../core/index.js";
-import { addSlot, callGraph, controlFlow, Editor, liveness, summaries } from "../../core/passes/index.js";
+import { addSlot, callGraph, controlFlow, Editor, liveness, liveValues, summaries } from "../../core/passes/index.js";
 import { compile } from "../../cli/compile.js";
 import { Checker, headline } from "../fuzz/programs/check.js";
 import * as compiler from "../support/index.js";
@@ -137,6 +137,15 @@ test("--verify-each names a pass that does not preserve what it says", () => {
     /now changes esi, which a caller reads/,
   );
   assert.not.throws(verified(appending("leaf", write(ECX), [callGraph, summaries])));
+});
+
+test("--verify-each accepts a kept result that holds another analysis's", () => {
+  const onProcedure = (procedure, context) => {
+    context.get(liveValues, procedure);
+    assert.equal(context.get(controlFlow, procedure).loops, []);
+    return procedure.symbol.name === "main" ? [instruction("nop", []), ...procedure.nodes] : undefined;
+  };
+  assert.match(running("--passes=mine --verify-each", { name: "mine", onProcedure }), "nop");
 });
 
 test("a plugin's analysis is kept until a pass changes something that it does not preserve", () => {
