@@ -1,6 +1,6 @@
 import { declaredBytes } from "../ir/frames.js";
 import { type Instruction, type Node, symbolsIn } from "../ir/nodes.js";
-import type { Chunk, Procedure, Program } from "../ir/program.js";
+import type { Procedure } from "../ir/program.js";
 import type { LinkSymbol, LinkValue } from "../ir/symbols.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
 import type { PassContext, ProgramAnalysis } from "../passes/analyses.js";
@@ -8,6 +8,7 @@ import { codeUsedAsData } from "./code-as-data.js";
 import { type CodeRanges, codeRangesOf, isCompiled } from "./code-ranges.js";
 import { type Findings, findings } from "./findings.js";
 import { looseCodeOf } from "./loose-code.js";
+import { mayBeEntered, mayRunOn } from "./running-on.js";
 import { segmentLoadedBy } from "./segments.js";
 
 /** How the rest of the program reaches one procedure. */
@@ -23,6 +24,8 @@ export interface Routine {
   escapes: boolean;
   /** The program itself may reach it by a call or a jump that does not name it. */
   addressTaken: boolean;
+  /** The code before it may run on into it. */
+  isRunInto: boolean;
   /** A jump or a call in assembly names it, so it must keep its convention. */
   reachedByHand: boolean;
   /** It holds data, or it is read, patched or entered other than at its start: it may do more than its code shows. */
@@ -47,6 +50,7 @@ function newRoutine(procedure: Procedure): Routine {
     ownCalls: 0,
     escapes: procedure.symbol.exported === true || procedure.frame.exit === "iret",
     addressTaken: false,
+    isRunInto: false,
     reachedByHand: false,
     opaque: false,
     frozen: false,
@@ -81,10 +85,11 @@ export class CallGraph {
     let runsOn = false;
     for (const chunk of program.chunks) {
       const routine = this.routines.get(chunk.symbol);
+      if (routine) routine.isRunInto = runsOn;
       if (routine && (runsOn || this.ranges.measured.has(chunk))) routine.escapes = routine.addressTaken = true;
       if (routine && this.ranges.overrun.has(chunk) && !isCompiled(chunk)) routine.opaque = true;
       if (routine || (chunk.kind === "raw" && (runsOn || mayBeEntered(chunk, program))))
-        runsOn = mayRunOn(chunk, this.instructions);
+        runsOn = mayRunOn(chunk, context);
       for (const node of chunk.nodes) {
         if (node.kind === "instruction") this.scan(node, routine);
         else if (node.kind === "data") for (const reference of node.references) this.scanReference(reference);
@@ -308,26 +313,6 @@ export class CallGraph {
       }
     }
   }
-}
-
-/** Bytes outside any function, such as a signature, are not run unless something leads to them. */
-function mayBeEntered({ symbol, nodes }: Chunk, { roots }: Program): boolean {
-  return (
-    symbol.kind === "label" || roots.has(symbol) || nodes.some(({ kind }) => kind === "instruction" || kind === "label")
-  );
-}
-
-/** Whether control may pass from the end of this chunk into the next piece of code. */
-export function mayRunOn(chunk: Chunk, instructions: InstructionSet): boolean {
-  if (chunk.kind === "procedure" && chunk.frame.exit !== "none") return false;
-  const end = chunk.nodes.length - 1;
-  const named = new Set(chunk.nodes.flatMap(symbolsIn));
-  const last = chunk.nodes.findLast((node, at) =>
-    node.kind === "label"
-      ? node.symbol.kind !== "internal" || named.has(node.symbol)
-      : at < end || (node as Instruction).op !== "return",
-  );
-  return last?.kind !== "instruction" || !instructions.traits(last.op).leaves;
 }
 
 /** A kept graph may have edges and reasons for caution that the code has lost, but must lack none. */

@@ -7,13 +7,13 @@ import type { PassContext } from "../passes/analyses.js";
 import { constantsBefore } from "./constants.js";
 import type { ControlFlow } from "./control-flow.js";
 
-/** Asks the plugins about the `int` at a node. `mayWrite` covers the nodes before it. */
+/** Asks the plugins about the `int` at a node. `mayWrite` covers the nodes before it, with what their calls do. */
 export function describeInterrupt(
   { compilation, program }: PassContext,
   flow: ControlFlow,
   at: number,
   bits: Bits,
-  mayWrite: Int32Array,
+  mayWrite?: Int32Array,
 ): InterruptEffects | undefined {
   const [number] = (flow.nodes[at] as Instruction).operands;
   if (number?.kind !== "immediate") return undefined;

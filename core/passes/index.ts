@@ -20,7 +20,8 @@ export { DEEPEST_LOOP, type Loop } from "../analysis/loops.js";
 export { type NaturalLoop, type NaturalLoops, naturalLoops } from "../analysis/natural-loops.js";
 
 // The whole program.
-export { type CallGraph, callGraph, isOpenToPasses, mayRunOn, type Routine } from "../analysis/call-graph.js";
+export { type CallGraph, callGraph, isOpenToPasses, type Routine } from "../analysis/call-graph.js";
+export { mayRunOn } from "../analysis/running-on.js";
 export { forEachCall, isRegularCall } from "../analysis/call-sites.js";
 export { type CallEffects, removedBy } from "../analysis/calls.js";
 export { type Summaries, summaries } from "../analysis/summaries.js";

@@ -1,6 +1,7 @@
 // Functions that are copied into their callers, and into themselves.
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { compileSnippet } from "../support/index.js";
 import { programTests } from "./support.js";
 
 const program = programTests(test, "/OS --verify-each");
@@ -33,5 +34,11 @@ program(
   void main() { total = 0; down(5); show(total); down(2); show(total); }`,
   { prints: "22 26", check: (built) => assert.not.match(built.code("down"), /call down/) },
 );
+
+test("the first function of a source is not taken to be run into by start-up code that ends the program", () => {
+  const text = "int twice(int a) { return a + a; } int main() { return twice(4); }";
+  const names = (options) => compileSnippet(text, { options }).image.chunks.map(({ chunk }) => chunk.symbol.name);
+  for (const options of ["/ELF", "/MEOS", "/EXE"]) assert.not.ok(names(options).includes("twice"), options);
+});
 
 test.run();

@@ -13,7 +13,8 @@ const isCode = ({ kind, nodes }) => kind === "procedure" || nodes.some((node) =>
 
 /** Refuses a program that depends on the bytes of its code, or on where they lie. */
 function requirePlainCode(program, compilation, labels) {
-  const graph = analyse(program, compilation).get(callGraph);
+  const context = analyse(program, compilation);
+  const graph = context.get(callGraph);
   const isInFormula = ({ formula }) =>
     [formula?.left.symbol, formula?.right.symbol].some((each) => each && (labels.has(each) || isInFormula(each)));
   const chunks = program.chunks.filter(({ section }) => section !== "post");
@@ -26,7 +27,7 @@ function requirePlainCode(program, compilation, labels) {
     if (chunk.kind !== "procedure") fail("the C target takes no assembly outside a function", position);
     if (graph.of(chunk).opaque) fail(`'${name}' holds data or is used as data, which C cannot express`, position);
     if (chunk.alignment) fail(`'${name}' cannot be aligned, since code has no addresses in C`, position);
-    if (mayRunOn(chunk, compilation.instructions) && chunks[at + 1]?.kind !== "procedure")
+    if (mayRunOn(chunk, context) && chunks[at + 1]?.kind !== "procedure")
       fail(`'${name}' may run on into data`, position);
   });
 }

@@ -1,4 +1,4 @@
-import type { Chunk, InstructionSet, LinkSymbol, Program, ProgramPass } from "../../../core/index.js";
+import type { Chunk, LinkSymbol, PassContext, ProgramPass } from "../../../core/index.js";
 import { type CodeRanges, codeRangesOf, mayRunOn } from "../../../core/passes/index.js";
 
 function mayDrop({ kind, section, dynamic, symbol }: Chunk): boolean {
@@ -19,12 +19,9 @@ class Reach {
   private readonly seen = new Set<LinkSymbol>();
   private readonly entered = new Set<Chunk>();
 
-  constructor(
-    program: Program,
-    ranges: CodeRanges,
-    private readonly instructions: InstructionSet,
-  ) {
-    const { chunks, roots } = program;
+  constructor(private readonly context: PassContext) {
+    const ranges = codeRangesOf(context);
+    const { chunks, roots } = context.program;
     let previous: Chunk | undefined;
     for (const chunk of chunks) {
       this.owners.set(chunk.symbol, chunk);
@@ -61,7 +58,7 @@ class Reach {
     for (let chunk = first; chunk && !this.entered.has(chunk); chunk = this.following.get(chunk)) {
       this.entered.add(chunk);
       this.chunks.add(chunk);
-      if (!mayRunOn(chunk, this.instructions)) return;
+      if (!mayRunOn(chunk, this.context)) return;
     }
   }
 }
@@ -71,7 +68,7 @@ export const dropUnused: ProgramPass = {
   name: "drop-unused",
   description: "remove the functions, strings and dynamic variables that nothing reaches",
   onProgram(program, context): boolean {
-    const reached = new Reach(program, codeRangesOf(context), context.compilation.instructions).chunks;
+    const reached = new Reach(context).chunks;
     if (reached.size === program.chunks.length) return false;
     program.chunks = program.chunks.filter((chunk) => reached.has(chunk));
     return true;
