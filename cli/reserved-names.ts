@@ -48,6 +48,12 @@ const RESERVED: Readonly<Record<NameKind, string>> = {
     18, running-value, 19, mixed-chain, 20, register-lost, 21, early-call, 22, sizeof-element, 23,
     misspelt-case, 24, long-character, 30, processor, 39, late-option, 40, option-without-effect, 41,
     guessed-code-page, 45, option-in-raw-image`,
+  pass: `allocate-registers, base-register, chain-jumps, common-tails, conditional-moves, copy-tails, count-to-zero,
+    divide-by-multiplying, drop-unused, flat-segments, fold-operands, fold-operands-in-loops, gather-strings,
+    hoist-invariants, identical-functions, inline-calls, load-through-stack, loop-tail-recursion, merge-strings,
+    name-values, order-blocks, order-functions, propagate-values, propagate-values-in-loops, reduce-strength,
+    remove-dead-code, remove-dead-code-in-loops, remove-dead-stores, remove-frames, reuse-registers, rotate-loops,
+    share-sequences, shortest-forms, switch-tables, tail-calls, thread-constants, thread-jumps, use-lea`,
   target: `x86`,
 };
 

@@ -3,7 +3,7 @@ import type { Authors } from "./diagnostics/authors.js";
 import { Diagnostics } from "./diagnostics/diagnostics.js";
 import { Hooks } from "./hooks.js";
 import { InstructionSet } from "./isa/instruction-set.js";
-import type { Claims } from "./options/claims.js";
+import { type Claims, claimsOf } from "./options/claims.js";
 import { declareCoreDirectives } from "./options/core-directives.js";
 import { CoreSettings } from "./options/core-settings.js";
 import { Options } from "./options/options.js";
@@ -18,6 +18,7 @@ export type Services = Omit<Compilation, "names" | "outputPath" | "activePlugin"
 export function createServices(host: Host, claims: Claims, authors: Authors): Services {
   const hooks = new Hooks();
   const options = new Options(claims);
+  claimsOf.set(options, claims);
   const settings = new CoreSettings(options);
   const sources = new Sources(host, options, settings, hooks);
   const diagnostics = new Diagnostics(

@@ -4,7 +4,7 @@ import { answerOf } from "../diagnostics/blame.js";
 import { failOption } from "./values.js";
 
 /** The sorts of name that a plugin can take. An option's words and a directive are in lower case. */
-export type NameKind = "plugin" | "option" | "borrowed" | "directive" | "macro" | "warning" | "target";
+export type NameKind = "plugin" | "option" | "borrowed" | "directive" | "macro" | "warning" | "target" | "pass";
 
 /** Who has taken a name. */
 export interface Claimant {
@@ -92,3 +92,6 @@ export class Holders<Holder extends Claimant> extends Map<string, Holder> {
     return loser;
   }
 }
+
+/** By a compilation's options, for the parts of the core that plugins construct themselves. */
+export const claimsOf = new WeakMap<object, Claims>();

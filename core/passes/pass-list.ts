@@ -4,6 +4,7 @@ import { fail } from "../diagnostics/compile-error.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { WarningKind } from "../diagnostics/warnings.js";
 import { proceduresOf, type Program } from "../ir/program.js";
+import { type Claimant, claimsOf } from "../options/claims.js";
 import { failOption } from "../options/values.js";
 import { type Order, orderSteps, type Step } from "./order.js";
 import type { Pass, PassGroup, PassObserver } from "./pass.js";
@@ -46,9 +47,7 @@ export class PassList {
     const { name, phase, leaves, before, after } = step;
     const group = "passes" in step ? step : { name, phase, leaves, before, after, passes: [step], rounds: 1 };
     for (const pass of group.passes) {
-      if ((this.byName.get(pass.name) ?? pass) !== pass)
-        failOption(`two passes are named ${pass.name}${owner ? `; the second is of the plugin '${owner.name}'` : ""}`);
-      this.byName.set(pass.name, pass);
+      this.claimName(pass, owner);
       if (!this.owners.has(pass)) this.owners.set(pass, this.authorOf(pass) ?? owner);
     }
     const names = [name, ...group.passes.map((pass) => pass.name)];
@@ -188,6 +187,18 @@ export class PassList {
     return groups;
   }
 
+  /** A built-in pass that is newer than a plugin may be still runs, but the name then means the plugin's. */
+  private claimName(pass: Pass, owner: PluginIdentity | undefined): void {
+    const earlier = this.byName.get(pass.name) ?? pass;
+    const claimantOf = (plugin: PluginIdentity | undefined): Claimant => ({ title: "", builtIn: !!plugin?.builtIn });
+    const rivals = [claimantOf(this.ownerOf(earlier)), claimantOf(owner)] as const;
+    const loser =
+      earlier === pass ? rivals[0] : claimsOf.get(this.compilation.options)?.loser("pass", pass.name, rivals);
+    if (!loser)
+      failOption(`two passes are named ${pass.name}${owner ? `; the second is of the plugin '${owner.name}'` : ""}`);
+    if (loser === rivals[0]) this.byName.set(pass.name, pass);
+  }
+
   /** The optimiser adds a target's passes, but they are still those of the target's plugin. */
   private authorOf({ name }: Pass): PluginIdentity | undefined {
     const { targets } = this.compilation;
@@ -203,8 +214,10 @@ export class PassList {
     const suits = ({ phase, leaves }: Entry): boolean =>
       [phase, leaves].every((each) => !each || phases.includes(each));
     const withAliases = (entry: Entry): Entry => {
-      const aliases = entry.names.flatMap((name) => this.replacements.get(name)?.name ?? []);
-      return { ...entry, names: [...entry.names, ...aliases] };
+      const isLost = (name: string): boolean =>
+        entry.group.passes.some((pass) => pass.name === name && pass !== this.byName.get(name));
+      const own = entry.names.filter((name) => !isLost(name));
+      return { ...entry, names: [...own, ...own.flatMap((name) => this.replacements.get(name)?.name ?? [])] };
     };
     return orderSteps(this.entries.filter(suits).map(withAliases), this.endsInValues);
   }

@@ -8,6 +8,7 @@ import { threadJumps } from "./branches/thread-jumps.js";
 import { inlineCalls } from "./calls/inline.js";
 import { jumpToTailCalls, loopTailRecursion } from "./calls/tail-calls.js";
 import { dropUnused } from "./layout/drop-unused.js";
+import { gatherCode } from "./layout/gather-code.js";
 import { gatherStrings } from "./layout/gather-strings.js";
 import { orderFunctions } from "./layout/order-functions.js";
 import { countToZero } from "./loops/count-to-zero.js";
@@ -19,6 +20,7 @@ import { divideByMultiplying } from "./values/divide.js";
 import { flatSegments } from "./values/flat-segments.js";
 import { foldOperands } from "./values/fold-operands.js";
 import { nameValues } from "./values/name-values.js";
+import { promoteSlots } from "./values/promote-slots.js";
 import { propagateValues } from "./values/propagate.js";
 
 /** A run of a pass that is worth its time only under /OS, in functions with loops. */
@@ -49,6 +51,7 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
   ],
   values: [
     propagateValues,
+    promoteSlots,
     forLoops(removeDeadCode),
     divideByMultiplying,
     foldOperands,
@@ -73,5 +76,13 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     "common-tails",
     orderBlocks,
   ],
-  encoded: ["shortest-forms", "base-register", gatherStrings, "share-sequences", "chain-jumps", orderFunctions],
+  encoded: [
+    "shortest-forms",
+    "base-register",
+    gatherStrings,
+    "share-sequences",
+    "chain-jumps",
+    orderFunctions,
+    gatherCode,
+  ],
 };

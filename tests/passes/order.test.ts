@@ -68,6 +68,15 @@ test("a plugin's passes are ordered among themselves, and drag one another along
   assert.match(scheduleOf("", cycle).messages[0], "cycle: a after b after a");
 });
 
+test("a plugin keeps a name that a pass was given after the first release, but cannot take an older one", () => {
+  const { names, messages } = scheduleOf(
+    "/ELF",
+    adding(idle("gather-code", { phase: "lowered" }), idle("next", { phase: "lowered", after: ["gather-code"] })),
+  );
+  assert.equal([names.indexOf("next") - names.indexOf("gather-code"), names.at(-1), messages], [1, "gather-code", []]);
+  assert.match(scheduleOf("", adding(idle("inline-calls"))).messages[0], "two passes are named inline-calls");
+});
+
 test("without an allocator no virtual register is made, and a warning says so", () => {
   const { names, messages } = scheduleOf("/ELF --disable-pass=allocate-registers");
   assert.not.ok(names.includes("name-values"));

@@ -4,11 +4,11 @@ import type { Body } from "../../../core/passes/index.js";
 import { callGraph, Editor, hasFrame, isCompiled, isOp } from "../../../core/passes/index.js";
 import { ownsItsFrame, registerOf, summaries, withAddress, withOperands } from "../../../core/passes/index.js";
 import { plainForms } from "./plain-forms.js";
-import { type Mention, traceValues } from "./trace-values.js";
+import { type Mention, type Traced, traceValues } from "./trace-values.js";
 import { PINNED } from "./webs.js";
 
 /** Each may be live throughout, so without a bound the time could grow with the square of the size. */
-const MOST_VARIABLES = 64;
+export const MOST_VARIABLES = 64;
 
 /** Gives nothing for a web that must stay where it is. */
 type Naming = (web: number, size: number) => Register | undefined;
@@ -33,18 +33,14 @@ function renamed(node: Instruction, mentions: readonly Mention[], virtualFor: Na
   return operands.some((operand, index) => operand !== node.operands[index]) ? withOperands(node, operands) : node;
 }
 
-function withVirtuals(procedure: Procedure, body: Body): Node[] {
-  const { nodes, temporaries } = plainForms(procedure, body);
-  let room = MOST_VARIABLES;
-  const slots = [...body.slots.plain, ...temporaries].filter(({ temporary }) => temporary || room-- > 0);
-  const { webs, mentions, received } = traceValues(body, nodes, slots);
+/** Replaces each mention with the virtual register of its web. */
+export function withVirtuals(editor: Editor, { webs, mentions, received }: Traced): Editor {
+  const { procedure, original } = editor;
   const numbers = new Int32Array(webs.count);
-  procedure.virtuals = FIRST_VIRTUAL;
   const virtualFor: Naming = (web, size) => {
     const root = webs.find(web);
     return root === PINNED ? undefined : registerOf((numbers[root] ||= procedure.virtuals!++), size);
   };
-  const editor = new Editor(procedure, nodes);
   const word = procedure.bits / 8;
   // A local that may be read before it is set starts at zero.
   for (const [slot, web] of received.toSorted(([a], [b]) => b.offset - a.offset)) {
@@ -54,8 +50,18 @@ function withVirtuals(procedure: Procedure, body: Body): Node[] {
   for (let first = 0, end = 1; first < mentions.length; first = end++) {
     const { at } = mentions[first]!;
     while (mentions[end]?.at === at) end++;
-    editor.replace(at, renamed(nodes[at] as Instruction, mentions.slice(first, end), virtualFor));
+    editor.replace(at, renamed(original[at] as Instruction, mentions.slice(first, end), virtualFor));
   }
+  return editor;
+}
+
+function named(procedure: Procedure, body: Body): Node[] {
+  const { nodes, temporaries } = plainForms(procedure, body);
+  let room = MOST_VARIABLES;
+  const slots = [...body.slots.plain, ...temporaries].filter(({ temporary }) => temporary || room-- > 0);
+  const traced = traceValues(body, nodes, slots);
+  procedure.virtuals = FIRST_VIRTUAL;
+  const editor = withVirtuals(new Editor(procedure, nodes), traced);
   nodes.forEach((node, at) => {
     if (isOp(node, "forget") && body.isDeadAfter(at, body.flow.effects[at]!.writes)) editor.remove(at);
   });
@@ -76,6 +82,6 @@ export const nameValues: ProcedurePass = {
     if (procedure.virtuals) return undefined;
     const whole = context.get(summaries);
     if (!ownsItsFrame(whole.of(procedure)) || !(isCompiled(procedure) || hasFrame(procedure))) return undefined;
-    return withVirtuals(procedure, whole.bodyOf(procedure));
+    return named(procedure, whole.bodyOf(procedure));
   },
 };

@@ -50,6 +50,8 @@ class Tracer implements Traced {
   /** A general register's place is its number, and those of the slots follow. */
   private readonly places: Map<Slot, number>;
   private readonly word: number;
+  /** Where there are virtual registers, the real ones that are left must stay. */
+  private readonly isSlotsOnly: boolean;
   /** The parts of registers that a virtual register takes up. */
   private readonly parts: StateMask;
 
@@ -61,6 +63,7 @@ class Tracer implements Traced {
     const { flow, use } = body;
     this.places = new Map(slots.map((slot, index) => [slot, FIRST_VIRTUAL + index]));
     this.webs = new Webs(flow.blocks, FIRST_VIRTUAL + slots.length);
+    this.isSlotsOnly = use.procedure.virtuals !== undefined;
     this.word = use.procedure.bits / 8;
     this.parts = this.word === 2 ? LOW_WORDS : -1;
     for (let at = 0; at < nodes.length; at++) if (this.matters(at)) this.trace(at);
@@ -76,6 +79,7 @@ class Tracer implements Traced {
     const { flow, use } = this.body;
     const node = this.nodes[at]!;
     if (node.kind !== "instruction") return false;
+    if (this.isSlotsOnly) return node.operands.some((operand) => this.placeOf(operand) >= 0);
     const { readsMemory, writesMemory, flow: kind } = flow.effects[at]!;
     if ((use.reads[at]! | use.mayWrite[at]!) & PROGRAM_PARTS || (kind !== "next" && flow.targets[at]! < 0)) return true;
     return (readsMemory || writesMemory) && (use.saved.has(at) || namesSlot(node));
@@ -87,7 +91,8 @@ class Tracer implements Traced {
     const isFixed =
       node.written || (effects.other && this.followsPrefix(at)) || effects.flow !== "next" || node.op === "forget";
     const visit = { at, node, effects, fixed: isFixed ? -1 : effects.implicit };
-    const [pinnedBefore, pinnedAfter] = visit.fixed & PROGRAM_PARTS ? this.fixedRegisters(visit) : [0, 0];
+    const [pinnedBefore, pinnedAfter] =
+      visit.fixed & PROGRAM_PARTS && !this.isSlotsOnly ? this.fixedRegisters(visit) : [0, 0];
     forEachRegister(pinnedBefore, (place) => this.webs.join(this.webs.use(at, place), PINNED));
     for (let index = 0; index < node.operands.length && node.op !== "forget"; index++) this.traceRead(visit, index);
     for (let index = 0; index < node.operands.length && node.op !== "forget"; index++) this.traceWrite(visit, index);
@@ -187,7 +192,7 @@ class Tracer implements Traced {
 
   private placeOf(operand: Operand): number {
     if (operand.kind === "memory") return operand.slot ? (this.places.get(operand.slot) ?? -1) : -1;
-    if (operand.kind !== "register" || operand.family !== "general") return -1;
+    if (operand.kind !== "register" || operand.family !== "general" || this.isSlotsOnly) return -1;
     const place = wholeNumber(operand);
     return place === SP || place === BP ? -1 : place;
   }

@@ -1,0 +1,101 @@
+// A store into a cache line that also holds running code looks like self-modification to the processor, which then
+// empties its pipeline. C-- puts variables among the functions, so this takes the functions out from between them.
+// No program can know the length of a compiled function, so none can count on the distance across one.
+import type { Chunk, PassContext, ProgramPass } from "../../../core/index.js";
+import { isInFile } from "../../../core/kit/index.js";
+import { callGraph, isFlatSystem, mayRunOn, selfContained } from "../../../core/passes/index.js";
+
+const CACHE_LINE = 64;
+
+const isLiteral = ({ kind }: Chunk): boolean => kind === "string" || kind === "constant";
+
+/** The functions that nothing reaches by their place. Those that run on into one another move together or not at all. */
+function movableCode(context: PassContext): Set<Chunk> {
+  const [graph, fixed] = [context.get(callGraph), selfContained(context)];
+  const mayMove = (chunk: Chunk): boolean => {
+    if (chunk.kind !== "procedure" || fixed.has(chunk)) return false;
+    const { frozen, calls, reachedByHand, addressTaken } = graph.of(chunk);
+    return !frozen && (calls > 0 || reachedByHand || addressTaken);
+  };
+  const runsOn = (chunk: Chunk): boolean => mayRunOn(chunk, context);
+  const chunks = context.program.chunks.filter(isInFile);
+  const movable = new Set<Chunk>();
+  for (let first = 0, end = 1; first < chunks.length; first = end++) {
+    const head = chunks[first]!;
+    if (head.kind !== "procedure") continue;
+    while (chunks[end]?.kind === "procedure" && runsOn(chunks[end - 1]!)) end++;
+    const run = chunks.slice(first, end);
+    if (!graph.of(head).isRunInto && !runsOn(run.at(-1)!) && run.every(mayMove))
+      for (const each of run) movable.add(each);
+  }
+  return movable;
+}
+
+/** Each ends with a label, which may mark the end of something, so that nothing passes one. */
+function stretchesOf(chunks: readonly Chunk[]): Chunk[][] {
+  const stretches: Chunk[][] = [[]];
+  for (const chunk of chunks) {
+    stretches.at(-1)!.push(chunk);
+    if (chunk.symbol.kind === "label") stretches.push([]);
+  }
+  return stretches;
+}
+
+/**
+ * The code goes where its first or its last function was, so no neighbours are parted. The functions' strings are
+ * seldom written, so they go between it and the variables.
+ */
+function gathered(stretch: readonly Chunk[], movable: ReadonlySet<Chunk>, goesFirst: boolean): Chunk[] {
+  const [code, literals, rest]: [Chunk[], Chunk[], Chunk[]] = [[], [], []];
+  let [followsCode, place] = [false, 0];
+  for (const chunk of stretch) {
+    if (!isLiteral(chunk) && isInFile(chunk)) followsCode = movable.has(chunk);
+    if (movable.has(chunk) && (!goesFirst || code.length === 0)) place = rest.length;
+    (movable.has(chunk) ? code : isLiteral(chunk) && followsCode ? literals : rest).push(chunk);
+  }
+  return [rest.slice(0, place), goesFirst ? [code, literals] : [literals, code], rest.slice(place)].flat(2);
+}
+
+const bytesOf = ({ nodes }: Chunk): number =>
+  nodes.reduce((sum, node) => sum + (node.kind === "data" ? node.bytes.length : 0), 0);
+
+/** The chunks that must start a cache line, if no line is to hold both gathered code and a variable. */
+function meetingPoints(chunks: readonly Chunk[], movable: ReadonlySet<Chunk>): Chunk[] {
+  const points: Chunk[] = [];
+  let last: Chunk | undefined;
+  /** Since `last`: the bytes of literals, and the first of anything else, such as the label of what comes next. */
+  let [distance, start] = [0, undefined as Chunk | undefined];
+  for (const chunk of [...chunks.filter(isInFile), ...chunks.filter((each) => !isInFile(each))]) {
+    if (isLiteral(chunk)) distance += bytesOf(chunk);
+    else if (start?.section !== chunk.section && !(start && isInFile(chunk))) start = chunk;
+    if (chunk.kind !== "procedure" && chunk.kind !== "variable") continue;
+    const meets = last && last.kind !== chunk.kind && distance < CACHE_LINE;
+    if (meets && movable.has(chunk)) points.push(chunk);
+    else if (meets && movable.has(last!)) points.push(start!);
+    [last, distance, start] = [chunk, 0, undefined];
+  }
+  return points;
+}
+
+export const gatherCode: ProgramPass = {
+  name: "gather-code",
+  description: "on a flat system, keep functions and variables in separate cache lines",
+  onProgram(program, context): boolean {
+    if (!isFlatSystem(program, context)) return false;
+    const [movable, before] = [movableCode(context), program.chunks];
+    let endsInCode = false;
+    program.chunks = stretchesOf(before).flatMap((stretch) => {
+      const chunks = gathered(stretch, movable, endsInCode);
+      const last = chunks.findLast((chunk) => isInFile(chunk) && chunk.nodes.length > 0);
+      endsInCode = last ? movable.has(last) : endsInCode;
+      return chunks;
+    });
+    // Padding in the post area takes no room in the file.
+    const isForSpeed = context.compilation.settings.goal === "speed";
+    const points = meetingPoints(program.chunks, movable).filter(
+      (chunk) => (isForSpeed || !isInFile(chunk)) && (chunk.alignment?.boundary ?? 1) < CACHE_LINE,
+    );
+    for (const chunk of points) chunk.alignment = { kind: "align", boundary: CACHE_LINE, fill: 0 };
+    return points.length > 0 || program.chunks.some((chunk, at) => chunk !== before[at]);
+  },
+};

@@ -1,0 +1,71 @@
+// Functions leave the cache lines of variables, wherever the program cannot tell.
+import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { compileSnippet } from "../support/index.js";
+import { programTests } from "./support.js";
+
+const program = programTests(test, "/OS --verify-each --disable-pass=inline-calls");
+
+const MIXED = `dword a = 1; dword first() { a++; return a; }
+dword b = 2, c = 3; dword second() { b += a; return b + c; }
+dword d = 4, post; void main() { post = first() + second(); d += post; }`;
+
+function sharedLines({ image }) {
+  const linesOf = (kind) =>
+    image.chunks
+      .filter(({ chunk }) => chunk.kind === kind && chunk.symbol.name !== "__startup")
+      .flatMap(({ address, size }) => [address >> 6, (address + size - 1) >> 6]);
+  return linesOf("variable").filter((line) => linesOf("procedure").includes(line));
+}
+
+test("under /OS no cache line holds both a function and a variable, and the variables keep their order", () => {
+  for (const format of ["/ELF", "/MEOS", "/W32C"]) {
+    const build = (more = "") => compileSnippet(MIXED, { options: `${format} --disable-pass=inline-calls${more}` });
+    assert.equal(sharedLines(build()), [], format);
+    assert.ok(sharedLines(build(",gather-code")).length > 0);
+    const variables = build().image.chunks.filter(({ chunk }) => chunk.kind === "variable");
+    assert.equal(
+      variables.map(({ chunk }) => chunk.symbol.name),
+      ["a", "b", "c", "d", "post"],
+    );
+  }
+});
+
+test("/OC spends no byte of the file on it, and DOS programs are left alone", () => {
+  const size = (options) => compileSnippet(MIXED, { options }).bytes.length;
+  assert.ok(size("/ELF /OC") <= size("/ELF /OC --disable-pass=gather-code"));
+  assert.equal(compileSnippet(MIXED).bytes, compileSnippet(MIXED, { options: "--disable-pass=gather-code" }).bytes);
+});
+
+program(
+  "a table is walked from its first variable, and a label still marks what follows it",
+  `dword one() { return 1; }
+  table: dword x = 10, y = 20;
+  $dd 30
+  dword two() { return 2; }
+  dword z = 40;
+  void main() { ESI = #table + 3 & 0xFFFFFFFC; show(DSDWORD[ESI] + DSDWORD[ESI + 4] + DSDWORD[ESI + 8]); show(one() + two() + z); }`,
+  { bits: 32, prints: "60 43" },
+);
+
+program(
+  "code that is run into stays with what runs into it",
+  `dword g = 0;
+  void add_two() inline { g++; }
+  void add_one() { g++; }
+  dword between = 5;
+  entry: $db 0x40
+  dword result() { return EAX + between; }
+  dword last = 7;
+  void main() { add_two(); add_one(); show(g); EAX = 1; entry(); show(EAX); EAX = 1; show(result() + last); }`,
+  { bits: 32, prints: "3 7 13" },
+);
+
+program(
+  "code between two addresses keeps its place among the variables",
+  `dword begin = 1; dword inside() { return 4; } dword end = 2; dword outside() { return 5; }
+  void main() { if (#inside > #begin) && (#inside < #end) show(inside() + outside()); if (#end - #begin > 4) show(1); }`,
+  { bits: 32, prints: "9 1" },
+);
+
+test.run();
