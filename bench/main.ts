@@ -1,9 +1,10 @@
-// npm run bench -- [kernels [FOLDER...] | compile-time [FOLDER...]]
+// npm run bench -- [kernels [FOLDER...] | wasm [FOLDER...] | compile-time [FOLDER...]]
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { measureCompileTime } from "./compile-time/main.js";
 import { COMPILER } from "./compile-time/measure.js";
+import { measureWasm } from "./wasm.js";
 
 const HERE = import.meta.dirname;
 /** Debian installs Unicorn for its own Python, which need not be the first on the path. */
@@ -11,9 +12,7 @@ const PYTHON = fs.existsSync("/usr/bin/python3") ? "/usr/bin/python3" : "python3
 
 function measureKernels(folders: readonly string[]): void {
   const compiler = [process.execPath, COMPILER].map((word) => JSON.stringify(word)).join(" ");
-  for (const folder of folders.length > 0
-    ? folders
-    : ["kernels", "more-kernels"].map((name) => path.join(HERE, name))) {
+  for (const folder of folders) {
     console.log(`\n${path.relative(".", folder)}`);
     const words = ["-B", path.join(HERE, "count.py"), "--compiler", compiler, folder];
     if (spawnSync(PYTHON, words, { stdio: "inherit" }).status === 0) continue;
@@ -24,9 +23,11 @@ function measureKernels(folders: readonly string[]): void {
 }
 
 const [part, ...folders] = process.argv.slice(2);
-if (part !== undefined && part !== "kernels" && part !== "compile-time") {
-  console.error("usage: npm run bench -- [kernels [FOLDER...] | compile-time [FOLDER...]]");
+if (part !== undefined && !["kernels", "wasm", "compile-time"].includes(part)) {
+  console.error("usage: npm run bench -- [kernels [FOLDER...] | wasm [FOLDER...] | compile-time [FOLDER...]]");
   process.exit(2);
 }
-if (part !== "compile-time") measureKernels(folders);
-if (part !== "kernels") await measureCompileTime(folders);
+const kernels = folders.length > 0 ? folders : ["kernels", "more-kernels"].map((name) => path.join(HERE, name));
+if (!part || part === "kernels") measureKernels(kernels);
+if (part === "wasm") await measureWasm(kernels);
+if (!part || part === "compile-time") await measureCompileTime(folders);

@@ -147,12 +147,11 @@ export class Steps {
 
   private addInstruction(node: Instruction, chunk: Chunk): void {
     const last = this.instructionAt(this.all.length - 1);
-    const isJump = node.op === "ret" && !(node.operands[0] as LinkValue | undefined)?.value && this.labels.length === 0;
-    // A push and then a return make a jump.
+    const isJump = node.op === "ret" && !(node.operands[0] as LinkValue | undefined)?.value;
+    // A push and then a return make a jump. The return stays, for any label that stands before it.
     if (isJump && last?.op === "push" && isAddress(last.operands[0]!)) {
       const jump = instruction("jmp", last.operands, node.position, { written: true });
       this.all[this.all.length - 1] = { kind: "instruction", node: jump, chunk, position: node.position };
-      return;
     }
     for (const symbol of this.labels) this.places.set(symbol, this.all.length);
     this.labels.length = 0;
