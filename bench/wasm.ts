@@ -6,7 +6,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { COMPILER } from "./compile-time/measure.js";
 
-const [ROUNDS, RUNS] = [200, 9];
+const [ROUNDS, RUNS] = [10, 150];
 /** Lets the engine's optimising compiler, which works in the background, finish with the hot functions. */
 const PAUSE = 100;
 
@@ -64,7 +64,7 @@ async function runnerOf(module: Buffer): Promise<Runner> {
 /** The quickest run of each, since other work on the machine only ever adds time. */
 async function measure(kernel: string, folder: string): Promise<number[]> {
   const runners = await Promise.all(build(kernel, folder).map(runnerOf));
-  for (const runner of runners) runner.run();
+  for (let run = 0; run < RUNS; run++) for (const runner of runners) runner.run();
   await sleep(PAUSE);
   const runs = Array.from({ length: RUNS }, () => runners.map((runner) => runner.run()));
   if (runners[0]!.checksum !== runners[1]!.checksum) throw new Error(`${kernel} and its twin show different values`);

@@ -11,6 +11,7 @@ import { tidyBranches } from "./tree/branches.js";
 import { settleContracts } from "./tree/contracts.js";
 import type { Global } from "./tree/expression.js";
 import { prune } from "./tree/prune.js";
+import { useSelects } from "./tree/selects.js";
 
 const endOf = ({ origin, size }: Segment): number => origin + size;
 
@@ -30,6 +31,7 @@ function improve(graphs: readonly Graph[]): void {
   for (const graph of graphs) {
     for (const block of graph.blocks) prune(block, graph.contract);
     tidyBranches(graph);
+    useSelects(graph);
   }
 }
 
