@@ -44,7 +44,8 @@ class SegmentListing {
   }
 
   addChunk({ chunk, address, size, nodes }: PlacedChunk): void {
-    if (address > this.next) this.addBytes(this.next, address - this.next, `align ${chunk.alignment?.boundary}`);
+    const gap = chunk.alignment ? `align ${chunk.alignment.boundary}` : "; the file's own structure";
+    if (address > this.next) this.addBytes(this.next, address - this.next, gap);
     this.rows.push({ label: this.nameOf(chunk.symbol), opensChunk: true });
     for (const placed of nodes) this.addNode(placed, chunk);
     this.next = address + size;
