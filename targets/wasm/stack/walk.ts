@@ -89,6 +89,7 @@ export class StackWalk {
     const effects = this.source.effectsOf(node);
     const next = this.followed(node, state) ?? this.afterOther(node, effects, state);
     if (node.written && this.frameBottom < -4 && (next.esp as number) > this.frameBottom) this.isExposed = true;
+    if (node.written && (next.esp as number) > 0 && (state.esp as number) <= 0) this.faults.set(place, RETURN_ADDRESS);
     if (effects.flow === "call") this.visitCall(node, state);
     else if (effects.flow === "return") this.visitReturn(node, effects, state);
     else if (effects.flow === "jump" || effects.flow === "branch") this.visitJump(step, state);
@@ -206,6 +207,8 @@ export class StackWalk {
     if (use.pops === undefined) return;
     const pops = isDirect ? use.pops : (stated ?? VARIES);
     const after = withStackPointer(state, pops === VARIES ? "unknown" : moved(state.esp, pops));
+    // The callee may yet give EBP back as it was.
+    if (!use.keepsFramePointer) this.lose(FRAME_POINTER, state);
     this.reach(place + 1, use.keepsFramePointer ? after : { ...after, ebp: "unknown" });
   }
 

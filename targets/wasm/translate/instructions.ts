@@ -3,31 +3,49 @@ import type { Instruction, Traits } from "../../../core/index.js";
 import { ARITHMETIC } from "./arithmetic.js";
 import { DECIMAL } from "./decimal.js";
 import { floatTranslations } from "./floats.js";
-import { type Machine, ONE_SEGMENT, type Translation } from "./machine.js";
+import { type Machine, ONE_SEGMENT, type Translation, type Translations } from "./machine.js";
 import { conditional, MOVES } from "./moves.js";
 import { SHIFTS } from "./shifts.js";
 import { prefix, stringTranslations } from "./strings.js";
 
-const PORTS = /^(?:in|out)(?:s[bwd])?$/;
 const SYSTEM = "it needs a real processor, or an operating system's rights";
 const EXTENSION = "MMX, SSE and other extensions are not translated";
+
+const refusePort: Translation = (machine) => machine.refuse("WebAssembly has no ports");
+const PORTS: Translations = {
+  in: refusePort,
+  insb: refusePort,
+  insw: refusePort,
+  insd: refusePort,
+  out: refusePort,
+  outsb: refusePort,
+  outsw: refusePort,
+  outsd: refusePort,
+};
 
 let translations: ReadonlyMap<string, Translation> | undefined;
 
 function translationOf(op: string): Translation | undefined {
   translations ??= new Map(
-    Object.entries({ ...MOVES, ...ARITHMETIC, ...SHIFTS, ...DECIMAL, ...stringTranslations(), ...floatTranslations() }),
+    Object.entries({
+      ...PORTS,
+      ...MOVES,
+      ...ARITHMETIC,
+      ...SHIFTS,
+      ...DECIMAL,
+      ...stringTranslations(),
+      ...floatTranslations(),
+    }),
   );
   return translations.get(op);
 }
 
 function causeOf({ op }: Instruction, { flow, loadsSegment, isX87 }: Traits, table: string | undefined): string {
-  if (PORTS.test(op)) return "WebAssembly has no ports";
-  if (flow === "interrupt" || op === "bound" || op === "cli" || op === "sti") return "WebAssembly has no interrupts";
+  if (flow === "interrupt") return "WebAssembly has no interrupts";
   if (loadsSegment) return ONE_SEGMENT;
   if (isX87) return "the x87 is modelled by doubles, and has no environment to store or load";
   if (op === "enter") return "only nesting level 0 is translated";
-  return /^(?:80[0-4]?86|pentium)$/.test(table ?? "") ? SYSTEM : EXTENSION;
+  return /^(?:80[0-4]?86|pentium)$/i.test(table ?? "") ? SYSTEM : EXTENSION;
 }
 
 export function translateInstruction(machine: Machine, node: Instruction): void {

@@ -74,7 +74,7 @@ export class Translator implements Surroundings {
 
   private placeOf(symbol: LinkSymbol): number {
     const place = this.source.steps.placeOf({ symbol, value: 0 });
-    return place ?? fail(`'${symbol.name}' has no instructions that can be translated`, symbol.position);
+    return place ?? fail(`'${symbol.name}' begins with data, which WebAssembly cannot run`, symbol.position);
   }
 
   private boundaryOf(symbol: LinkSymbol): Boundary {

@@ -1,5 +1,5 @@
 // Translates one unit: its steps in order, with its jumps, calls and returns.
-import { BP, CX, fail, type Instruction, type Position, SP } from "../../../core/index.js";
+import { BP, fail, type Instruction, type Position, SP } from "../../../core/index.js";
 import { CODE_AS_DATA, FIRST_FUNCTION } from "../source/addresses.js";
 import type { DataStep, ImportStep, InstructionStep } from "../source/steps.js";
 import type { Source, Unit } from "../source/units.js";
@@ -9,9 +9,10 @@ import { MOST_ARGUMENT_WORDS, Reach, VARIES } from "../stack/use.js";
 import { removedByPointerCall, type StackWalk } from "../stack/walk.js";
 import { Block, dropUnreached, type Graph, jumpTo, rankBit } from "../tree/blocks.js";
 import { type Expression, get, type Term, trapIf } from "../tree/expression.js";
-import { add, and, apply, not, or, subtract } from "../tree/fold.js";
+import { add, apply, or } from "../tree/fold.js";
 import { load, stackAddress } from "./builder.js";
 import { type Callee, emitCall, indexOf } from "./calls.js";
+import { conditionOf } from "./conditions.js";
 import type { Host } from "./host.js";
 import { translateInstruction } from "./instructions.js";
 import { Machine, ONE_SEGMENT } from "./machine.js";
@@ -60,7 +61,8 @@ class UnitTranslator {
     dropUnreached(graph);
     promoteCells(graph, (word) => {
       if (word >= 0) return word > 0 && !isInMemory;
-      return !walk.isExposed && (!walk.lendsFrame || word < walk.frameBottom || walk.privateWords?.has(word) === true);
+      const isVariable = word >= walk.frameBottom && word < -4 && !walk.privateWords?.has(word);
+      return !walk.isExposed && !(walk.lendsFrame && isVariable);
     });
   }
 
@@ -100,7 +102,7 @@ class UnitTranslator {
     const { flow } = source.compilation.instructions.traits(node.op);
     if (flow === "call") this.call(node);
     else if (flow === "jump") this.jump(step);
-    else if (flow === "branch") machine.branch(this.conditionOf(node), this.blockAt(this.targetOf(node)));
+    else if (flow === "branch") machine.branch(conditionOf(machine, node), this.blockAt(this.targetOf(node)));
     else if (flow === "return") this.return(node);
     else translateInstruction(machine, node);
     if (machine.isOpen && (flow === "stop" || !walk.states.has(place + 1))) this.trap();
@@ -129,17 +131,6 @@ class UnitTranslator {
       return machine.refuse("WebAssembly's code has no fixed addresses");
     source.addresses.valueOf(operand, 4, node.position);
     return machine.refuse(`it leads to data, and ${CODE_AS_DATA}`);
-  }
-
-  private conditionOf({ op }: Instruction): Expression {
-    const { machine } = this;
-    const { condition } = this.source.compilation.instructions.traits(op);
-    if (condition) return machine.flags.test(condition);
-    const size = op === "jcxz" || op === "loopw" ? 2 : 4;
-    if (!op.startsWith("loop")) return not(machine.register(CX, size));
-    machine.setRegister(CX, subtract(machine.register(CX, size), 1), size);
-    const [goesOn, zero] = [apply("i32.ne", machine.register(CX, size), 0), machine.flags.get("zero")];
-    return /^loopn?[ez]$/.test(op) ? and(goesOn, op.startsWith("loopn") ? not(zero) : zero) : goesOn;
   }
 
   private pointerOf({ operands: [operand] }: Instruction): Expression {

@@ -1,6 +1,7 @@
 // Orders a function's blocks so that each loop lies together, is entered only at its top, and holds every jump back.
 import { assignment, Block, type Graph, jumpTo } from "./blocks.js";
 import { constant, get, variable } from "./expression.js";
+import { type Nest, reducibleParts, type Region } from "./reducible.js";
 
 export interface Order {
   readonly blocks: Block[];
@@ -8,15 +9,11 @@ export interface Order {
   readonly loopEnds: Map<number, number>;
 }
 
-/** The blocks inside a loop, or all of them. Control enters only at `head`. */
-interface Region {
-  readonly head: Block;
-  readonly blocks: readonly Block[];
-}
+type Part = Block | Nest | Region;
 
-/** Each level of loops is searched afresh. Past this many visits, what is left of a nest becomes one dispatch loop. */
-const SPARE_VISITS = 1_000_000;
-const VISITS_PER_BLOCK = 16;
+/** Loops with several entries are searched level by level. Past this many visits, the rest become one dispatch loop. */
+const SPARE_VISITS = 50_000;
+const VISITS_PER_BLOCK = 6;
 
 /** Tarjan's strongly connected components, each before those that it leads to. Jumps to the head do not count. */
 function componentsOf({ head, blocks }: Region): Block[][] {
@@ -83,7 +80,9 @@ function targetsOfJumpsBack(component: readonly Block[], places: ReadonlyMap<Blo
 }
 
 /** The region's blocks and the loops directly inside it, in order. With `flat`, those loops hold no others. */
-function partsOf(region: Region, flat: ReadonlyMap<Block, number> | undefined): (Block | Region)[] {
+function partsOf(region: Region, flat: ReadonlyMap<Block, number> | undefined): Part[] {
+  const plain = reducibleParts(region);
+  if (plain) return plain;
   const components = componentsOf(region);
   const entries = new Map<Block[], Set<Block>>();
   const loopOf = new Map<Block, Block[]>();
@@ -104,7 +103,7 @@ function partsOf(region: Region, flat: ReadonlyMap<Block, number> | undefined): 
       targets[index] = dispatchers.get(loop)?.standInFor(target, loop === loopOf.get(block)) ?? target;
     });
   }
-  return components.flatMap((blocks): (Block | Region)[] => {
+  return components.flatMap((blocks): Part[] => {
     const dispatcher = dispatchers.get(blocks);
     if (!dispatcher) return entries.has(blocks) ? [{ head: blocks[0]!, blocks }] : blocks;
     const { head, outer, inner } = dispatcher;
@@ -118,14 +117,15 @@ export function orderBlocks({ blocks }: Graph): Order {
   const places = new Map(blocks.map((block, place) => [block, place]));
   let allowance = SPARE_VISITS + VISITS_PER_BLOCK * blocks.length;
   // The next comes last. A number closes the loop that began at that place.
-  const tasks: (Block | Region | number)[] = partsOf({ head: blocks[0]!, blocks }, undefined).reverse();
+  const tasks: (Part | number)[] = partsOf({ head: blocks[0]!, blocks }, undefined).reverse();
   for (let task = tasks.pop(); task !== undefined; task = tasks.pop()) {
     if (typeof task === "number") order.loopEnds.set(task, order.blocks.length);
     else if (task instanceof Block) order.blocks.push(task);
     else {
-      allowance -= task.blocks.length;
+      if ("blocks" in task) allowance -= task.blocks.length;
+      const parts = "blocks" in task ? partsOf(task, allowance < 0 ? places : undefined) : task.parts;
       tasks.push(order.blocks.length);
-      for (const part of partsOf(task, allowance < 0 ? places : undefined).reverse()) tasks.push(part);
+      for (const part of parts.toReversed()) tasks.push(part);
     }
   }
   return order;
