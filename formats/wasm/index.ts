@@ -1,9 +1,8 @@
 // A WASI preview 1 command. The target makes the module; this says what goes into it.
-import template from "#generated/templates/formats/wasm.js";
-import type { Compilation, Format, Plugin, Program, SegmentPlan, StartupBlock } from "../../core/index.js";
-import { alignUp, ExitCode, fail } from "../../core/index.js";
-import { compileAt, declarationsOf, postPlan, sharedOptions, stackPlan, startupText } from "../../core/kit/index.js";
-import { warnerOfNoEffect } from "../../core/kit/index.js";
+import type { Compilation, Format, Plugin, SegmentPlan, StartupBlock } from "../../core/index.js";
+import { alignUp } from "../../core/index.js";
+import { declarationsOf, postPlan, sharedOptions, stackPlan, warnerOfNoEffect } from "../../core/kit/index.js";
+import { addEntry } from "./entry.js";
 import { watchExports } from "./exports.js";
 import { nameImports } from "./imports.js";
 
@@ -22,26 +21,6 @@ function plansFor(compilation: Compilation, dataStart: number | undefined): Segm
   };
   const [post, stack] = [postPlan(compilation), stackPlan(compilation)];
   return dataStart === undefined ? [{ ...stack, origin: () => 0 }, data, post] : [data, post, stack];
-}
-
-/** A module without `main` only serves its exports, and WASI calls the entry of such a module `_initialize`. */
-function addEntry(compilation: Compilation, program: Program, blocks: readonly StartupBlock[]): void {
-  const { names, settings } = compilation;
-  const callee = names.find("__startup") ?? names.find("main");
-  const entry = callee ? "_start" : "_initialize";
-  const own = names.find(entry);
-  if (own?.exported && own.kind === "function") return;
-  if (own)
-    fail(`the name '${entry}' belongs to the start-up code; mark a function _export to replace it`, own.position);
-  if (!callee && ![...program.roots].some(({ exported }) => exported)) {
-    const message = "there is no function 'main', where WASM programs begin, and nothing is marked _export";
-    fail(message, undefined, ExitCode.noEntryPoint);
-  }
-  const text = startupText(blocks, settings);
-  if (!callee && !text.onStart) return;
-  const hasResult = callee !== undefined && callee.typeName !== "void" && settings.jumpToMain !== "none";
-  const calls = hasResult ? "#include <cmmc/wasi/calls.h-->\n" : "";
-  compileAt(compilation, program, 0, calls + template({ ...text, entry, callee: callee?.name, hasResult }));
 }
 
 export const wasiCommand: Plugin = {

@@ -35,12 +35,13 @@ test("the exit code is the low byte of main's result, and 0 if it has none or th
     build("int main() { return 0x107; }"),
     build("void main() { EAX = 7; }"),
     build("int main() { return 9; }", "/J0"),
+    build("int main(int argc; char **argv) { return argc + 5; }"),
     build("void main() { EXIT(3); }"),
     build("int main() { ABORT(); return 1; }"),
   ]);
   assert.equal(
     runs.map(({ exitCode, fault }) => fault ?? exitCode),
-    [7, 0, 0, 3, 0],
+    [7, 0, 0, 5, 3, 0],
   );
 });
 
