@@ -10,15 +10,15 @@ export interface WasiJob {
 }
 
 export type WasiEvent =
-  | { readonly kind: "write"; readonly stream: 1 | 2; readonly bytes: Uint8Array }
+  | { readonly kind: "write" }
   | { readonly kind: "read"; readonly length: number }
   | { readonly kind: "exit"; readonly exitCode: number }
   | { readonly kind: "fault"; readonly fault: string };
 
 /** A running program cannot receive messages, so it waits on memory that both threads share. */
 export interface Mailbox {
-  /** The writes that have been sent and not yet done. */
-  readonly backlog: Int32Array;
+  /** The memory of an `Outbox`. */
+  readonly output: SharedArrayBuffer;
   /** How many bytes `input` holds, or `UNANSWERED`. */
   readonly answer: Int32Array;
   readonly input: Uint8Array;

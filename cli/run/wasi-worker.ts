@@ -5,6 +5,7 @@ import os from "node:os";
 import { setFlagsFromString } from "node:v8";
 import { WASI } from "node:wasi";
 import { parentPort, workerData } from "node:worker_threads";
+import { Outbox } from "./wasi-outbox.js";
 import { UNANSWERED, type Mailbox, type WasiEvent, type WasiJob } from "./wasi-protocol.js";
 import { describeTrap } from "./wasi-traps.js";
 
@@ -22,26 +23,20 @@ declare const WebAssembly: {
 
 const MODULE = "wasi_snapshot_preview1";
 const [SUCCESS, BAD_DESCRIPTOR, BAD_ADDRESS, CANNOT_SEEK] = [0, 8, 21, 70];
-const LONGEST_BACKLOG = 256;
-const LONGEST_WRITE = 1 << 16;
 const EVENT_BYTES = 32;
 
 // Node 20 and 22 crash if garbage is collected during a "fast" call of WASI, as happens once the memory is large.
 if (Number.parseInt(process.versions.node) < 24) setFlagsFromString("--no-turbo-fast-api-calls");
 
 const mailbox = workerData as Mailbox;
+const outbox = new Outbox(mailbox.output);
 
 function send(event: WasiEvent): void {
   parentPort!.postMessage(event);
 }
 
 function write(stream: 1 | 2, bytes: Uint8Array): number {
-  const { backlog } = mailbox;
-  for (let at = 0; at < bytes.length; at += LONGEST_WRITE) {
-    while (Atomics.load(backlog, 0) >= LONGEST_BACKLOG) Atomics.wait(backlog, 0, LONGEST_BACKLOG);
-    Atomics.add(backlog, 0, 1);
-    send({ kind: "write", stream, bytes: bytes.slice(at, at + LONGEST_WRITE) });
-  }
+  outbox.put(stream, bytes, () => send({ kind: "write" }));
   return bytes.length;
 }
 

@@ -4,6 +4,7 @@ import path from "node:path";
 import { Worker } from "node:worker_threads";
 import { COMPILER_FOLDER } from "../installation.js";
 import { NOTHING, RUN_FAILED, timeoutFault, type Ending, type RunResult } from "./run-result.js";
+import { Outbox } from "./wasi-outbox.js";
 import type { Mailbox, WasiEvent, WasiJob } from "./wasi-protocol.js";
 
 /** Where a program's standard streams lead. `read` gives at least one byte, or none at the end. */
@@ -34,17 +35,20 @@ export class WasiRunner {
 
   async run(job: WasiJob, streams: WasiStreams): Promise<Ending> {
     const { worker, mailbox } = (this.thread ??= startThread());
+    const flush = (): void => new Outbox(mailbox.output).take(streams.write);
     let timer: NodeJS.Timeout | undefined;
     const ending = await new Promise<Ending>((resolve) => {
       const stop = (fault: string): void => {
         this.stop();
+        flush();
         resolve({ exitCode: RUN_FAILED, fault });
       };
       worker.on("error", ({ message }) => stop(`the program's thread failed: ${message}`));
       worker.on("message", (event: WasiEvent) => {
         if (event.kind === "exit") resolve({ exitCode: event.exitCode });
         else if (event.kind === "fault") resolve({ exitCode: RUN_FAILED, fault: event.fault });
-        else void serve(event, streams, mailbox);
+        else if (event.kind === "write") flush();
+        else void answerRead(streams.read(event.length), mailbox);
       });
       if (this.timeout > 0) timer = setTimeout(stop, this.timeout, timeoutFault(this.timeout));
       worker.postMessage(job);
@@ -61,8 +65,11 @@ export class WasiRunner {
 }
 
 function startThread(): { worker: Worker; mailbox: Mailbox } {
-  const cell = (): Int32Array => new Int32Array(new SharedArrayBuffer(4));
-  const mailbox = { backlog: cell(), answer: cell(), input: new Uint8Array(new SharedArrayBuffer(LONGEST_READ)) };
+  const mailbox: Mailbox = {
+    output: new Outbox().memory,
+    answer: new Int32Array(new SharedArrayBuffer(4)),
+    input: new Uint8Array(new SharedArrayBuffer(LONGEST_READ)),
+  };
   const worker = new Worker(path.join(COMPILER_FOLDER, "dist", "wasi-worker.cjs"), {
     workerData: mailbox,
     // Node calls its WASI experimental, and would say so in the program's output.
@@ -74,21 +81,11 @@ function startThread(): { worker: Worker; mailbox: Mailbox } {
   return { worker, mailbox };
 }
 
-async function serve(
-  event: WasiEvent & { kind: "read" | "write" },
-  streams: WasiStreams,
-  { backlog, answer, input }: Mailbox,
-): Promise<void> {
-  if (event.kind === "write") {
-    streams.write(event.stream, event.bytes);
-    Atomics.sub(backlog, 0, 1);
-    Atomics.notify(backlog, 0);
-  } else {
-    const bytes = await streams.read(event.length);
-    input.set(bytes);
-    Atomics.store(answer, 0, bytes.length);
-    Atomics.notify(answer, 0);
-  }
+async function answerRead(coming: ReturnType<WasiStreams["read"]>, { answer, input }: Mailbox): Promise<void> {
+  const bytes = await coming;
+  input.set(bytes);
+  Atomics.store(answer, 0, bytes.length);
+  Atomics.notify(answer, 0);
 }
 
 function filesIn(folder: string): Map<string, Uint8Array> {

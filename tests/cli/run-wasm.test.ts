@@ -26,6 +26,14 @@ test("arguments, variables, the three streams and the exit code pass through, an
   assert.equal([outcome.stderr, outcome.exitCode], ["a.wasm two set", 43]);
 });
 
+test("output and errors keep their order", async () => {
+  const source = `${HEADERS}void main() { for (int n = 0; n < 3000; n++) { printf("%d", n); fputs(",", stderr); } }`;
+  let both = "";
+  const stream = (mark: string) => ({ write: (bytes) => (both += `${mark}${Buffer.from(bytes)}`) });
+  await command({ "a.c--": source }, "/WASM --run a", { stdout: stream(""), stderr: stream("!") });
+  assert.ok(both === Array.from({ length: 3000 }, (_, n) => `${n}!,`).join(""));
+});
+
 test("a program has the current folder, by either kind of path, and no other", async () => {
   const source = `${HEADERS}char line[20];
   void main() {
