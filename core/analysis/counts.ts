@@ -1,7 +1,7 @@
 import type { Editor } from "../ir/editor.js";
 import { isVirtual } from "../ir/matching.js";
 import type { Instruction, Node } from "../ir/nodes.js";
-import type { Operand } from "../ir/operands.js";
+import type { Memory, Operand } from "../ir/operands.js";
 import type { Procedure } from "../ir/program.js";
 import { Access, type Effects } from "../isa/effects.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
@@ -19,11 +19,18 @@ function isInteger(operand: Operand): boolean {
   return operand.kind !== "register" || operand.family === "virtual" || operand.family === "general";
 }
 
+export function isVolatile({ slot, symbol }: Memory): boolean {
+  return (slot ?? symbol)?.volatile === true;
+}
+
 /** A read through a bare address or another segment may be meant for a device, or as a probe. */
 export function mustBeRead({ op, operands }: Instruction): boolean {
   return (
     op !== "lea" &&
-    operands.some((operand) => operand.kind === "memory" && !operand.slot && (!operand.symbol || !!operand.segment))
+    operands.some(
+      (operand) =>
+        operand.kind === "memory" && (isVolatile(operand) || (!operand.slot && (!operand.symbol || !!operand.segment))),
+    )
   );
 }
 

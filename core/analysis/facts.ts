@@ -5,6 +5,7 @@ import type { Memory, Operand, Slot } from "../ir/operands.js";
 import type { Register } from "../ir/registers.js";
 import { Access, ALL_REGISTERS, type Effects, registerMask, type StateMask } from "../isa/effects.js";
 import type { ControlFlow } from "./control-flow.js";
+import { isVolatile } from "./counts.js";
 import { namedBy } from "./effects.js";
 import type { Loop } from "./loops.js";
 import { FRAME_POINTER } from "./masks.js";
@@ -131,10 +132,12 @@ export class Facts {
   }
 
   /**
-   * The language has no `volatile`, so a loop may be waiting for a change to any memory.
+   * Programs need not mark anything `volatile`, so a loop may be waiting for a change to any memory.
    * Where nothing else can make one, the reads of a loop that walks through memory or makes calls are spared.
    */
-  private mustBeReadAgain(at: number, { slot, base, index, symbol, segment }: Memory, isStore: boolean): boolean {
+  private mustBeReadAgain(at: number, place: Memory, isStore: boolean): boolean {
+    const { slot, base, index, symbol, segment } = place;
+    if (isVolatile(place)) return true;
     // Another segment, a bare number or a pointer may well lead to a device.
     if (segment || !(slot || symbol || (this.known.isAlone && (base || index)))) return true;
     const { open } = this;

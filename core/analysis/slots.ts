@@ -37,7 +37,7 @@ class SlotScan implements SlotUse {
     const { procedure, flow, lendsFrame } = use;
     const slots = [...procedure.frame.parameters, ...procedure.frame.locals];
     this.word = procedure.bits / 8;
-    this.plain = new Set(slots.filter(({ size }) => size <= this.word));
+    this.plain = new Set(slots.filter(({ size, volatile }) => size <= this.word && !volatile));
     this.escapes = lendsFrame;
     for (let at = 0; at < flow.nodes.length && slots.length > 0; at++) {
       const node = flow.nodes[at]!;

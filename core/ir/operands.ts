@@ -11,6 +11,8 @@ export interface Slot {
   offset: number;
   /** Made or moved by a pass, so nothing reaches it but by its name. */
   temporary?: boolean | undefined;
+  /** It stays in memory, and is read and written exactly as the source says. */
+  volatile?: boolean | undefined;
 }
 
 /** A number or an address; for a jump or call, the target. `value` may be given signed or unsigned. */

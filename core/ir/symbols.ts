@@ -45,6 +45,8 @@ export interface LinkSymbol {
   final?: boolean;
   /** A string that may share its bytes with another. */
   shareable?: boolean;
+  /** A variable that is read and written exactly as the source says, since something else may be using it. */
+  volatile?: boolean;
   /** The declared type of a variable or of a function's result, for maps and debuggers. */
   typeName?: string;
   /** A variable's size in bytes. */

@@ -151,7 +151,7 @@ export class IrPrinter {
     const heading = [this.heading(chunk)];
     if (chunk.kind === "procedure") {
       const declare = (word: string, slot: Slot): string =>
-        `  ${word} %${this.slotName(chunk, slot)}${attributes({ type: slot.typeName, size: slot.size, offset: slot.offset, temporary: slot.temporary, bounded: this.findings?.indexedInside.has(slot) })}`;
+        `  ${word} %${this.slotName(chunk, slot)}${attributes({ type: slot.typeName, size: slot.size, offset: slot.offset, temporary: slot.temporary, volatile: slot.volatile, bounded: this.findings?.indexedInside.has(slot) })}`;
       heading.push(...chunk.frame.parameters.map((slot) => declare("parameter", slot)));
       heading.push(...chunk.frame.locals.map((slot) => declare("local", slot)));
     }
@@ -188,7 +188,7 @@ export class IrPrinter {
   }
 
   private described(
-    { kind, global, exported, final, typeName, size, measures, shareable }: LinkSymbol,
+    { kind, global, exported, final, typeName, size, measures, shareable, volatile }: LinkSymbol,
     usual: LinkSymbol["kind"],
   ): string {
     return attributes({
@@ -200,6 +200,7 @@ export class IrPrinter {
       size,
       measures,
       shareable,
+      volatile,
     });
   }
 

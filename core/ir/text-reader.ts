@@ -25,6 +25,7 @@ const OF_SYMBOL = {
   exported: "flag",
   final: "flag",
   shareable: "flag",
+  volatile: "flag",
   type: "text",
   size: "number",
   measures: ["code", "data", "post"],
@@ -53,7 +54,7 @@ const OF_CHUNK = {
 } as const;
 
 type Described = Partial<
-  Pick<LinkSymbol, "kind" | "global" | "exported" | "final" | "shareable" | "size" | "measures">
+  Pick<LinkSymbol, "kind" | "global" | "exported" | "final" | "shareable" | "volatile" | "size" | "measures">
 > & {
   readonly type?: string;
 };
@@ -236,6 +237,7 @@ class Reader {
       size: "number",
       offset: "number",
       temporary: "flag",
+      volatile: "flag",
       bounded: "flag",
     });
     const { type = word === 4 ? "dword" : "word", size = word } = given;
@@ -249,6 +251,7 @@ class Reader {
       size,
       offset: given.offset ?? next,
       temporary: given.temporary,
+      ...(given.volatile && { volatile: true }),
     };
     list.push(slot);
     if (given.bounded) this.findings.indexedInside.add(slot);
@@ -383,11 +386,11 @@ class Reader {
 
 function describe(
   symbol: LinkSymbol,
-  { kind, global, exported, final, shareable, type, size, measures }: Described,
+  { kind, global, exported, final, shareable, volatile, type, size, measures }: Described,
   usual: LinkSymbol["kind"],
 ): void {
   if (symbol.kind !== "internal") symbol.kind = kind ?? usual;
-  Object.assign(symbol, { global, exported, final, shareable, typeName: type, size, measures });
+  Object.assign(symbol, { global, exported, final, shareable, volatile, typeName: type, size, measures });
 }
 
 function refuseCircles(symbols: readonly LinkSymbol[]): void {

@@ -129,11 +129,19 @@ export class CoreSettings implements Settings {
   private readonly dosString: Option<boolean>;
   private readonly aligner: Option<number>;
   private readonly stack: Option<number>;
+  private readonly keepsRulesOfC: Option<boolean>;
   private readonly flags: Record<"DE" | "IA" | "CRI" | "A" | "IV" | "BA" | "X", Option<boolean>>;
 
   constructor(private readonly options: Options) {
     this.processor = declareProcessors(options);
     this.goals = declareGoals(options);
+    this.keepsRulesOfC = options.declare({
+      type: "flag",
+      long: "fast",
+      group: "optimisation",
+      scope: "before-code",
+      help: "promise that the program keeps the rules of C, for faster code",
+    });
     this.jump = declareJumps(options);
     this.indexes = declareIndexRegisters(options);
     this.code32 = declareSwitch(options, "code32");
@@ -205,6 +213,9 @@ export class CoreSettings implements Settings {
   }
   get goal(): Goal {
     return this.goals.goal.value;
+  }
+  get fast(): boolean {
+    return this.keepsRulesOfC.value;
   }
   get expandInline(): boolean {
     return this.goals.expandInline.value;

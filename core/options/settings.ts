@@ -13,6 +13,8 @@ export interface Settings {
   readonly goal: Goal;
   /** Whether `inline` functions are expanded: follows the goal until `#inline`. */
   readonly expandInline: boolean;
+  /** --fast: the program stays within its variables, marks the shared ones `volatile`, and accepts extra precision. */
+  readonly fast?: boolean | undefined;
   /** /DE */
   readonly wideProducts: boolean;
   /** /IA */

@@ -35,7 +35,7 @@ export { isFlatSystem, systemOf } from "../analysis/system.js";
 export { liveness } from "../analysis/liveness.js";
 export { type Body } from "../analysis/body.js";
 export { type LiveValues, liveValues, virtualsOf } from "../analysis/live-values.js";
-export { Counts, isComputation, mustBeRead } from "../analysis/counts.js";
+export { Counts, isComputation, isVolatile, mustBeRead } from "../analysis/counts.js";
 export { Constants, constantsBefore, type HeldConstant } from "../analysis/constants.js";
 export { type Fact, Facts } from "../analysis/facts.js";
 export { sizeOf } from "../analysis/stack.js";

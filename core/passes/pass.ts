@@ -58,8 +58,8 @@ export interface PassObserver {
   /** Sees the program after the last pass. */
   finish?(program: Program): void;
   /** `group` is the pass's entry in the schedule, which has its phase. */
-  before?(pass: Pass, program: Program, group: PassGroup): void;
-  after?(pass: Pass, program: Program, changed: boolean, group: PassGroup): void;
+  before?(pass: Pass, program: Program, group?: PassGroup): void;
+  after?(pass: Pass, program: Program, changed: boolean, group?: PassGroup): void;
   /** Hears of what a pass throws, and may throw something better. */
   failed?(pass: Pass, error: unknown): void;
 }

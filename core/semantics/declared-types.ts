@@ -29,6 +29,7 @@ export function isPrototype({ parameterList, pointsToFunction }: Syntax.Declarat
 export interface Shape {
   readonly type: Type;
   readonly size: number;
+  readonly volatile?: boolean | undefined;
 }
 
 export function shapeOf(scope: Scope, base: Type, words: Syntax.Words, declarator: Syntax.Declarator): Shape {
@@ -47,5 +48,9 @@ export function shapeOf(scope: Scope, base: Type, words: Syntax.Words, declarato
   const size = elements * type.size;
   if (size > LIMITS.variableBytes)
     fail(`this array takes ${size} bytes, and the most is ${LIMITS.variableBytes}`, position);
-  return { type, size };
+  return { type, size, volatile: isVolatile(words, type) };
+}
+
+export function isVolatile(words: Syntax.Words, type: Type): boolean {
+  return Boolean(words.volatile || (type.kind === "struct" && type.volatile));
 }

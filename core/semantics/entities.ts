@@ -19,6 +19,8 @@ export interface StructType {
   readonly bases: readonly Field[];
   /** How many structs lie inside one another in it. */
   readonly depth: number;
+  /** Some member is `volatile`, which makes each variable of the type so. */
+  readonly volatile?: boolean;
 }
 
 export interface Field {

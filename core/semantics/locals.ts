@@ -3,7 +3,7 @@ import type { Slot } from "../ir/operands.js";
 import type * as Syntax from "../syntax/tree.js";
 import { assignStruct, checkEffect } from "./assignments.js";
 import { callFunction } from "./calls.js";
-import { baseType, isPrototype, shapeOf } from "./declared-types.js";
+import { baseType, isPrototype, isVolatile, type Shape, shapeOf } from "./declared-types.js";
 import { fixedAddress, offsetBy, type Type, type Variable } from "./entities.js";
 import { checkAs, refuseStringAsByte } from "./expressions.js";
 import { declarePrototype } from "./functions.js";
@@ -26,13 +26,14 @@ export function variableIn(slot: Slot, type: Type): Variable {
 }
 
 /** Locals go down from the frame pointer in the order they are declared. */
-function allocate(scope: Scope, { text, position }: Syntax.Name, type: Type, size: number): Variable {
+function allocate(scope: Scope, { text, position }: Syntax.Name, { type, size, volatile }: Shape): Variable {
   const { frame } = scope.routine!;
   if (!frame) throw new NotExpandable(true);
   const offset = (frame.locals.at(-1)?.offset ?? 0) - roundUp(size, scope.word.size);
   const most = 2 ** (8 * scope.word.size - (scope.word.size === 2 ? 0 : 1)) - 1;
   if (-offset > most) fail(`the locals take ${-offset} bytes, and the most is ${most}`, position);
   const slot: Slot = { name: text, typeName: type.name, size, offset };
+  if (volatile) slot.volatile = true;
   frame.locals.push(slot);
   return variableIn(slot, type);
 }
@@ -78,7 +79,7 @@ function scheduleDestructor(scope: Scope, { type, address }: Variable, position:
 
 function declareLocal(scope: Scope, base: Type, words: Syntax.Words, declarator: Syntax.Declarator): void {
   const name = declarator.name!;
-  const { type, size } = shapeOf(scope, base, words, declarator);
+  const shape = shapeOf(scope, base, words, declarator);
   if (words.static) {
     if (scope.routine!.expansion) throw new NotExpandable(true);
     const symbol = {
@@ -86,10 +87,10 @@ function declareLocal(scope: Scope, base: Type, words: Syntax.Words, declarator:
       kind: "variable",
       position: name.position,
     } as const;
-    return addLocal(scope, name, defineVariable(scope, { ...symbol }, { type, size }, declarator, "plain"));
+    return addLocal(scope, name, defineVariable(scope, { ...symbol }, shape, declarator, "plain"));
   }
   if (declarator.count === "open") fail("a local array needs a length", declarator.position);
-  const variable = allocate(scope, name, type, size);
+  const variable = allocate(scope, name, shape);
   addLocal(scope, name, { ...variable, isArray: declarator.count !== undefined });
   initialise(scope, variable, declarator);
   scheduleDestructor(scope, variable, name.position);
@@ -123,7 +124,11 @@ export function declareLocals(scope: Scope, declaration: Syntax.Variables): void
     const base = baseType(scope, declaration);
     if (namelessUnion(declaration)) {
       for (const [name, member] of unionMembers(
-        allocate(scope, { text: "union", position }, base, base.size),
+        allocate(
+          scope,
+          { text: "union", position },
+          { type: base, size: base.size, volatile: isVolatile(words, base) },
+        ),
         position,
       ))
         addLocal(scope, name, member);

@@ -38,6 +38,7 @@ class Layout {
       fail(`'${this.type.name}' cannot contain itself`, position);
     }
     const base = baseType(this.scope, declaration);
+    if (words.volatile) this.type.volatile = true;
     if (!declarators.length && words.type?.kind === "aggregate" && !words.type.tag)
       this.embed(base as StructType, position);
     for (const declarator of declarators) {
@@ -71,6 +72,7 @@ class Layout {
     const field: Field = { kind: "field", type, offset, size };
     this.advanceTo((offset + size) * 8);
     if (type.kind === "struct") this.type.depth = Math.max(this.type.depth, type.depth + 1);
+    if (type.kind === "struct" && type.volatile) this.type.volatile = true;
     if (size && (type.kind === "scalar" || type.fields.length)) this.fields.push(field);
     return field;
   }
@@ -94,13 +96,13 @@ class Layout {
 
   private variable(base: Type, words: Syntax.Words, declarator: Syntax.Declarator): void {
     const name = declarator.name!;
-    const { type, size } = shapeOf(this.scope, base, words, declarator);
+    const shape = shapeOf(this.scope, base, words, declarator);
     if (words.static) {
       const symbol = { name: `${this.type.name}::${name.text}`, kind: "variable", position: name.position } as const;
-      return this.add(name, defineVariable(this.scope, symbol, { type, size }, declarator, "plain"));
+      return this.add(name, defineVariable(this.scope, symbol, shape, declarator, "plain"));
     }
     if (declarator.initialiser) fail("a member has no initialiser; give one to the variable", declarator.position);
-    this.add(name, { ...this.place(type, size), isArray: declarator.count !== undefined });
+    this.add(name, { ...this.place(shape.type, shape.size), isArray: declarator.count !== undefined });
   }
 
   private bitField(type: Type, { name, bits, position }: Syntax.Declarator): void {

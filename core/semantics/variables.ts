@@ -3,7 +3,7 @@ import type { Node } from "../ir/nodes.js";
 import type { Chunk } from "../ir/program.js";
 import type { LinkSymbol } from "../ir/symbols.js";
 import type * as Syntax from "../syntax/tree.js";
-import { baseType, isPrototype, type Shape, shapeOf } from "./declared-types.js";
+import { baseType, isPrototype, isVolatile, type Shape, shapeOf } from "./declared-types.js";
 import { type Field, fixedAddress, offsetBy, type StructType, type Type, type Variable } from "./entities.js";
 import { declarePrototype } from "./functions.js";
 import { initialData } from "./initialisers.js";
@@ -27,14 +27,14 @@ function chunkOf(
 export function defineVariable(
   outer: Scope,
   symbol: LinkSymbol,
-  { type, size }: Shape,
+  { type, size, volatile }: Shape,
   { initialiser, position, count }: Pick<Syntax.Declarator, "initialiser" | "position" | "count">,
   placing: "plain" | "dynamic",
 ): Variable {
   const { image, settings } = outer.unit;
   const dynamic = placing === "dynamic";
   const variable = { kind: "variable", type, address: fixedAddress({ symbol }), isArray: count !== undefined } as const;
-  Object.assign(symbol, { typeName: type.name, size });
+  Object.assign(symbol, { typeName: type.name, size }, volatile && { volatile });
   if (!initialiser && count === "open") fail("an array needs a length or an initialiser", position);
   if (!initialiser && !settings.initialiseAll) {
     const chunk = chunkOf(outer, symbol, type, { kind: "space", size }, dynamic);
@@ -112,7 +112,7 @@ function declareUnion(scope: Scope, declaration: Syntax.Variables, union: Syntax
   const whole = defineVariable(
     scope,
     symbol,
-    { type, size: type.size },
+    { type, size: type.size, volatile: isVolatile(words, type) },
     { initialiser, position },
     words.dynamic ? "dynamic" : "plain",
   );
@@ -126,10 +126,12 @@ function declareUnion(scope: Scope, declaration: Syntax.Variables, union: Syntax
 function declareGlobal(scope: Scope, base: Type, words: Syntax.Words, declarator: Syntax.Declarator): void {
   const { globals } = scope.unit;
   const name = declarator.name!;
-  const { type, size } = shapeOf(scope, base, words, declarator);
+  const shape = shapeOf(scope, base, words, declarator);
+  const { type, size } = shape;
   if (words.extern && globals.find(name.text, name.position.file)) return;
   const symbol = globals.claim(name, "variable", Boolean(words.static));
   symbol.exported = words.exported;
+  if (shape.volatile) symbol.volatile = true;
   // Declared ahead of its initialiser, which may take its address.
   globals.add(
     name,
@@ -140,7 +142,7 @@ function declareGlobal(scope: Scope, base: Type, words: Syntax.Words, declarator
   else
     globals.add(
       name,
-      defineVariable(scope, symbol, { type, size }, declarator, words.dynamic ? "dynamic" : "plain"),
+      defineVariable(scope, symbol, shape, declarator, words.dynamic ? "dynamic" : "plain"),
       Boolean(words.static),
     );
 }

@@ -157,6 +157,7 @@ export interface Words {
   interrupt?: boolean;
   exported?: boolean;
   extern?: boolean;
+  volatile?: boolean;
   /** Declared in the list of a DLL's functions. */
   imported?: boolean;
   convention?: Convention;

@@ -30,7 +30,7 @@ function guardOf(passes: PassList, compilation: Compilation, checksAll: boolean)
   let inherited: Set<string> | undefined;
   let hadVirtuals = false;
   /** `--passes` may put a pass among virtual registers whatever its phase, and then it need not remove them. */
-  const phaseFaults = (program: Program, { phase, leaves }: PassGroup): Fault[] => {
+  const phaseFaults = (program: Program, { phase, leaves }: Partial<PassGroup> = {}): Fault[] => {
     const form = leaves ?? (hadVirtuals ? undefined : phase);
     return form && form !== "values" ? verifyPhase(program, form, compilation.instructions) : [];
   };
@@ -42,7 +42,7 @@ function guardOf(passes: PassList, compilation: Compilation, checksAll: boolean)
     },
     after(pass, program, changed, group) {
       if (!inherited) return;
-      if (changed && !group.phase && !passes.ownerOf(pass)?.builtIn && hadVirtuals && hasVirtuals(program)) {
+      if (changed && !group?.phase && !passes.ownerOf(pass)?.builtIn && hadVirtuals && hasVirtuals(program)) {
         const where = "runs where registers are virtual and arithmetic may take three operands";
         const advice = `say phase: "values" if it expects that, or phase: "allocated" to run it on real registers`;
         compilation.diagnostics.warn(UNNAMED_PHASE, `${passes.describe(pass)} ${where}; ${advice}`);

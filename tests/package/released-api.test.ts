@@ -14,9 +14,6 @@ const RELEASED = path.join(import.meta.dirname, "released-api");
 /** Plugins are given these and never make one, so they may gain members that are not optional. */
 const MADE_BY_THE_COMPILER = new Set(["Compilation", "DirectiveReader", "GlobalNames", "Settings", "ExitCode"]);
 
-/** Plugins write these methods and the compiler calls them, so they may be given more arguments. */
-const CALLED_BY_THE_COMPILER = new Set(["PassObserver"]);
-
 /** A report numbers namesakes, as in `Target_2`. */
 const nameOf = (node) => (node.declarationList?.declarations[0] ?? node).name?.getText().replace(/_\d+$/, "");
 const isOptional = (node) => Boolean(node.questionToken ?? node.dotDotDotToken ?? node.initializer);
@@ -31,14 +28,16 @@ function partsOf(node) {
   return ts.isParameter(node) ? parts.filter((part) => part !== node.name) : parts;
 }
 
-function honours(promised, present, mayGain: { members: boolean; parameters: boolean }): boolean {
+function honours(promised, present, mayGainMembers: boolean): boolean {
   const [old, now] = [bare(promised), bare(present)];
-  const same = (one, other) => other !== undefined && honours(one, other, mayGain);
+  const same = (one, other) => other !== undefined && honours(one, other, mayGainMembers);
   const allAmong = (olds = [], nows = []) => olds.every((one) => nows.some((other) => same(one, other)));
   if (ts.isUnionTypeNode(old) || ts.isUnionTypeNode(now)) return allAmong(alternativesOf(old), alternativesOf(now));
   if (old.kind !== now.kind) return false;
-  if (ts.isNamedExports(old)) return old.elements.every((one) => now.elements.some((other) => nameOf(one) === nameOf(other)));
-  if (ts.isIdentifier(old) || ts.isLiteralExpression(old)) return old.text.replace(/_\d+$/, "") === now.text.replace(/_\d+$/, "");
+  if (ts.isNamedExports(old))
+    return old.elements.every((one) => now.elements.some((other) => nameOf(one) === nameOf(other)));
+  if (ts.isIdentifier(old) || ts.isLiteralExpression(old))
+    return old.text.replace(/_\d+$/, "") === now.text.replace(/_\d+$/, "");
   const gained = (now.members ?? []).filter((member) => !old.members.some((each) => nameOf(each) === nameOf(member)));
   const isReadonly = (node) => node.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.ReadonlyKeyword) ?? false;
   const [oldParts, nowParts] = [partsOf(old), partsOf(now)];
@@ -46,9 +45,9 @@ function honours(promised, present, mayGain: { members: boolean; parameters: boo
     allAmong(old.modifiers, now.modifiers) &&
     isReadonly(old) === isReadonly(now) &&
     allAmong(old.members, now.members) &&
-    (mayGain.members || gained.every(isOptional)) &&
+    (mayGainMembers || gained.every(isOptional)) &&
     (old.parameters ?? []).every((each, index) => same(each, now.parameters[index])) &&
-    (mayGain.parameters || (now.parameters ?? []).slice(old.parameters?.length).every(isOptional)) &&
+    (now.parameters ?? []).slice(old.parameters?.length).every(isOptional) &&
     oldParts.length === nowParts.length &&
     oldParts.every((part, index) => same(part, nowParts[index]))
   );
@@ -60,9 +59,8 @@ function broken(promised: string, present: string) {
     (text) => ts.createSourceFile("api.d.ts", text, ts.ScriptTarget.Latest, true).statements,
   );
   const stands = (old) => {
-    const mayGain = {
- members: ts.isClassDeclaration(old) || MADE_BY_THE_COMPILER.has(nameOf(old)), parameters: CALLED_BY_THE_COMPILER.has(nameOf(old)) };
-    return nows.some((now) => nameOf(now) === nameOf(old) && honours(old, now, mayGain));
+    const mayGainMembers = ts.isClassDeclaration(old) || MADE_BY_THE_COMPILER.has(nameOf(old));
+    return nows.some((now) => nameOf(now) === nameOf(old) && honours(old, now, mayGainMembers));
   };
   assert.ok(olds.length > 0);
   return olds.filter((old) => !stands(old)).map((old) => nameOf(old) ?? old.getText());
@@ -79,8 +77,24 @@ for (const name of fs.readdirSync(RELEASED)) {
 test("the comparison tells growth from loss", () => {
   const promised = 'export interface A { a?: "x" | "y"; b: number[]; f(p: string, q?: number): void; }';
   const isBrokenBy = ([from, to]) => broken(promised, promised.replace(from, to)).length > 0;
-  const growth = [['"y"', '"y" | "z"'], ["b:", "c?: 1; b:"], ["number)", "number, r?: 1)"], ["p:", "path:"]];
-  const loss = [[' | "y"', ""], ["a?", "a"], ["b: number[];", ""], ["b:", "c: 1; b:"], ["b:", "readonly b:"], ["q?", "q"], ["number)", "number, r: 1)"], ["string", '"s"'], ["export ", ""], ["A", "B"]];
+  const growth = [
+    ['"y"', '"y" | "z"'],
+    ["b:", "c?: 1; b:"],
+    ["number)", "number, r?: 1)"],
+    ["p:", "path:"],
+  ];
+  const loss = [
+    [' | "y"', ""],
+    ["a?", "a"],
+    ["b: number[];", ""],
+    ["b:", "c: 1; b:"],
+    ["b:", "readonly b:"],
+    ["q?", "q"],
+    ["number)", "number, r: 1)"],
+    ["string", '"s"'],
+    ["export ", ""],
+    ["A", "B"],
+  ];
   assert.equal([growth.filter(isBrokenBy), loss.filter(isBrokenBy)], [[], loss]);
 });
 

@@ -12,7 +12,6 @@ import type { Session } from "./base.js";
 const FOREIGN_WORDS = new Map([
   ["const", "C-- has no 'const'; name a constant with #define or enum"],
   ["typedef", "C-- has no 'typedef'; name a type with #define"],
-  ["volatile", "C-- has no 'volatile', and needs none"],
   ["elseif", "write 'else if'"],
   ["elif", "write 'else if'"],
 ]);

@@ -37,7 +37,16 @@ export abstract class StatementGrammar extends AssemblyGrammar {
     return this.session.environment.kindOf(this.LA(1).image) === "tag" && !this.at(T.Equals, 2) && !this.at(T.Dot, 2);
   }
 
+  /** `volatile` is no reserved word. It qualifies only where a name could not stand, and then becomes a modifier. */
+  protected readVolatile(followsType: boolean): void {
+    const { environment, stream } = this.session;
+    if (this.LA(1).image !== "volatile" || !this.at(T.Identifier) || environment.kindOf("volatile") === "tag") return;
+    const next = [T.TypeWord, T.Modifier, T.Aggregate, T.Identifier, ...(followsType ? [T.Star, T.Register] : [])];
+    if (next.some((type) => this.at(type, 2)) && this.LA(2).image !== "uses") stream.readAs(T.Modifier, "volatile");
+  }
+
   protected atDeclaration(): boolean {
+    this.readVolatile(false);
     return this.at(T.TypeWord) || this.at(T.Modifier) || this.at(T.Aggregate) || this.atTag();
   }
 

@@ -57,6 +57,7 @@ export abstract class VariableGrammar extends StatementGrammar {
     };
     this.MANY({
       GATE: () => {
+        this.readVolatile(words.type !== undefined);
         if (this.at(T.Identifier)) return !words.type && this.atTag();
         if (this.at(T.FloatRegister)) return !words.type && this.atFloatResult();
         return !words.type || !(this.at(T.TypeWord) || this.at(T.Aggregate) || this.atFreeWord());
@@ -236,6 +237,7 @@ export abstract class VariableGrammar extends StatementGrammar {
 
   /** `char * cdecl name()` */
   private readWordsAfterStars(words: Words): void {
+    this.readVolatile(true);
     if (!this.at(T.Convention) && !this.at(T.Modifier) && !this.at(T.Flag)) return;
     if (this.atFreeWord()) return;
     const { convention } = words;
