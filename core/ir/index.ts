@@ -2,7 +2,7 @@ export { instruction, internalSymbol, label, symbolsIn } from "./nodes.js";
 export type { Alignment, CallSite, Data, Instruction, Label, Node, Reference, Space } from "./nodes.js";
 export { immediate, memory } from "./operands.js";
 export type { FarPointer, Immediate, Memory, Operand, Slot } from "./operands.js";
-export type { Bits, Block, Chunk, Convention, Frame, Goal, Procedure, Program, Section } from "./program.js";
+export type { Bits, Block, Chunk, Convention, Expansion, Frame, Goal, Procedure, Program, Section } from "./program.js";
 export { labelsOf, proceduresOf } from "./program.js";
 export {
   AX,

@@ -1,4 +1,5 @@
 import type { Progress } from "../passes/progress.js";
+import type { Position } from "../source/source-file.js";
 import type { Alignment, Node } from "./nodes.js";
 import type { Slot } from "./operands.js";
 import type { LinkSymbol } from "./symbols.js";
@@ -50,6 +51,16 @@ export interface Procedure extends ChunkBase {
   virtuals?: number | undefined;
   /** The optimiser leaves it as it was lowered: the program has asked for that, or a pass has failed on it. */
   unoptimised?: boolean | undefined;
+  /** The calls that lowering has replaced by a function's body, inner ones first. */
+  readonly expansions?: readonly Expansion[] | undefined;
+}
+
+export interface Expansion {
+  readonly callee: LinkSymbol;
+  /** Of the call. */
+  readonly position: Position;
+  /** As they were lowered. */
+  readonly nodes: readonly Node[];
 }
 
 /** `raw` is what stands outside any function: a label, assembly or padding. A `constant` is never written to. */

@@ -68,13 +68,15 @@ function refuseCrossing({ unit, position }: Code, nodes: readonly Node[]): void 
     fail("this expansion has a global label or jumps out, so it cannot be in the middle of a computation", position);
 }
 
-function expand(code: Code, body: readonly Statement[]): void {
+function expand(code: Code, body: readonly Statement[], callee: Call["expanded"]): void {
   const { depth, position } = code;
   const start = code.nodes.length;
   code.depth = 0;
   for (const statement of body) lowerStatement(code, statement, Keep.NOTHING);
   Object.assign(code, { depth, position });
-  if (depth) refuseCrossing(code, code.nodes.slice(start));
+  const nodes = code.nodes.slice(start);
+  if (callee && position) code.expansions.push({ callee, position, nodes });
+  if (depth) refuseCrossing(code, nodes);
 }
 
 /** As in the original, only an object's address that has to be worked out may take the accumulator. */
@@ -112,7 +114,7 @@ function emitCall(code: Code, call: Call, keep: Keep): void {
   const { target, exit, callerPops } = call;
   const site: CallSite = { stackBytes: 0, callerPops };
   const loaded = passArguments(code, call, keep, site);
-  if (target.kind === "expansion") return expand(code, target.body);
+  if (target.kind === "expansion") return expand(code, target.body, call.expanded);
   const operand = targetOperand(code, target, loaded, keep);
   const isFarPointer = operand.kind === "memory" && operand.size > code.word;
   if (exit === "iret") code.emit(code.bits === 32 ? "pushfd" : "pushf");

@@ -2,7 +2,7 @@
 import { fail } from "../diagnostics/compile-error.js";
 import { type Instruction, instruction, label, type Node } from "../ir/nodes.js";
 import { immediate, type Memory, memory, type Operand } from "../ir/operands.js";
-import type { Bits } from "../ir/program.js";
+import type { Bits, Expansion } from "../ir/program.js";
 import { AX, BP, BX, CX, DI, DX, generalRegister, type Register, SI, SP, wholeNumber } from "../ir/registers.js";
 import type { LinkSymbol } from "../ir/symbols.js";
 import type { Unit } from "../semantics/scope.js";
@@ -29,6 +29,7 @@ const ANY = [CX, DX, SI, DI, AX, BX];
 /** The instructions of one procedure so far, and the temporaries that are on the stacks. */
 export class Code {
   readonly nodes: Node[] = [];
+  readonly expansions: Expansion[] = [];
   position: Position | undefined;
   /** Bytes of temporaries, which the program's own uses of (E)SP must not see. */
   depth = 0;

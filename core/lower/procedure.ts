@@ -32,7 +32,8 @@ export function lowerStatements(unit: Unit, statements: readonly Statement[]): N
 
 export function lowerFunction(unit: Unit, checked: CheckedFunction): Procedure {
   const { symbol, body, frame, convention, dynamic, bits, cpu, goal } = checked;
-  let nodes = lowerAll(new Code(unit, bits, cpu), body);
+  const code = new Code(unit, bits, cpu);
+  let nodes = lowerAll(code, body);
   // A function with no frame of its own works in its caller's. Spelling its locals with (E)BP shows the passes that.
   if (frame.exit === "none")
     nodes = nodes.map((node) => (node.kind === "instruction" ? withSlotsPlaced(node, checked) : node));
@@ -48,5 +49,6 @@ export function lowerFunction(unit: Unit, checked: CheckedFunction): Procedure {
     convention,
     goal,
     cpu,
+    expansions: code.expansions,
   };
 }

@@ -63,6 +63,9 @@ export { registerOf, SCRATCH_REGISTERS } from "../ir/registers.js";
 export { jumpTo, like, mapRegisters, withAddress, withOperands, withSlot } from "../ir/variants.js";
 export { hasFrame, leavesPlainly, localBytes, withSlotsPlaced, wordOf, wordsOf } from "../ir/frames.js";
 
+// Keeping track of the source of code that is copied or merged, for debuggers.
+export { inlinedAt, type CodeOrigin, originsOf, sharedWith, traceOrigins } from "../ir/origins.js";
+
 // Editing.
 export { Editor } from "../ir/editor.js";
 export { addSlot } from "../analysis/add-slot.js";

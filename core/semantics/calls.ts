@@ -166,7 +166,8 @@ export function callFunction(
 ): Call {
   const list = checkArguments(scope, given, callee.signature, callee.strict, position);
   const body = list.every((argument) => argument.register) ? expansionOf(scope, callee, expand, position) : undefined;
-  if (body) return callOf({ kind: "expansion", body }, callee.signature, list, position);
+  if (body)
+    return { ...callOf({ kind: "expansion", body }, callee.signature, list, position), expanded: callee.symbol };
   return callWith(
     scope,
     callee,

@@ -71,6 +71,8 @@ export interface Call extends Typed {
   /** What is called or, for an expansion, what runs in place of the call. */
   readonly target:
     Constant | RegisterValue | Place | { readonly kind: "expansion"; readonly body: readonly Statement[] };
+  /** The function that an expansion is the body of, unless it is a built-in operation. */
+  readonly expanded?: LinkSymbol | undefined;
   /** In the order they are evaluated. */
   readonly arguments: readonly Argument[];
   /** A method's object, which is pushed last. */

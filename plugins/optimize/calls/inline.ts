@@ -2,7 +2,7 @@ import type { CallSite, Instruction, LinkSymbol, Memory, Node } from "../../../c
 import type { Operand, Procedure, ProgramPass, Slot } from "../../../core/index.js";
 import { immediate, instruction, internalSymbol, label, memory } from "../../../core/index.js";
 import type { Body, Routine, Summaries } from "../../../core/passes/index.js";
-import { callGraph, Editor, forEachCall, isOp, isRegularCall } from "../../../core/passes/index.js";
+import { callGraph, Editor, forEachCall, inlinedAt, isOp, isRegularCall } from "../../../core/passes/index.js";
 import { like, ownsItsFrame, summaries, withSlot, wordOf } from "../../../core/passes/index.js";
 
 // Weights are counts of instructions as lowering writes them.
@@ -188,7 +188,7 @@ class Inliner {
         isOnlyCall(callee, caller),
       );
       pushes.forEach((push, word) => editor.replace(push, copy.pass(nodes[push] as Instruction, word)));
-      editor.replace(at, copy.body());
+      editor.replace(at, inlinedAt(call, copy.body()));
       if (call.site!.callerPops && pushes.length > 0) editor.remove(at + 1);
       copied.push(callee);
     });

@@ -1,7 +1,7 @@
 import type { Instruction, InstructionSet, Label, LinkSymbol, Node, ProcedurePass } from "../../../core/index.js";
 import { internalSymbol, label } from "../../../core/index.js";
 import { append, callGraph, Editor, isPrefixed, jumpTarget } from "../../../core/passes/index.js";
-import { jumpTo, mayShrink, summaries, tidyJumps } from "../../../core/passes/index.js";
+import { jumpTo, mayShrink, sharedWith, summaries, tidyJumps } from "../../../core/passes/index.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 
 const MOST_ROUNDS = 2;
@@ -57,6 +57,11 @@ function findTails(
 
 function withTailsShared(editor: Editor, tails: ReadonlyMap<number, [number, number]>): Node[] {
   const labels = new Map<number, LinkSymbol>();
+  // The last first, since the tail that it joins may in turn join an earlier one.
+  for (const [end, [kept, length]] of [...tails].sort(([a], [b]) => b - a)) {
+    for (let back = 1; back <= length; back++)
+      editor.replace(kept - back, sharedWith(editor.nodes[kept - back]!, [editor.nodes[end - back]!]));
+  }
   for (const [end, [kept, length]] of tails) {
     const start = kept - length;
     if (!labels.has(start)) {

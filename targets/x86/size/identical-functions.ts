@@ -1,6 +1,6 @@
 import type { Instruction, LinkSymbol, Node, Procedure, ProgramPass } from "../../../core/index.js";
 import { immediate, proceduresOf } from "../../../core/index.js";
-import { append, callGraph, mayShrink, selfContained } from "../../../core/passes/index.js";
+import { append, callGraph, mayShrink, selfContained, sharedWith } from "../../../core/passes/index.js";
 import { type Shapes, shapesOf } from "./shapes.js";
 
 function targetOf({ operands: [first] }: Instruction): LinkSymbol | undefined {
@@ -38,7 +38,7 @@ export const identicalFunctions: ProgramPass = {
   description: "under /OC, keep the first of functions that have the same code and whose addresses are not taken",
   onProgram(program, context): boolean {
     const [graph, fixed] = [context.get(callGraph), selfContained(context)];
-    const firsts = new Map<string, LinkSymbol>();
+    const firsts = new Map<string, Procedure>();
     const twins = new Map<LinkSymbol | undefined, LinkSymbol>();
     const calledByFixed = new Set(
       proceduresOf(program).flatMap((each) =>
@@ -56,8 +56,11 @@ export const identicalFunctions: ProgramPass = {
         fingerprint(procedure, shapesOf(context.compilation.instructions, procedure.bits)),
       ];
       const first = firsts.get(text);
-      if (!first) firsts.set(text, procedure.symbol);
-      else if (!routine.escapes && !calledByFixed.has(routine)) twins.set(procedure.symbol, first);
+      if (!first) firsts.set(text, procedure);
+      else if (!routine.escapes && !calledByFixed.has(routine)) {
+        twins.set(procedure.symbol, first.symbol);
+        first.nodes = first.nodes.map((node, at) => sharedWith(node, [procedure.nodes[at]!]));
+      }
     }
     if (twins.size === 0) return false;
     program.chunks = program.chunks.filter(({ symbol }) => !twins.has(symbol));

@@ -1,7 +1,7 @@
 import type { Chunk, Instruction, Operand, Procedure, Program, ProgramPass, Register } from "../../../core/index.js";
 import { BP, generalRegister, immediate, instruction, proceduresOf } from "../../../core/index.js";
 import { append, callGraph, Editor, like } from "../../../core/passes/index.js";
-import { mayShrink, SCRATCH_REGISTERS, selfContained, wholeMask } from "../../../core/passes/index.js";
+import { mayShrink, SCRATCH_REGISTERS, selfContained, sharedWith, wholeMask } from "../../../core/passes/index.js";
 import { findRepeats, type Repeat, type Step } from "./repeats.js";
 
 /**
@@ -83,14 +83,14 @@ function withoutSlots(node: Instruction, word: number): Instruction {
   return instruction(node.op, node.operands.map(placed), node.position);
 }
 
-function subroutineOf({ repeat, starts: [first], holder }: Choice, number: number): Procedure {
-  const { bits, cpu, goal } = first!.procedure;
-  const nodes = stepsFrom(first!, repeat.length).map(({ node }) => withoutSlots(node, bits / 8));
-  const { position } = first!.node;
-  const exit =
-    repeat.exit === "jump"
-      ? instruction("jmp", nodes.pop()!.operands, position)
-      : instruction("return", [], nodes.at(-1)!.position);
+function subroutineOf({ repeat, starts, holder }: Choice, number: number): Procedure {
+  const { bits, cpu, goal } = starts[0]!.procedure;
+  const [first, ...others] = starts.map((start) => stepsFrom(start, repeat.length));
+  const othersAt = (at: number): Instruction[] => others.map((steps) => steps[at]!.node);
+  const nodes = first!.map(({ node }, at) => withoutSlots(sharedWith(node, othersAt(at)), bits / 8));
+  const { position } = nodes[0]!;
+  const last = nodes.at(-1)!;
+  const exit = repeat.exit === "jump" ? like(last, "jmp", ...nodes.pop()!.operands) : like(last, "return");
   const lifted = holder && [
     instruction("pop", [holder], position),
     ...nodes,
@@ -134,7 +134,9 @@ export const shareSequences: ProgramPass = {
         for (const step of steps) step.taken = true;
         const editor = edited.get(procedure)!;
         editor.remove(start.at + 1, steps.at(-1)!.at);
-        editor.replace(start.at, like(start.node, "call", immediate(0, subroutine.symbol)));
+        // A backtrace shows the line of this call, so it takes that of the call that it leads to.
+        const { node } = steps.findLast((step) => step.node.op === "call") ?? start;
+        editor.replace(start.at, like(node, "call", immediate(0, subroutine.symbol)));
       }
     }
     if (callers.size === 0) return false;
