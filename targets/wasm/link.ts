@@ -8,6 +8,7 @@ import { MOST_ARGUMENT_WORDS } from "./stack/use.js";
 import { Translator } from "./translate/program.js";
 import { Graph } from "./tree/blocks.js";
 import { tidyBranches } from "./tree/branches.js";
+import { cacheGlobals } from "./tree/cache.js";
 import { settleContracts } from "./tree/contracts.js";
 import type { Global } from "./tree/expression.js";
 import { prune } from "./tree/prune.js";
@@ -26,7 +27,8 @@ function exportsOf({ roots, chunks }: Program): LinkSymbol[] {
   return exported;
 }
 
-function improve(graphs: readonly Graph[]): void {
+function improve(graphs: readonly Graph[], memoryBytes: number): void {
+  for (const graph of graphs) cacheGlobals(graph, memoryBytes);
   settleContracts(graphs);
   for (const graph of graphs) {
     for (const block of graph.blocks) prune(block, graph.contract);
@@ -83,7 +85,7 @@ export function link(program: Program, compilation: Compilation): Image {
   for (const symbol of exported.filter(({ kind }) => kind === "variable"))
     exports.set(symbol.name, { type: "i32", isMutable: false, initial: data.addressOf(symbol) });
   const graphs = [...translator.exports.values(), ...translator.graphs.values()];
-  improve(graphs);
+  improve(graphs, memoryBytes);
   const imports = [...translator.host.imports.values()];
   const { table } = translator;
   return imageOf(program, data, new Module({ imports, graphs, table, exports, segments: data.segments, memoryBytes }));
