@@ -1,11 +1,12 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { compileSnippet } from "../support/index.js";
 import { BUILDS, instantiate, outputsOf } from "./support.js";
 
 /** Runs assembly with `x` in st(0) and `y` in st(1), and gives st(0). */
 const computing = (code: string): ((x: number, y?: number) => number) =>
   instantiate(
-    `byte wide[10]; word mode; long whole;
+    `struct Ten { byte part[10]; } wide; word mode; long whole;
     double _export f(double x, y) { $fld y $fld x\n asm {\n${code.replaceAll(";", "\n")}\n} $fstp x $finit\n return x; }`,
     "/7 --no-optimize",
   ).f;
@@ -48,13 +49,29 @@ test("a large angle is reduced, and one past the x87's limit is left as it is", 
   assert.is(f(1e19), 1e19);
 });
 
-test("remainders, scaling and ten-byte values are exact", () => {
+test("remainders, scaling and decimals are exact", () => {
   assertSame("fprem", (x, y) => x % y, [...ODD, 1e22, 17], [...ODD, 3, 0.1]);
   assertSame("fprem1", (x) => ({ 5: 1, 7: -1, 7.5: -0.5, [-3]: 1 })[x]!, [5, 7, 7.5, -3], [2]);
   assertSame("fscale", (x, y) => x * 2 ** Math.trunc(y), ODD, [0, 3.9, -3.9, 1000, -1030]);
   assertSame("fxtract; fscale", (x) => x, [...POSITIVE, -7.25]);
-  assertSame("fstp ldouble wide; fld ldouble wide", (x) => x, [...ODD, ...POSITIVE]);
+
   assertSame("fbstp wide; fbld wide", (x) => x, [0, -1, 1234567890123456, -999]);
+});
+
+test("ten bytes hold a value as the x87 writes it", () => {
+  // C-- has no such type, so a pass gives the operands their size.
+  const widened = (node) =>
+    node.operands?.[0]?.symbol?.name === "wide" ? { ...node, operands: [{ ...node.operands[0], size: 10 }] } : node;
+  const widen = { name: "widen", onProcedure: ({ nodes }) => nodes.map(widened) };
+  const plugin = { name: "widen", apply: ({ hooks }) => hooks.lowered.tap("widen", (passes) => passes.add(widen)) };
+  const { bytes } = compileSnippet(
+    "double _export wide[2];\ndouble _export f(double x) { $fld x $fstp wide $fld wide $fstp x\n return x; }",
+    { options: "/WASM --no-optimize", plugins: [plugin] },
+  );
+  const { f, wide, memory }: any = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
+  for (const x of [...ODD, ...POSITIVE]) assert.ok(Object.is(f(x), x), `${x}`);
+  f(-2.5);
+  assert.is(Buffer.from(memory.buffer, wide.value, 10).toString("hex"), "00000000000000a000c0");
 });
 
 test("the control word chooses how integers are rounded", () => {

@@ -29,6 +29,7 @@ const REFUSED: [statement: string, cause: RegExp][] = [
   ["EBX = ESP; EAX = DSDWORD[EBX];", /return address/],
   ["$call next; next: $pop EAX", /return address/],
   ["if (EBX) { $add ESP, 4; return; }", /return address/],
+  ["if (EBX) { $push EAX $push EBX $nop; return; }", /still pushed/],
   ["$push EAX $push EBX $nop $ret", /still pushed/],
 ];
 

@@ -53,6 +53,18 @@ const PROGRAMS: Record<string, [text: string, expected: string]> = {
     void main() { dword p = table[0]; show(p(5, 3)); p = table[4]; show(p cdecl (5, 3)); p = table[8]; ESI = 7; p(); show(EAX); show(EDI); byHand(); }`,
     "2 53 8 6 7 21",
   ],
+  "a callee that a pointer leads to reads what its caller has pushed by hand": [
+    `dword fastcall peek() { return DSDWORD[ESP + 4]; }
+    void main() { dword n; EDI = 5; $push EDI\n EBX = #peek; n = EBX(); $pop EDI\n show(n); }`,
+    "5",
+  ],
+  "a push before a shared return is a jump": [
+    `dword wanted = 1;
+    void other() { EBX = 7; }
+    void f() { EBX = 1; if (wanted) { $push #other\n return; } EBX = 2; }
+    void main() { f(); show(EBX); wanted = 0; f(); show(EBX); }`,
+    "7 2",
+  ],
   "flags and parts of registers pass through calls": [
     `void setsCarry() { AH = 2; $stc }
     void passes() { $push EAX $pop EAX }

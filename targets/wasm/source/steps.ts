@@ -98,6 +98,7 @@ export class Steps {
       for (const node of chunk.nodes) this.add(node, chunk);
     }
     this.all.push({ kind: "data", position: undefined });
+    this.all.forEach((step, place) => step.kind === "instruction" && this.turnIntoJump(step, place));
   }
 
   instructionAt(place: number): Instruction | undefined {
@@ -125,6 +126,17 @@ export class Steps {
     return known.get(bytes)!;
   }
 
+  /** A push and then a return make a jump. The return stays, for whatever else leads to it. */
+  private turnIntoJump(step: InstructionStep, place: number): void {
+    const { op, operands, position } = step.node;
+    if (op !== "push" || !isAddress(operands[0]!)) return;
+    const next = this.instructionAt(place + 1);
+    const target = next?.op === "jmp" ? next.operands[0] : undefined;
+    const last = target?.kind === "immediate" ? this.instructionAt(this.placeOf(target) ?? -1) : next;
+    if (last?.op === "ret" && !(last.operands[0] as LinkValue | undefined)?.value)
+      this.all[place] = { ...step, node: instruction("jmp", operands, position, { written: true }) };
+  }
+
   private addLabel(symbol: LinkSymbol): void {
     this.labels.push(symbol);
     this.codeBefore.set(symbol, this.instructions);
@@ -146,13 +158,6 @@ export class Steps {
   }
 
   private addInstruction(node: Instruction, chunk: Chunk): void {
-    const last = this.instructionAt(this.all.length - 1);
-    const isJump = node.op === "ret" && !(node.operands[0] as LinkValue | undefined)?.value;
-    // A push and then a return make a jump. The return stays, for any label that stands before it.
-    if (isJump && last?.op === "push" && isAddress(last.operands[0]!)) {
-      const jump = instruction("jmp", last.operands, node.position, { written: true });
-      this.all[this.all.length - 1] = { kind: "instruction", node: jump, chunk, position: node.position };
-    }
     for (const symbol of this.labels) this.places.set(symbol, this.all.length);
     this.labels.length = 0;
     this.instructions++;

@@ -1,6 +1,6 @@
 // Settles how every unit uses the stack, since each depends on those that it calls.
 import type { PassContext, Procedure } from "../../../core/index.js";
-import { analyse, append, FRAME_POINTER, liveness } from "../../../core/passes/index.js";
+import { analyse, append, FRAME_POINTER, liveness, wordsOf } from "../../../core/passes/index.js";
 import type { Source, Unit } from "../source/units.js";
 import { eitherUse, isSameUse, NO_USE, Reach, type StackUse, VARIES } from "./use.js";
 import { type Callees, RETURN_ADDRESS, StackWalk } from "./walk.js";
@@ -69,6 +69,9 @@ export class Stacks implements Callees {
     const leavesArguments = use.pops !== undefined && (use.pops === VARIES || use.pops < 4 * use.words);
     if (walk.writesArguments && leavesArguments) use = eitherUse(use, { reach: Reach.arguments });
     if (walk.isExposed || walk.lendsFrame) use = eitherUse(use, this.useOutOfSight(unit, walk));
+    const procedure = this.procedureOf(unit);
+    const declared = Math.max(procedure ? wordsOf(procedure) : 0, (use.pops ?? 0) / 4);
+    if (use.words > declared) use = eitherUse(use, { overreach: use.words });
     this.uses.set(unit, use);
     if (this.isInTable(unit)) this.table = eitherUse(this.table, use);
     return !isSameUse(old, use);

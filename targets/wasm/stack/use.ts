@@ -16,17 +16,26 @@ export interface StackUse {
   readonly keepsFramePointer: boolean;
   /** How many words above its return address it names. */
   readonly words: number;
+  /** The same, if that is more than its header declares, and otherwise 0. */
+  readonly overreach: number;
   readonly reach: number;
 }
 
-export const NO_USE: StackUse = { pops: undefined, keepsFramePointer: true, words: 0, reach: Reach.nothing };
+export const NO_USE: StackUse = {
+  pops: undefined,
+  keepsFramePointer: true,
+  words: 0,
+  overreach: 0,
+  reach: Reach.nothing,
+};
 
 export function eitherUse(a: StackUse, b: Partial<StackUse>): StackUse {
-  const { pops = a.pops, keepsFramePointer = true, words = 0, reach = Reach.nothing } = b;
+  const { pops = a.pops, keepsFramePointer = true, words = 0, overreach = 0, reach = Reach.nothing } = b;
   return {
     pops: a.pops === undefined || a.pops === pops ? pops : VARIES,
     keepsFramePointer: a.keepsFramePointer && keepsFramePointer,
     words: Math.min(Math.max(a.words, words), MOST_WORDS),
+    overreach: Math.max(a.overreach, overreach),
     reach: Math.max(a.reach, reach, words > MOST_ARGUMENT_WORDS ? Reach.arguments : Reach.nothing),
   };
 }
@@ -35,7 +44,7 @@ export function eitherUse(a: StackUse, b: Partial<StackUse>): StackUse {
 const MOST_WORDS = 2 ** 30;
 
 export function isSameUse(a: StackUse, b: StackUse): boolean {
-  return a.pops === b.pops && a.keepsFramePointer === b.keepsFramePointer && a.words === b.words && a.reach === b.reach;
+  return (Object.keys(NO_USE) as (keyof StackUse)[]).every((key) => a[key] === b[key]);
 }
 
 /** The instructions that have one size of memory operand, whatever the variable's type. */

@@ -59,8 +59,16 @@ export class StackWalk {
     const chunk = (this.chunk = step.kind === "instruction" ? step.chunk : undefined);
     const isFramed = chunk?.kind === "procedure" && hasFrame(chunk) && chunk.symbol === unit.symbol;
     this.frameBottom = isFramed ? -4 - localBytes(chunk) : 0;
-    this.reach(unit.entry, AT_ENTRY);
+    this.reach((this.place = unit.entry), AT_ENTRY);
     while (this.waiting.length > 0) this.visit((this.place = this.waiting.pop()!));
+  }
+
+  /** How many words a call through a pointer passes: as many of those pushed as any function might want. */
+  wordsForPointer(place: number): number {
+    const { esp } = this.states.get(place)!;
+    const { words, overreach } = this.callees.table;
+    const pushed = typeof esp === "number" && esp <= this.frameBottom ? Math.ceil((this.frameBottom - esp) / 4) : words;
+    return Math.max(Math.min(words, pushed), overreach);
   }
 
   private note(use: Partial<StackUse>): void {
@@ -69,6 +77,7 @@ export class StackWalk {
 
   private reach(place: number, state: Pointers): void {
     const old = this.states.get(place);
+    this.checkBalance(place, state);
     const now = old ? merged(old, state) : state;
     // Any other step is reached from just one, and so takes over what is known there.
     const isJoin = old !== undefined && this.source.targets.has(place);
@@ -76,6 +85,18 @@ export class StackWalk {
     if (now === old) return;
     this.states.set(place, now);
     this.waiting.push(place);
+  }
+
+  /** Paths that share a return are checked one by one, while it is still known what each has pushed. */
+  private checkBalance(place: number, { esp }: Pointers): void {
+    const { steps, targets } = this.source;
+    if (typeof esp !== "number" || !targets.has(place)) return;
+    const first = steps.instructionAt(place);
+    const popsFrame = first?.op === "pop" && first.operands[0] === EBP;
+    const last = popsFrame ? steps.instructionAt(place + 1) : first;
+    const left = popsFrame ? esp + 4 : esp;
+    if (left !== 0 && last && this.source.effectsOf(last).flow === "return")
+      this.faults.set(this.place, left < 0 ? UNBALANCED : RETURN_ADDRESS);
   }
 
   private visit(place: number): void {
@@ -203,7 +224,7 @@ export class StackWalk {
     if (isDirect && target === undefined) return;
     const use = isDirect ? callees.useOf(source.unitAt(target!)) : callees.table;
     const stated = isDirect ? undefined : removedByPointerCall(source, this.unit, place);
-    this.lend(state, use, stated === undefined ? 4 * use.words : node.site!.stackBytes);
+    this.lend(state, use, 4 * (isDirect ? use.words : this.wordsForPointer(place)));
     if (use.pops === undefined) return;
     const pops = isDirect ? use.pops : (stated ?? VARIES);
     const after = withStackPointer(state, pops === VARIES ? "unknown" : moved(state.esp, pops));

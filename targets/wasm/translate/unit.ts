@@ -142,12 +142,12 @@ class UnitTranslator {
     const { machine, source, around } = this;
     const top = machine.hold(machine.register(SP));
     const unit = node.operands[0]?.kind === "immediate" ? source.unitAt(this.targetOf(node)) : undefined;
-    const { words, pops } = unit ? around.stacks.useOf(unit) : around.stacks.table;
+    const { pops } = unit ? around.stacks.useOf(unit) : around.stacks.table;
     const stated = unit ? pops : removedByPointerCall(source, this.unit, machine.place);
-    const given = unit || stated === undefined ? words : Math.min(words, Math.ceil(node.site!.stackBytes / 4));
+
     const callee = unit
       ? around.callee(unit, node.position)
-      : around.pointerCallee(indexOf(this.pointerOf(node), FIRST_FUNCTION), given);
+      : around.pointerCallee(indexOf(this.pointerOf(node), FIRST_FUNCTION), this.walk.wordsForPointer(machine.place));
     emitCall(machine, callee, top, this.walk.frameBottom);
     if (pops === undefined) this.trap();
     else machine.setRegister(SP, add(top, stated === undefined || stated === VARIES ? get(REMOVED) : stated));
