@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 import { CompilerState, Extractor, ExtractorConfig } from "@microsoft/api-extractor";
 
 const ROOT = path.join(import.meta.dirname, "..");
+/** A test holds cmmc/browser to the names of cmmc, so it needs no report. */
 const ENTRIES = {
   cmmc: "cli/api",
   "cmmc-testing": "cli/testing",

@@ -1,10 +1,11 @@
-// What an installed package needs besides the bundle: types, the config's schema and the licences of what is bundled.
+// What an installed package needs besides the bundle: the build for browsers, types, the config's schema and licences.
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import envelope from "../cli/config/schema.json" with { type: "json" };
 import { schemaProperties } from "../cli/config/option-values.js";
 import { isForConfig } from "../cli/driver.js";
+import { buildForBrowsers } from "./build-browser.js";
 import { builtInCompilation } from "./built-in-options.js";
 
 const ROOT = path.join(import.meta.dirname, "..");
@@ -17,7 +18,13 @@ function writeTypes(): void {
   const tsc = path.join(ROOT, "node_modules", "typescript", "bin", "tsc");
   const flags = ["--declaration", "--emitDeclarationOnly", "--noCheck", "--rootDir", ROOT, "--outDir", all];
   execFileSync(process.execPath, [tsc, "-p", ROOT, ...flags], { stdio: "inherit" });
-  const reached = new Set(["cli/api.d.ts", "cli/testing.d.ts", "core/passes/index.d.ts", "core/kit/index.d.ts"]);
+  const reached = new Set([
+    "cli/api.d.ts",
+    "cli/browser/index.d.ts",
+    "cli/testing.d.ts",
+    "core/passes/index.d.ts",
+    "core/kit/index.d.ts",
+  ]);
   for (const name of reached) {
     const folder = path.posix.dirname(name);
     const text = fs.readFileSync(path.join(all, name), "utf8").replace(/(?<=from "|import\(")[^"]+/g, (module) => {
@@ -51,16 +58,17 @@ function noticeOf(folder: string): string {
   return [`${name} ${version} (${license})`, ...texts].join("\n\n");
 }
 
-function writeNotices(inputs: readonly string[]): void {
+function writeNotices(file: string, holder: string, inputs: readonly string[]): void {
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
   const notices = [...folders].toSorted().map((folder) => noticeOf(path.join(ROOT, folder)));
-  const text = ["cmmc.cjs holds code from these packages.", ...notices].join(`\n\n${"-".repeat(80)}\n\n`);
-  fs.writeFileSync(path.join(DIST, "NOTICES.txt"), `${text}\n`);
+  const text = [`${holder} code from these packages.`, ...notices].join(`\n\n${"-".repeat(80)}\n\n`);
+  fs.writeFileSync(path.join(DIST, file), `${text}\n`);
 }
 
 /** `inputs` are the files in the bundle. */
-export function completePackage(inputs: readonly string[]): void {
+export async function completePackage(inputs: readonly string[]): Promise<void> {
+  writeNotices("browser/NOTICES.txt", "The scripts in this folder hold", await buildForBrowsers());
   writeTypes();
   writeSchema();
-  writeNotices(inputs);
+  writeNotices("NOTICES.txt", "cmmc.cjs holds", inputs);
 }

@@ -81,4 +81,4 @@ writeExports("index.js", "api", loader);
 for (const part of ["testing", "passes", "formats"] as const) writeExports(`${part}.js`, part, loader);
 // In a plain Node, because bytecode depends on V8's flags.
 spawnSync(process.execPath, [path.join(import.meta.dirname, "warm-up.cjs")], { stdio: "inherit" });
-if (process.argv.includes("--package")) (await import("./build-package.js")).completePackage(inputs);
+if (process.argv.includes("--package")) await (await import("./build-package.js")).completePackage(inputs);

@@ -1,6 +1,5 @@
 // The names of the Windows API, as the tables of lib/cmmc/win32 give them.
-import fs from "node:fs";
-import { createRequire } from "node:module";
+import { tableText } from "./table-text.js";
 
 /** A file with one row to a line, sorted by the name that begins it. It is searched by halves, and never parsed. */
 class Table {
@@ -8,11 +7,8 @@ class Table {
 
   constructor(private readonly file: string) {}
 
-  /** Read as a part of the compiler and not through the host, since resource scripts need it with any host. */
   private get text(): string {
-    if (this.loaded !== undefined) return this.loaded;
-    const path = createRequire(`${import.meta.dirname}/`).resolve(`#lib/cmmc/win32/${this.file}.txt`);
-    return (this.loaded = fs.readFileSync(path, "latin1"));
+    return (this.loaded ??= tableText(this.file));
   }
 
   names(): string[] {
