@@ -47,6 +47,12 @@ for (const [statement, cause] of REFUSED) {
   });
 }
 
+test("16-bit code is refused at its line", () => {
+  const text = "#code32 FALSE\nvoid old() { AX = 1; }\n#code32 TRUE\nvoid main() { old(); }";
+  const [error] = tryCompile(text, { options: "/WASM" }).diagnostics.filter(({ severity }) => severity === "error");
+  assert.equal([error.location?.line, error.message], [2, "WebAssembly output cannot hold 16-bit code"]);
+});
+
 test("what nothing reaches is not refused", () => {
   const { f } = instantiate("void unused() { $in AL, DX }\ndword _export f() { return 3; $int 3\n }", "--no-optimize");
   assert.is(f(), 3);

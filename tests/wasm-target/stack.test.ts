@@ -114,6 +114,26 @@ for (const options of BUILDS) {
     assert.equal(seen, [-1, -(2n ** 60n), 1.5, 0.1]);
   });
 
+  test(`a global is read afresh after anything that may have changed it [${options}]`, () => {
+    const module = instantiate(
+      `extern cdecl "env" { void host(); }
+      dword _export g = 1;
+      dword _export f(dword at, turns) {
+        dword sum = 0;
+        loop (turns) {
+          if (turns == 99) sum += DSDWORD[0x60000000];
+          sum += g; DSBYTE[#g + 1] = 1;
+          sum += g; DSDWORD[at] = 0x10000;
+          sum += g; host();
+        }
+        return sum;
+      }`,
+      options,
+      { env: { host: () => (new Int32Array(module.memory.buffer, module.g.value, 1)[0] = 2) } },
+    );
+    assert.is(module.f(module.g.value, 2), 1 + 0x101 + 0x10000 + 2 + 0x102 + 0x10000);
+  });
+
   test(`what goes wrong only at run time traps [${options}]`, () => {
     const module = instantiate(
       `dword guard = 7, hidden;

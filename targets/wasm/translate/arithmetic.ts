@@ -168,7 +168,7 @@ function divide(signed: boolean): Translation {
 
 const subtractWithBorrow = withCarry(differenceOf, cancelled);
 
-export const ARITHMETIC: Translations = {
+export const arithmeticTranslations = (): Translations => ({
   add(machine, node) {
     const operands = both(machine, node);
     finish(machine, operands.to, sumOf(machine, operands));
@@ -216,4 +216,4 @@ export const ARITHMETIC: Translations = {
     const opposite = machine.hold(not(machine.flags.get("carry")));
     machine.flags.define({ carry: () => opposite });
   },
-};
+});

@@ -38,7 +38,7 @@ function leave(machine: Machine, value: Expression): void {
   machine.flags.define(ofResult(machine.hold(machine.register(AX, 1)), 1));
 }
 
-export const DECIMAL: Translations = {
+export const decimalTranslations = (): Translations => ({
   daa: packed(add),
   das: packed(subtract),
   aaa: unpacked(add),
@@ -51,4 +51,4 @@ export const DECIMAL: Translations = {
     const tens = apply("i32.mul", machine.register(AX + 4, 1), radixOf(machine, node));
     leave(machine, and(add(machine.register(AX, 1), tens), 0xff));
   },
-};
+});

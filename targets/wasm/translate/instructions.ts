@@ -1,11 +1,11 @@
 // Chooses the translation of an instruction that does not transfer control, or says why it has none.
 import type { Instruction, Traits } from "../../../core/index.js";
-import { ARITHMETIC } from "./arithmetic.js";
-import { DECIMAL } from "./decimal.js";
+import { arithmeticTranslations } from "./arithmetic.js";
+import { decimalTranslations } from "./decimal.js";
 import { floatTranslations } from "./floats.js";
 import { type Machine, ONE_SEGMENT, type Translation, type Translations } from "./machine.js";
-import { conditional, MOVES } from "./moves.js";
-import { SHIFTS } from "./shifts.js";
+import { conditional, moveTranslations } from "./moves.js";
+import { shiftTranslations } from "./shifts.js";
 import { prefix, stringTranslations } from "./strings.js";
 
 const SYSTEM = "it needs a real processor, or an operating system's rights";
@@ -23,16 +23,17 @@ const PORTS: Translations = {
   outsd: refusePort,
 };
 
+/** Made on first use, so that other targets do not pay for them. */
 let translations: ReadonlyMap<string, Translation> | undefined;
 
 function translationOf(op: string): Translation | undefined {
   translations ??= new Map(
     Object.entries({
       ...PORTS,
-      ...MOVES,
-      ...ARITHMETIC,
-      ...SHIFTS,
-      ...DECIMAL,
+      ...moveTranslations(),
+      ...arithmeticTranslations(),
+      ...shiftTranslations(),
+      ...decimalTranslations(),
       ...stringTranslations(),
       ...floatTranslations(),
     }),

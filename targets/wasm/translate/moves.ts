@@ -56,7 +56,7 @@ export function conditional(machine: Machine, { operands: [to, from] }: Instruct
   machine.write(to!, choose(holds, machine.read(from, machine.sizeOf(to!)), machine.read(to!)));
 }
 
-export const MOVES: Translations = {
+export const moveTranslations = (): Translations => ({
   mov(machine, { operands: [to, from] }) {
     const size = machine.sizeOf(to!);
     const isSelector = from!.kind === "register" && from!.family === "segment" && to!.kind === "memory";
@@ -125,4 +125,4 @@ export const MOVES: Translations = {
   cld: (machine) => machine.act(setGlobal(DIRECTION, 0)),
   std: (machine) => machine.act(setGlobal(DIRECTION, 1)),
   ud2: (machine) => machine.act(node("unreachable")),
-};
+});

@@ -119,7 +119,7 @@ function scanning(find: (value: Expression) => Expression): Translation {
   };
 }
 
-export const SHIFTS: Translations = {
+export const shiftTranslations = (): Translations => ({
   shl: shiftUp,
   sal: shiftUp,
   shr: shifting((shift) => {
@@ -160,4 +160,4 @@ export const SHIFTS: Translations = {
     const [even, odd] = [and(value, 0x00ff00ff), and(value, 0xff00ff00)];
     machine.write(operand!, or(apply("i32.rotr", even, 8), apply("i32.rotl", odd, 8)));
   },
-};
+});
