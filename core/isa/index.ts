@@ -9,5 +9,5 @@ export { oppositeJump } from "./opposite-jump.js";
 export { printInstruction, printOperand } from "./print.js";
 export type { SymbolNamer } from "./print.js";
 export { PROCESSORS } from "./processors.js";
-export type { InstructionRow, InstructionTable, MnemonicColumns, Operation } from "./table.js";
+export type { FloatOperation, InstructionRow, InstructionTable, MnemonicColumns, Operation } from "./table.js";
 export type { Traits } from "./traits.js";

@@ -45,6 +45,8 @@ export interface InstructionRow {
 /** `>>` shifts in zeros, and `signed >>` copies of the sign. */
 export type Operation = "+" | "-" | "*" | "&" | "|" | "^" | "<<" | ">>" | "signed >>" | "negate" | "complement";
 
+export type FloatOperation = "+" | "-" | "*" | "/" | "negate" | "abs" | "sqrt";
+
 /** What a mnemonic means, where its rows cannot show it. `Traits` explains each. */
 export interface MnemonicColumns {
   readonly computes?: Operation;
@@ -54,6 +56,10 @@ export interface MnemonicColumns {
   readonly stacks?: "flags" | "registers";
   readonly loadsSegment?: SegmentName;
   readonly x87?: boolean;
+  readonly x87Stack?: readonly [takes: number, leaves: number];
+  readonly x87Computes?: FloatOperation;
+  readonly reversed?: boolean;
+  readonly floatState?: "reveals" | "controls" | "resets";
 }
 
 export interface InstructionTable {

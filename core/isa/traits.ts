@@ -4,7 +4,7 @@ import { conditionNamed, withCondition, type Condition } from "./conditions.js";
 import { ALL_REGISTERS, Flag, type Flow, type StateMask } from "./effects.js";
 import type { Form } from "./form.js";
 import { familyOf, vectorBytes } from "./operand-kinds.js";
-import type { MnemonicColumns, Operation } from "./table.js";
+import type { FloatOperation, MnemonicColumns, Operation } from "./table.js";
 
 /** All are false, zero or undefined for a mnemonic that no table has. */
 export interface Traits {
@@ -46,6 +46,13 @@ export interface Traits {
   /** It steps through memory at (E)SI or (E)DI. */
   readonly isString: boolean;
   readonly isX87: boolean;
+  /** How many values it takes from the top of the x87 stack and how many it leaves there, if that is all it does to it. */
+  readonly x87Stack?: MnemonicColumns["x87Stack"];
+  readonly x87Computes?: FloatOperation | undefined;
+  /** The destination is the right side of `x87Computes`. */
+  readonly isReversed?: boolean;
+  /** It reveals the status of the x87 or of SSE, controls their rounding and exceptions, or resets the x87. */
+  readonly floatState?: MnemonicColumns["floatState"];
 
   /** For each operand, the `Access` bits of all its forms. */
   readonly access: readonly number[];
@@ -112,6 +119,10 @@ export function traitsOf(forms: readonly Form[]): Traits {
     loadsSegment: loadsSegment && registerNamed(loadsSegment),
     isString: forms.some(isString),
     isX87: columns.x87 ?? forms.some(isEscape),
+    x87Stack: columns.x87Stack,
+    x87Computes: columns.x87Computes,
+    isReversed: columns.reversed ?? false,
+    floatState: columns.floatState,
     access: accessOf(forms),
     changes: changesOf(forms),
     families: new Set(kinds.flatMap((kind) => familyOf(kind) ?? [])),

@@ -1,6 +1,7 @@
 import { instruction, Layout, type Plugin, type Target } from "../../core/index.js";
 import { conditionalMoves } from "./branches/conditional-moves.js";
 import { switchTables } from "./branches/switch-tables.js";
+import { FLOAT_PASSES } from "./floats/index.js";
 import { buildFrames } from "./frames.js";
 import { loadThroughStack } from "./peepholes/load-through-stack.js";
 import { shortestForms } from "./peepholes/shortest-forms.js";
@@ -23,6 +24,7 @@ const target: Target = {
   phases: ["lowered", "values", "allocated", "encoded"],
   passes: [
     identicalFunctions,
+    ...FLOAT_PASSES,
     allocateRegisters,
     reuseRegisters,
     removeDeadStores,

@@ -26,12 +26,16 @@ interface Traits {
 }
 
 function traitsOf({ slots, summary, use }: Body): Traits {
-  const { nodes, frame } = use.procedure;
+  const { nodes, frame, goal } = use.procedure;
   // What an unbalanced body leaves on the stack, only its own `leave` or `ret` deals with.
   const isSelfContained = frame.exit === "ret" && ownsItsFrame(summary) && !slots.escapes && use.stack.balanced;
   let weight = isSelfContained && !summary.routine.escapes ? -1 : Infinity;
   for (const node of nodes) if (node.kind === "instruction" && node.op !== "forget") weight++;
-  const memoryBytes = frame.locals.reduce((bytes, slot) => bytes + (slots.plain.has(slot) ? 0 : slot.size), 0);
+  // Under /OS, floats and what carries them to the x87 are taken to live there.
+  const isHeld = (slot: Slot): boolean =>
+    slots.plain.has(slot) ||
+    (goal === "speed" && slot.size <= 8 && (slot.temporary || slot.typeName === "float" || slot.typeName === "double"));
+  const memoryBytes = frame.locals.reduce((bytes, slot) => bytes + (isHeld(slot) ? 0 : slot.size), 0);
   return { weight, memoryBytes };
 }
 
