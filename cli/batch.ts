@@ -14,7 +14,7 @@ import { formatDiagnostic } from "./messages.js";
 import { defaultOptions, inOrder, isUseOf, type Job, type Plan } from "./plan.js";
 import { withPluginLine } from "./plugin-trace.js";
 import { failureOf, type Report, type Reporter } from "./reporter.js";
-import { runInTerminal } from "./run/terminal.js";
+import { checkRunOptions, runProgram } from "./run/command.js";
 import { saveMemoryIfLarge } from "./save-memory.js";
 import { isWindows, type World } from "./world.js";
 import { isDiscardedOnWindows, writeFiles } from "./write-files.js";
@@ -111,6 +111,7 @@ export class Batch {
       source = sources.main ? join(way || ".", sources.main.name) : source;
       unreported = result.diagnostics;
       const { settings } = driver;
+      if (result.exitCode === 0) checkRunOptions(settings, this.plan.jobs.length);
       const optionFiles = uses.flatMap(({ position }) => position?.file.path ?? []);
       const inputs = [...new Set([...result.inputs, ...optionFiles])];
       const outputFolder = uses.findLast(isUseOf("output-dir", options))?.value;
@@ -123,7 +124,8 @@ export class Batch {
       if (!willRun) return result.exitCode;
       const { bytes, path: name } = result.files[0]!;
       const program = { name, bytes, target: settings.target()!, args: line.programArguments };
-      return await runInTerminal(program, job.folder, settings.timeout.value, this.session);
+      const places = { folder: job.folder, inputs };
+      return await runProgram({ ...program, ...places }, settings, this.session);
     } catch (error) {
       const failure = failureOf(error);
       reporter.report({ ...failure, source, diagnostics: [...unreported, ...failure.diagnostics] });

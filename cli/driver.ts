@@ -13,6 +13,8 @@ export interface DriverSettings {
   readonly run: Option<boolean>;
   /** In seconds. */
   readonly timeout: Option<number>;
+  readonly keys: Option<string | undefined>;
+  readonly screenshot: Option<string | undefined>;
   readonly dependencies: Option<boolean>;
   readonly dependencyFile: Option<string | undefined>;
   target(): Target | undefined;
@@ -79,9 +81,11 @@ function declareSettings(compilation: Compilation): DriverSettings {
   const { options } = compilation;
   const flag = (long: string, borrowed: string[], help: string): Option<boolean> =>
     options.declare({ ...SHARED, type: "flag", long, borrowed, help });
+  const text = (long: string, argument: string, help: string): Option<string | undefined> =>
+    options.declare({ ...SHARED, type: "text", long, argument, help });
   return {
     quiet: flag("quiet", ["q"], "print no summary line, and nothing for #print"),
-    run: flag("run", [], "run WebAssembly, or emulate a DOS or flat 32-bit program; its arguments follow --"),
+    run: flag("run", [], "run the program, in an emulator if it needs one; its arguments follow --"),
     timeout: options.declare({
       ...SHARED,
       type: "number",
@@ -90,6 +94,8 @@ function declareSettings(compilation: Compilation): DriverSettings {
       max: 1_000_000,
       help: "the seconds that --run allows; 0 sets no limit",
     }),
+    keys: text("keys", "text", "with --run, type this on a DOS program's keyboard, such as y{enter}{left}{esc}"),
+    screenshot: text("screenshot", "file.png", "with --run, save a DOS program's screen when it ends or times out"),
     dependencies: flag(
       "dependencies",
       ["m", "md", "mm"],

@@ -4,6 +4,8 @@ import path from "node:path";
 export interface Stream {
   readonly isTTY?: boolean;
   readonly columns?: number;
+  /** A descriptor that another process can write to. */
+  readonly fd?: number;
   write(data: string | Uint8Array): unknown;
 }
 

@@ -72,6 +72,17 @@ function writeExports(file: string, part: "api" | "testing" | "passes" | "format
   fs.writeFileSync(path.join(DIST, file), text);
 }
 
+/** With no passes, so that a fault in one cannot hide from the tests that this program runs. */
+function compileDosLauncher({ bundle: { api } }: typeof Loader): void {
+  const { files, diagnostics } = api.compile({
+    source: "cli/run/dos-launcher.c--",
+    options: "--no-optimize",
+    folder: ROOT,
+  });
+  if (!files[0]) throw new Error(diagnostics.map((each) => api.formatDiagnostic(each)).join(""));
+  fs.writeFileSync(path.join(DIST, "dos-launcher.com"), files[0].bytes);
+}
+
 fs.rmSync(DIST, { recursive: true, force: true });
 fs.mkdirSync(DIST);
 // esbuild has printed its own errors.
@@ -79,6 +90,7 @@ const [inputs] = await Promise.all([bundleCompiler(), bundleLaunchers()]).catch(
 const loader = createRequire(import.meta.url)("../dist/load-bundle.cjs") as typeof Loader;
 writeExports("index.js", "api", loader);
 for (const part of ["testing", "passes", "formats"] as const) writeExports(`${part}.js`, part, loader);
+compileDosLauncher(loader);
 // In a plain Node, because bytecode depends on V8's flags.
 spawnSync(process.execPath, [path.join(import.meta.dirname, "warm-up.cjs")], { stdio: "inherit" });
 if (process.argv.includes("--package")) await (await import("./build-package.js")).completePackage(inputs);

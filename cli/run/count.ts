@@ -2,6 +2,7 @@ import { fail } from "../../core/diagnostics/compile-error.js";
 import { ONLY_SMALL_DOS } from "./dos-calls.js";
 import { runFlat } from "./flat.js";
 import { type Runnable, runPrograms, type Target } from "./index.js";
+import { startMachine } from "./load-machine.js";
 import { countDos } from "./real-mode.js";
 import { RUN_FAILED, type RunResult } from "./run-result.js";
 
@@ -23,6 +24,7 @@ export async function countPrograms(programs: readonly Runnable[], timeout: numb
   const share = (counter: string): Runnable[] => programs.filter((_, index) => counters[index] === counter);
   const dos = await countDos(share("dos"), timeout);
   const flat = await runFlat(
+    startMachine,
     share("flat").map((program) => ({ ...program, origin: program.target.origin })),
     timeout,
   );

@@ -1,19 +1,19 @@
+import fs from "node:fs";
 import path from "node:path";
 import { Worker } from "node:worker_threads";
-import { fail } from "../../core/diagnostics/compile-error.js";
-import { toBytes } from "../../core/source/encoding.js";
 import { COMPILER_FOLDER } from "../installation.js";
-import { Launchers, LONGEST_TAIL } from "./dos-launcher.js";
-import { MARK, type DosBatch, type DosEvent } from "./dos-protocol.js";
-import { findEmulator, NOTHING, RUN_FAILED, timeoutFault, type RunResult } from "./run-result.js";
+import type { Signal } from "./dos-box.js";
+import { type DosProgram, driveFor, statusOf } from "./dos-drive.js";
+import type { DosBatch, DosEvent } from "./dos-protocol.js";
+import { findEmulator } from "./find-emulator.js";
+import { NOTHING, RUN_FAILED, timeoutFault, type RunResult } from "./run-result.js";
 
-export interface DosProgram {
-  /** A COM or an EXE file. */
-  readonly bytes: Uint8Array;
-  readonly args?: readonly string[] | undefined;
-  readonly input?: Uint8Array | undefined;
-  /** Put in the program's folder, by 8.3 path. */
-  readonly files?: ReadonlyMap<string, Uint8Array> | undefined;
+/** What the command asks for, beyond what a test of many programs does. */
+export interface DosManner {
+  /** Hears of what the program does. With it, all text that goes through the BIOS counts as output. */
+  readonly watch?: (signal: Signal) => void;
+  /** Gives one program the screen and the keyboard. It needs `watch`. */
+  readonly screen?: DosBatch["screen"];
 }
 
 type Drive = ReadonlyMap<string, Uint8Array>;
@@ -25,38 +25,24 @@ interface Session {
   readonly drive: Drive | undefined;
   /** For the program after those that finished. */
   readonly stopped: RunResult | undefined;
+  readonly screenshot: Uint8Array | undefined;
 }
 
 const START_TIMEOUT = 120_000;
 const ANSWER_TIMEOUT = 10_000;
 const LONGEST_ECHO = 1 << 16;
 
-export function tailOf(args: readonly string[]): string {
-  const tail = toBytes(args.map((word) => (/^\S+$/.test(word) ? ` ${word}` : ` "${word}"`)).join(""), "cp866");
-  if (tail.length <= LONGEST_TAIL) return tail;
-  return fail(`a DOS command line holds ${LONGEST_TAIL} characters, not ${tail.length}`, undefined, RUN_FAILED);
+function startWorker(programs: readonly DosProgram[], { watch, screen }: DosManner): Worker {
+  const dist = path.join(COMPILER_FOLDER, "dist");
+  const launcher = fs.readFileSync(path.join(dist, "dos-launcher.com"));
+  const isWatched = watch !== undefined;
+  const drive = driveFor(programs, { launcher, isWatched, hasScreen: screen !== undefined });
+  const workerData: DosBatch = { library: findEmulator("emulators"), drive, isWatched, screen };
+  return new Worker(path.join(dist, "dos-worker.cjs"), { workerData, execArgv: [] });
 }
 
-function driveFor(programs: readonly DosProgram[]): DosBatch["drive"] {
-  const launchers = new Launchers();
-  const mark = ["echo.", `echo ${MARK}`];
-  const script = programs.flatMap((_, index) => [...mark, "c:", `cd \\${index}`, `\\${index}.COM`]);
-  const files = programs.flatMap(({ bytes, args = [], input = NOTHING, files: own = [] }, index) => {
-    const program = `PROGRAM.${bytes[0] === 0x4d && bytes[1] === 0x5a ? "EXE" : "COM"}`;
-    const at = (extension: string): string => `C:\\${index}.${extension}`;
-    const paths = { program, input: at("IN"), output: at("OUT"), errors: at("ERR"), status: at("END") };
-    return [
-      [`${index}.COM`, launchers.make(paths, tailOf(args))],
-      [`${index}.IN`, input],
-      ...[...own, [program, bytes] as const].map(([name, data]) => [`${index}/${name.toUpperCase()}`, data] as const),
-    ] as const;
-  });
-  return [...files, ["RUN.BAT", Buffer.from(["@echo off", ...script, ...mark, ""].join("\r\n"))]];
-}
-
-function runSession(programs: readonly DosProgram[], timeout: number): Promise<Session> {
-  const workerData: DosBatch = { library: findEmulator("emulators"), drive: driveFor(programs) };
-  const worker = new Worker(path.join(COMPILER_FOLDER, "dist", "dos-worker.cjs"), { workerData, execArgv: [] });
+function runSession(programs: readonly DosProgram[], timeout: number, manner: DosManner): Promise<Session> {
+  const worker = startWorker(programs, manner);
   let [finished, echo, ended] = [-1, "", false];
   let stopped: RunResult | undefined;
   let timer: NodeJS.Timeout | undefined;
@@ -65,7 +51,7 @@ function runSession(programs: readonly DosProgram[], timeout: number): Promise<S
     if (delay > 0) timer = setTimeout(act, delay);
   };
   const session = new Promise<Session>((resolve, reject) => {
-    const settle = (drive?: Drive): void => resolve({ finished, drive, stopped });
+    const settle = (drive?: Drive, screenshot?: Uint8Array): void => resolve({ finished, drive, stopped, screenshot });
     const end = (fault?: string): void => {
       if (ended) return;
       ended = true;
@@ -81,7 +67,8 @@ function runSession(programs: readonly DosProgram[], timeout: number): Promise<S
     after(START_TIMEOUT, end);
     worker.on("error", crashed).on("exit", crashed);
     worker.on("message", (event: DosEvent) => {
-      if (event.kind === "files") settle(new Map(event.files));
+      if (event.kind === "files") settle(new Map(event.files), event.screenshot);
+      else if (event.kind === "signal") manner.watch?.(event.signal);
       else if (event.kind === "crash") crashed();
       else if (ended) return;
       else if (event.kind === "screen") echo += echo.length < LONGEST_ECHO ? event.text : "";
@@ -99,28 +86,36 @@ function runSession(programs: readonly DosProgram[], timeout: number): Promise<S
   });
 }
 
+function streamsOf(drive: Drive, index: number): Pick<RunResult, "output" | "errorOutput"> {
+  return { output: drive.get(`${index}.OUT`) ?? NOTHING, errorOutput: drive.get(`${index}.ERR`) ?? NOTHING };
+}
+
 function resultOf(drive: Drive, index: number): RunResult {
-  const [exitCode = RUN_FAILED, failed = 1, inputRead = 0] = drive.get(`${index}.END`) ?? [];
+  const { ending, hasRead } = statusOf(drive.get(`${index}.END`));
   const prefix = `${index}/`;
   const own = [...drive].filter(([name]) => name.startsWith(prefix));
   return {
-    output: drive.get(`${index}.OUT`) ?? NOTHING,
-    errorOutput: drive.get(`${index}.ERR`) ?? NOTHING,
-    hasRead: inputRead !== 0,
+    ...streamsOf(drive, index),
+    hasRead,
     files: new Map(own.map(([name, bytes]) => [name.slice(prefix.length), bytes])),
-    ...(failed ? { exitCode: RUN_FAILED, fault: "DOS could not run the program" } : { exitCode }),
+    ...ending,
   };
 }
 
 /** Runs programs in turn in one DOSBox. One that hangs or crashes is reported, and the rest get a new DOSBox. */
-export async function runDos(programs: readonly DosProgram[], timeout: number): Promise<RunResult[]> {
+export async function runDos(
+  programs: readonly DosProgram[],
+  timeout: number,
+  manner: DosManner = {},
+): Promise<RunResult[]> {
   let results: RunResult[] = [];
   while (results.length < programs.length) {
     const rest = programs.slice(results.length);
-    const { finished, drive, stopped } = await runSession(rest, timeout);
+    const { finished, drive, stopped, screenshot } = await runSession(rest, timeout, manner);
     if (!drive && !stopped) throw new Error("the DOS emulator did not give up its files");
+    if (manner.screen && drive) return [{ ...(stopped ?? resultOf(drive, 0)), ...streamsOf(drive, 0), screenshot }];
     const done = rest.slice(0, finished);
-    const earlier = drive ? done.map((_, index) => resultOf(drive, index)) : await runDos(done, timeout);
+    const earlier = drive ? done.map((_, index) => resultOf(drive, index)) : await runDos(done, timeout, manner);
     results = results.concat(earlier, stopped ?? []);
   }
   return results;

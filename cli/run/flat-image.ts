@@ -1,4 +1,5 @@
 import { fail } from "../../core/diagnostics/compile-error.js";
+import { joinBytes, viewOf } from "./bytes.js";
 import { RUN_FAILED } from "./run-result.js";
 
 export interface Region {
@@ -33,51 +34,56 @@ function withStack(regions: readonly Region[], entry: number, contents: Uint8Arr
 }
 
 /** The count, the addresses of the arguments, an empty environment and no auxiliary values; then the text. */
-function linuxStack(args: readonly string[]): Buffer {
-  const texts = args.map((word) => Buffer.from(`${word}\0`));
+function linuxStack(args: readonly string[]): Uint8Array {
+  const texts = args.map((word) => new TextEncoder().encode(`${word}\0`));
   const tableSize = 4 * (args.length + 5);
   const size = Math.ceil(texts.reduce((sum, text) => sum + text.length, tableSize) / 16) * 16;
-  const stack = Buffer.alloc(size);
-  stack.writeUInt32LE(args.length);
+  const stack = new Uint8Array(size);
+  viewOf(stack).setUint32(0, args.length, true);
   let offset = tableSize;
   for (const [index, text] of texts.entries()) {
-    stack.writeUInt32LE(STACK_TOP - size + offset, 4 + 4 * index);
-    offset += text.copy(stack, offset);
+    viewOf(stack).setUint32(4 + 4 * index, STACK_TOP - size + offset, true);
+    stack.set(text, offset);
+    offset += text.length;
   }
   return stack;
 }
 
-function loadElf(file: Buffer, args: readonly string[]): FlatImage {
-  const [table, entrySize, count] = [file.readUInt32LE(28), file.readUInt16LE(42), file.readUInt16LE(44)];
+function loadElf(file: Uint8Array, args: readonly string[]): FlatImage {
+  const [table, entrySize, count] = [
+    viewOf(file).getUint32(28, true),
+    viewOf(file).getUint16(42, true),
+    viewOf(file).getUint16(44, true),
+  ];
   const regions: Region[] = [];
   for (let index = 0; index < count; index++) {
-    const field = (number: number): number => file.readUInt32LE(table + index * entrySize + 4 * number);
+    const field = (number: number): number => viewOf(file).getUint32(table + index * entrySize + 4 * number, true);
     const bytes = file.subarray(field(1), field(1) + field(4));
     if (field(0) === LOADED) regions.push({ address: field(2), size: Math.max(field(5), bytes.length), bytes });
   }
-  return withStack(regions, file.readUInt32LE(24), linuxStack(["program", ...args]));
+  return withStack(regions, viewOf(file).getUint32(24, true), linuxStack(["program", ...args]));
 }
 
-function loadMeos(file: Buffer, args: readonly string[]): FlatImage {
-  const [entry, size, stackPointer, buffer] = [12, 20, 24, 28].map((offset) => file.readUInt32LE(offset));
-  const regions = [{ address: 0, size: Math.max(size!, file.length), bytes: file as Uint8Array }];
+function loadMeos(file: Uint8Array, args: readonly string[]): FlatImage {
+  const [entry, size, stackPointer, buffer] = [12, 20, 24, 28].map((offset) => viewOf(file).getUint32(offset, true));
+  const regions = [{ address: 0, size: Math.max(size!, file.length), bytes: file }];
   if (buffer) {
-    const line = Buffer.from(args.join(" ")).subarray(0, MEOS_COMMAND_LINE_SIZE - 1);
-    regions.push({ address: buffer, size: line.length + 1, bytes: Buffer.concat([line, Buffer.of(0)]) });
+    const line = new TextEncoder().encode(args.join(" ")).subarray(0, MEOS_COMMAND_LINE_SIZE - 1);
+    regions.push({ address: buffer, size: line.length + 1, bytes: joinBytes([line, Uint8Array.of(0)]) });
   }
   return { regions, entry: entry!, stackPointer: stackPointer! };
 }
 
 /** Reads an ELF or MENUET01 header. Any other file is a bare image that is called at `origin`. */
-export function loadFlat(bytes: Uint8Array, origin: number, args: readonly string[], returnAddress: number): FlatImage {
-  const file = Buffer.from(bytes);
+export function loadFlat(file: Uint8Array, origin: number, args: readonly string[], returnAddress: number): FlatImage {
+  const magic = String.fromCharCode(...file.subarray(0, 8));
   try {
-    if (file.toString("latin1", 0, 4) === "\x7fELF") return loadElf(file, args);
-    if (file.toString("latin1", 0, 8) === "MENUET01") return loadMeos(file, args);
+    if (magic.startsWith("\x7fELF")) return loadElf(file, args);
+    if (magic === "MENUET01") return loadMeos(file, args);
   } catch {
     fail("the program's header is cut short", undefined, RUN_FAILED);
   }
-  const stack = Buffer.alloc(4);
-  stack.writeUInt32LE(returnAddress);
+  const stack = new Uint8Array(4);
+  viewOf(stack).setUint32(0, returnAddress, true);
   return withStack([{ address: origin, size: file.length + RAW_ROOM, bytes: file }], origin, stack);
 }

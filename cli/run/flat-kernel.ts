@@ -3,6 +3,7 @@
 import { fail } from "../../core/diagnostics/compile-error.js";
 import { memory } from "../../core/ir/operands.js";
 import { assemble, type Line } from "./assemble.js";
+import { viewOf } from "./bytes.js";
 import type { FlatImage, Region } from "./flat-image.js";
 import { HEAP } from "./heap.js";
 import { RUN_FAILED } from "./run-result.js";
@@ -112,10 +113,15 @@ function handlerCode(): Uint8Array {
   return assemble(32, [["pushad"], ["mov", "edx", TRAP_PORT], ["in", "eax", "dx"], ["jmp", "eax"]]);
 }
 
+/** Just past a handler's `pushad`, from where it asks JavaScript again. */
+export function retryAddress(number: number): number {
+  return BOOT + HANDLERS + HANDLER_SIZE * number + 1;
+}
+
 export function kernelFor(image: FlatImage, pages: PageTable): ArrayBuffer {
-  const kernel = Buffer.alloc(END);
+  const kernel = new Uint8Array(END);
   const put = (offset: number, ...dwords: number[]): void =>
-    dwords.forEach((value, index) => kernel.writeUInt32LE(value >>> 0, offset + 4 * index));
+    dwords.forEach((value, index) => viewOf(kernel).setUint32(offset + 4 * index, value, true));
   const [MAGIC, HAS_ADDRESSES, PRESENT_LARGE_PAGE, INTERRUPT_GATE] = [0x1bad_b002, 0x10000, 0x83, 0x8e00];
   put(0, MAGIC, HAS_ADDRESSES, -(MAGIC + HAS_ADDRESSES), BOOT, BOOT, 0, 0, BOOT + CODE);
   kernel.set(assemble(32, startLines(image)), CODE);
@@ -126,7 +132,7 @@ export function kernelFor(image: FlatImage, pages: PageTable): ArrayBuffer {
   put(GDTR + 2, BOOT + GDT);
   put(IDTR, 256 * 8 - 1);
   put(IDTR + 2, BOOT + IDT);
-  const handler = Buffer.from(handlerCode());
+  const handler = handlerCode();
   const portOffset = handler.indexOf(TRAP_PORT >> 8) - 1;
   for (let number = 0; number < 256; number++) {
     const offset = HANDLERS + HANDLER_SIZE * number;
@@ -135,5 +141,5 @@ export function kernelFor(image: FlatImage, pages: PageTable): ArrayBuffer {
     put(IDT + 8 * number, (8 << 16) | ((BOOT + offset) & 0xffff), ((BOOT + offset) & ~0xffff) | INTERRUPT_GATE);
   }
   for (const [page, frame] of pages.frames) put(DIRECTORY + 4 * page, (frame * PAGE_SIZE) | PRESENT_LARGE_PAGE);
-  return new Uint8Array(kernel).buffer;
+  return kernel.buffer;
 }

@@ -1,9 +1,10 @@
+import { joinBytes, viewOf } from "./bytes.js";
 import { Counter, type Countable } from "./counter.js";
 import { loadFlat, type FlatImage } from "./flat-image.js";
 import { HALT, kernelFor, PAGE_SIZE, PageTable, RESUME, RETURN_ADDRESS, TRAP_PORT } from "./flat-kernel.js";
-import { instructionsAtStart, INSTRUCTIONS_IN_TRAP } from "./flat-kernel.js";
+import { instructionsAtStart, INSTRUCTIONS_IN_TRAP, retryAddress } from "./flat-kernel.js";
 import { Heap } from "./heap.js";
-import { type Machine, runToEnd, startMachine } from "./machine.js";
+import { type Machine, runToEnd, type StartMachine } from "./machine.js";
 import { CapturedStreams, type Ending, type RunResult } from "./run-result.js";
 import { serveInterrupt, type Guest } from "./system-calls.js";
 
@@ -33,7 +34,7 @@ function memoryOf(machine: Machine, pages: PageTable): Pick<Guest, "load" | "sto
   return {
     load(address, length) {
       const pieces = pages.pieces(address, length);
-      return pieces && Buffer.concat(pieces.map((piece) => machine.read_memory(piece.physical, piece.length)));
+      return pieces && joinBytes(pieces.map((piece) => machine.read_memory(piece.physical, piece.length)));
     },
     store(address, bytes) {
       const pieces = pages.pieces(address, bytes.length);
@@ -48,9 +49,11 @@ function memoryOf(machine: Machine, pages: PageTable): Pick<Guest, "load" | "sto
 /** Gives where the handler goes next. */
 function trap(number: number, machine: Machine, world: World, end: (ending: Ending) => void): number {
   const top = machine.v86.cpu.reg32[ESP]! >>> 0;
-  const dword = (index: number): number => Buffer.from(world.load(top + 4 * index, 4) ?? [0, 0, 0, 0]).readUInt32LE();
+  const dword = (index: number): number =>
+    viewOf(world.load(top + 4 * index, 4) ?? new Uint8Array(4)).getUint32(0, true);
   const registers = Array.from({ length: SAVED_REGISTERS }, (_, each) => dword(SAVED_REGISTERS - 1 - each));
   const answer = serveInterrupt(number, { ...world, registers, pushed: (index) => dword(SAVED_REGISTERS + index) });
+  if (answer === "later") return retryAddress(number);
   if (typeof answer !== "number") {
     end(answer);
     return HALT;
@@ -84,7 +87,11 @@ async function runOne(machine: Machine, { program, image, pages }: Loaded, timeo
 }
 
 /** Runs 32-bit programs in turn in one v86. */
-export async function runFlat(programs: readonly FlatProgram[], timeout: number): Promise<RunResult[]> {
+export async function runFlat(
+  startMachine: StartMachine,
+  programs: readonly FlatProgram[],
+  timeout: number,
+): Promise<RunResult[]> {
   if (programs.length === 0) return [];
   const loaded = programs.map((program): Loaded => {
     const image = loadFlat(program.bytes, program.origin ?? 0, program.args ?? [], RETURN_ADDRESS);

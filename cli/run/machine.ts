@@ -1,9 +1,5 @@
 // Starts and stops v86.
-import fs from "node:fs";
-import { createRequire } from "node:module";
-import path from "node:path";
-import vm from "node:vm";
-import { type Ending, findEmulator, RUN_FAILED, timeoutFault } from "./run-result.js";
+import { type Ending, RUN_FAILED, timeoutFault } from "./run-result.js";
 
 type Handler = () => void;
 
@@ -42,37 +38,18 @@ export interface Machine {
   destroy(): Promise<void>;
 }
 
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  instantiate(module: object, imports: object): Promise<{ exports: object }>;
-};
+export type StartMachine = (memorySize: number, manner?: { readonly interprets?: boolean }) => Promise<Machine>;
 
-interface Emulator {
+export interface Emulator {
   readonly V86: new (settings: object) => Machine;
-  readonly module: object;
-}
-
-let emulator: Emulator | undefined;
-
-function loadEmulator(): Emulator {
-  const folder = path.dirname(findEmulator("v86"));
-  const library = path.join(folder, "libv86.js");
-  // A CommonJS file in a package of modules, which `require` would misread.
-  const parameters = ["module", "require", "__dirname"];
-  const loaded = { exports: {} as Pick<Emulator, "V86"> };
-  vm.compileFunction(fs.readFileSync(library, "utf8"), parameters, { filename: library })(
-    loaded,
-    createRequire(library),
-    folder,
-  );
-  return { V86: loaded.exports.V86, module: new WebAssembly.Module(fs.readFileSync(path.join(folder, "v86.wasm"))) };
+  /** Gives the exports of a new instance of v86.wasm. */
+  instantiate(imports: object): Promise<object>;
 }
 
 /** One that `interprets` is slower, but counts instructions one by one, where its compiler counts whole blocks. */
-export async function startMachine(memorySize: number, { interprets = false } = {}): Promise<Machine> {
-  const { V86, module } = (emulator ??= loadEmulator());
+export async function boot({ V86, instantiate }: Emulator, memorySize: number, interprets = false): Promise<Machine> {
   const machine = new V86({
-    wasm_fn: async (imports: object) => (await WebAssembly.instantiate(module, imports)).exports,
+    wasm_fn: instantiate,
     memory_size: memorySize,
     disable_speaker: true,
     disable_jit: interprets,

@@ -2,8 +2,9 @@
 import { assemble, type Line } from "./assemble.js";
 import { type Countable, Counter } from "./counter.js";
 import { MEMORY_TOP, PSP, type Registers, SmallDos } from "./dos-calls.js";
-import { type DosProgram, tailOf } from "./dos.js";
-import { type Machine, type Processor, runToEnd, startMachine } from "./machine.js";
+import { type DosProgram, tailOf } from "./dos-drive.js";
+import { startMachine } from "./load-machine.js";
+import { type Machine, type Processor, runToEnd } from "./machine.js";
 import { CapturedStreams, type Ending, type RunResult } from "./run-result.js";
 
 /** The registers that a program starts with. */

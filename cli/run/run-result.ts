@@ -1,7 +1,4 @@
-import { createRequire } from "node:module";
-import path from "node:path";
-import { fail } from "../../core/diagnostics/compile-error.js";
-import { COMPILER_FOLDER } from "../installation.js";
+import { joinBytes } from "./bytes.js";
 
 export interface RunResult {
   /** Standard output. */
@@ -12,6 +9,8 @@ export interface RunResult {
   readonly files?: ReadonlyMap<string, Uint8Array>;
   /** Whether a DOS program read any of its input. */
   readonly hasRead?: boolean;
+  /** A DOS screen as a PNG file, if one was asked for. */
+  readonly screenshot?: Uint8Array;
   /** How many it executed, if they were counted and it reached its own end. */
   readonly instructions?: number;
   /** Why the program did not reach its own end. */
@@ -40,19 +39,10 @@ export class CapturedStreams {
   };
 
   get result(): Pick<RunResult, "output" | "errorOutput"> {
-    return { output: Buffer.concat(this.written[1]), errorOutput: Buffer.concat(this.written[2]) };
+    return { output: joinBytes(this.written[1]), errorOutput: joinBytes(this.written[2]) };
   }
 }
 
 export function timeoutFault(milliseconds: number): string {
   return `the program did not finish in ${milliseconds / 1000} s`;
-}
-
-/** The emulators are optional dependencies, so they are looked up only when needed. */
-export function findEmulator(name: string): string {
-  try {
-    return createRequire(path.join(COMPILER_FOLDER, "package.json")).resolve(name);
-  } catch {
-    return fail(`running this program needs an emulator: npm install ${name}`, undefined, RUN_FAILED);
-  }
 }

@@ -1,3 +1,4 @@
+import { block } from "./block.js";
 import { RETURNED } from "./flat-kernel.js";
 import { HEAP, type Heap } from "./heap.js";
 import { RUN_FAILED } from "./run-result.js";
@@ -13,11 +14,12 @@ export interface Guest {
   load(address: number, length: number): Uint8Array | undefined;
   store(address: number, bytes: Uint8Array): boolean;
   write(stream: 1 | 2, bytes: Uint8Array): void;
-  read(length: number): Uint8Array;
+  /** Gives no bytes at the end of the input, and `undefined` if the program must wait for more. */
+  read(length: number): Uint8Array | undefined;
 }
 
-/** A new value for EAX, or the end of the program. */
-export type Answer = number | { readonly exitCode: number; readonly fault?: string };
+/** A new value for EAX, a wish to be asked again, or the end of the program. */
+export type Answer = number | "later" | { readonly exitCode: number; readonly fault?: string };
 
 const LINUX = {
   interrupt: 0x80,
@@ -69,7 +71,7 @@ function sleep(span: Uint8Array | undefined): Answer {
   if (!span) return LINUX.badAddress;
   const [seconds, nanoseconds] = new Uint32Array(Uint8Array.from(span).buffer);
   if (seconds! >= LONGEST_SLEEP) return stop(`asked to sleep for ${LONGEST_SLEEP} s or more in one call`);
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000 * seconds! + nanoseconds! / 1e6);
+  block(1000 * seconds! + nanoseconds! / 1e6);
   return 0;
 }
 
@@ -87,6 +89,7 @@ function serveLinux(guest: Guest): Answer {
   if (call === LINUX.read) {
     if (first !== 0) return LINUX.badFile;
     const bytes = guest.read(length);
+    if (!bytes) return "later";
     return guest.store(buffer, bytes) ? bytes.length : LINUX.badAddress;
   }
   if (call !== LINUX.write)

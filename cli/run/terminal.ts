@@ -1,55 +1,24 @@
-// --run: joins a program to the command's streams and folder.
-import fs from "node:fs";
-import path from "node:path";
-import { fail } from "../../core/index.js";
+// Joins a program to the command's streams and folder.
 import type { Session } from "../batch.js";
-import { reasonOf } from "../file-host.js";
 import type { Input, World } from "../world.js";
+import { DOS_NAME } from "./dos-drive.js";
+import { type DosManner, runDos } from "./dos.js";
+import { filesIn, keepChanges } from "./folder-files.js";
 import { emulatorFor, runPrograms, type Runnable } from "./index.js";
-import { NOTHING, RUN_FAILED, type Ending, type RunResult } from "./run-result.js";
+import { NOTHING, type Ending, type RunResult } from "./run-result.js";
 import { WasiRunner, type WasiStreams } from "./wasi.js";
 
-type NamedProgram = Runnable & { readonly name: string };
+export interface PlacedProgram extends Runnable {
+  /** Its file, from the command's folder. */
+  readonly name: string;
+  /** Its current folder. */
+  readonly folder: string;
+}
 
-const DOS_NAME = /^[\w!#$%&'()@^{}~-]{1,8}(\.[\w!#$%&'()@^{}~-]{1,3})?$/;
-const LARGEST_FOLDER = 16 << 20;
+type RunWith = (input: Uint8Array) => Promise<RunResult>;
+
 const INPUT_PATIENCE = 100;
 const TRIAL_INPUT = Buffer.from("\r\n".repeat(64));
-
-/** The folder's files that have DOS names, smallest first while they fit. */
-function dosFilesIn(folder: string): Map<string, Uint8Array> {
-  const entries = fs
-    .readdirSync(folder, { withFileTypes: true })
-    .filter((entry) => entry.isFile() && DOS_NAME.test(entry.name));
-  const sized = entries.map(({ name }) => ({ name, size: fs.statSync(path.join(folder, name)).size }));
-  const files = new Map<string, Uint8Array>();
-  let room = LARGEST_FOLDER;
-  for (const { name, size } of sized.toSorted((a, b) => a.size - b.size)) {
-    if ((room -= size) < 0) break;
-    try {
-      files.set(name, fs.readFileSync(path.join(folder, name)));
-    } catch {
-      // The program will not find it.
-    }
-  }
-  return files;
-}
-
-/** Stores what the program made or changed. Deletions stay in the emulator, and a file that it could not see is safe. */
-function keepChanges(before: ReadonlyMap<string, Uint8Array>, after: RunResult["files"], folder: string): void {
-  const names = new Map([...before.keys()].map((name) => [name.toUpperCase(), name]));
-  for (const [dosName, bytes] of after ?? []) {
-    const name = names.get(dosName) ?? dosName;
-    const old = before.get(name);
-    if (!DOS_NAME.test(name) || /^PROGRAM\.(COM|EXE)$/.test(dosName) || (old && Buffer.compare(old, bytes) === 0))
-      continue;
-    try {
-      fs.writeFileSync(path.join(folder, name), bytes, { flag: old ? "w" : "wx" });
-    } catch (error) {
-      fail(`cannot store the program's file '${name}': ${reasonOf(error)}`, undefined, RUN_FAILED);
-    }
-  }
-}
 
 async function readAll(stream: Input["stream"]): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
@@ -65,9 +34,7 @@ async function readAll(stream: Input["stream"]): Promise<Uint8Array> {
  * DOSBox needs all the input before it starts, but a terminal or an open pipe may never end. So, unless the input is
  * there at once, a trial run shows whether the program reads any, and only then is it waited for.
  */
-async function runDosWithInput(program: Runnable, timeout: number, { world, reporter }: Session): Promise<RunResult> {
-  const runWith = async (input: Uint8Array): Promise<RunResult> =>
-    (await runPrograms([{ ...program, input }], timeout))[0]!;
+async function runDosWithInput(runWith: RunWith, { world, reporter }: Session): Promise<RunResult> {
   const stream = world.stdin?.stream;
   if (!stream) return runWith(NOTHING);
   const piped = stream.isTTY ? undefined : readAll(stream);
@@ -111,8 +78,8 @@ function patientInput({ stdin }: World): Pick<WasiStreams, "read"> & { close(): 
   };
 }
 
-async function runWasiHere(program: NamedProgram, folder: string, timeout: number, world: World): Promise<Ending> {
-  const { bytes, name, args = [] } = program;
+async function runWasiHere(program: PlacedProgram, timeout: number, world: World): Promise<Ending> {
+  const { bytes, name, folder, args = [] } = program;
   const [runner, input] = [new WasiRunner(timeout), patientInput(world)];
   const job = { bytes, args: [name, ...args], variables: { ...world.variables }, folder };
   const ending = await runner.run(job, { ...streamsOf(world), read: input.read });
@@ -121,29 +88,39 @@ async function runWasiHere(program: NamedProgram, folder: string, timeout: numbe
   return ending;
 }
 
-/** Gives the program's exit code. */
-export async function runInTerminal(
-  program: NamedProgram,
-  folder: string,
-  seconds: number,
+async function runDosHere(
+  program: PlacedProgram,
+  timeout: number,
   session: Session,
-): Promise<number> {
-  const { world } = session;
+  screen: DosManner["screen"],
+): Promise<RunResult> {
+  const { world, reporter } = session;
+  const files = filesIn(program.folder, DOS_NAME);
+  const signals = new Set<string>();
+  const watch: DosManner["watch"] = (signal) => {
+    if (signal === "GRAPHICS" && !screen && !signals.has(signal))
+      reporter.status("the program has switched to graphics; add --screenshot=FILE.png to see them");
+    signals.add(signal);
+  };
+  const runWith: RunWith = async (input) =>
+    (await runDos([{ ...program, files, input }], timeout, { watch, screen }))[0]!;
+  const run = await (screen ? runWith(NOTHING) : runDosWithInput(runWith, session));
+  world.stdout.write(run.output);
+  world.stderr.write(run.errorOutput);
+  keepChanges(files, run.files, program.folder);
+  if (run.fault && signals.has("READY") && !screen) reporter.status("the program has asked for a key; add --keys=TEXT");
+  return run;
+}
+
+/** `timeout` is in milliseconds. With a `screen`, a DOS program's input is the keyboard. */
+export async function runInTerminal(
+  program: PlacedProgram,
+  timeout: number,
+  session: Session,
+  screen?: DosManner["screen"],
+): Promise<Ending & Pick<RunResult, "screenshot">> {
   const emulator = emulatorFor(program.target);
-  let result: Ending;
-  if (emulator === "dos") {
-    const files = dosFilesIn(folder);
-    const run = await runDosWithInput({ ...program, files }, seconds * 1000, session);
-    world.stdout.write(run.output);
-    world.stderr.write(run.errorOutput);
-    keepChanges(files, run.files, folder);
-    result = run;
-  } else if (emulator === "wasi") {
-    result = await runWasiHere(program, folder, seconds * 1000, world);
-  } else {
-    result = (await runPrograms([{ ...program, streams: streamsOf(world) }], seconds * 1000))[0]!;
-  }
-  if (result.fault)
-    fail(result.fault + (/ finish in /.test(result.fault) ? "; --timeout sets the limit" : ""), undefined, RUN_FAILED);
-  return result.exitCode;
+  if (emulator === "dos") return runDosHere(program, timeout, session, screen);
+  if (emulator === "wasi") return runWasiHere(program, timeout, session.world);
+  return (await runPrograms([{ ...program, streams: streamsOf(session.world) }], timeout))[0]!;
 }

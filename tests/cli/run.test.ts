@@ -79,7 +79,8 @@ for (const [args, source, message] of [
   ["--timeout 1", "void main() { for (;;); }", "did not finish in 1 s; --timeout sets the limit"],
   ["/ELF --timeout 1", "void main() { for (;;); }", "did not finish in 1 s"],
   ["/ELF", "void main() { DSDWORD[0x70000000] = 1; }", "touched memory that it does not have"],
-  ["/W32", EMPTY, "the emulators run DOS and flat 32-bit programs"],
+  ["/DLL", EMPTY, "the emulators run DOS and flat 32-bit programs"],
+  ["/W32", EMPTY, "a Windows program needs Wine here"],
 ]) {
   test(`${args} --run says: ${message}`, async () => {
     const { exitCode, stderr } = await command({ "a.c--": source }, `${args} --run a`);
