@@ -21,6 +21,18 @@ interface Count {
 
 const isZero = (operand: Operand | undefined): boolean => isNumber(operand) && operand.value === 0;
 
+/** Whether no path enters a stretch from outside but at its start, and none that leaves by an end is still inside. */
+export function isClosed(
+  flow: ControlFlow,
+  inside: ReadonlySet<number>,
+  start: number,
+  ends: Iterable<number>,
+): boolean {
+  const entersByJump = flow.targets.some((target, at) => inside.has(target) && !inside.has(at));
+  const entersFromAbove = [...inside].some((at) => at !== start && !inside.has(at - 1) && flow.continues(at - 1));
+  return !entersByJump && !entersFromAbove && ![...ends].some((at) => inside.has(at));
+}
+
 class CountedRun {
   /** What holds before each node from the clearing of the counter until it is zero again. */
   readonly counts = new Map<number, Count>();
@@ -37,17 +49,7 @@ class CountedRun {
   holdsFrom(start: number): boolean {
     this.arrive(start, { surplus: 0, least: 0 });
     for (let at = this.waiting.pop(); at !== undefined; at = this.waiting.pop()) if (!this.visit(at)) return false;
-    return this.isClosed(start);
-  }
-
-  /** No path enters it from outside, and none that has left comes back in. */
-  private isClosed(start: number): boolean {
-    const { flow, counts } = this;
-    const entersByJump = flow.targets.some((target, at) => counts.has(target) && !counts.has(at));
-    const entersFromAbove = [...counts.keys()].some(
-      (at) => at !== start && !counts.has(at - 1) && flow.continues(at - 1),
-    );
-    return !entersByJump && !entersFromAbove && ![...this.ends].some((at) => counts.has(at));
+    return isClosed(this.flow, new Set(this.counts.keys()), start, this.ends);
   }
 
   private arrive(at: number, count: Count): boolean {

@@ -1,219 +1,29 @@
-// Proves that indexes stay inside their local arrays, from the least and greatest number that each place can hold.
+// Proves that indexes stay inside their local arrays.
 import type { Instruction } from "../ir/nodes.js";
-import { isNumber, unsigned } from "../ir/numbers.js";
-import type { Memory, Operand, Slot } from "../ir/operands.js";
-import { isHighByte } from "../ir/registers.js";
-import { type Condition, DIFFERENCES } from "../isa/conditions.js";
-import { Access } from "../isa/effects.js";
-import { signed } from "../isa/match.js";
-import type { Operation } from "../isa/table.js";
+import type { Memory, Slot } from "../ir/operands.js";
 import { findings } from "./findings.js";
-import { registersIn } from "./masks.js";
 import { bytesReached } from "./memory-size.js";
 import type { RegisterUse } from "./register-use.js";
+import { HeldNumbers } from "./held-numbers.js";
 
-/** The low `size` bytes of a place, read as unsigned, lie from `least` to `most`. */
-interface Range {
-  readonly least: number;
-  readonly most: number;
-  readonly size: number;
-  /** The slot that a register was loaded from, while both are unchanged: a test of one is a test of the other. */
-  readonly copyOf?: Slot | undefined;
-}
-
-/** By a register's number, or by slot. What is absent may hold anything. */
-type Ranges = Map<number | Slot, Range>;
-
-/** A label's ranges grow this often to the next constant that the code compares with, and are then given up. */
-const MOST_GROWTHS = 8;
-/** The time of the proof grows with both, so larger functions keep their locals in memory. */
-const MOST_NODES = 4000;
-const MOST_PLACES = 48;
-
-const largest = (size: number): number => 2 ** (8 * size) - 1;
-const anything = (size: number): Range => ({ least: 0, most: largest(size), size });
-
-/** Unless it may wrap round. */
-function between(least: number, most: number, size: number): Range {
-  return least >= 0 && most <= largest(size) ? { least, most, size } : anything(size);
-}
-
-// prettier-ignore
-function calculate(operation: Operation | undefined, a: Range, b: Range): Range {
-  const { size } = a;
-  const isConstant = b.least === b.most;
-  const step = isConstant ? signed(b.least, size) : undefined;
-  switch (operation) {
-    case "+": return between(a.least + (step ?? b.least), a.most + (step ?? b.most), size);
-    case "-": return between(a.least - (step ?? b.most), a.most - (step ?? b.least), size);
-    case "*": return between(a.least * b.least, a.most * b.most, size);
-    case "&": return between(0, Math.min(a.most, b.most), size);
-    case "<<": return isConstant && b.least < 32 ? between(a.least * 2 ** b.least, a.most * 2 ** b.least, size) : anything(size);
-    case ">>": return isConstant && b.least < 32 ? between(a.least >>> b.least, a.most >>> b.least, size) : anything(size);
-    default: return anything(size);
-  }
-}
-
-class RangeWalk {
-  isInside = true;
-  private readonly arrivals = new Map<number, { ranges: Ranges; growths: number }>();
-  private readonly waiting = new Set<number>();
-  private readonly bounds: number[];
-  private ranges: Ranges = new Map();
-
-  constructor(
-    private readonly use: RegisterUse,
-    private readonly indexed: ReadonlySet<number>,
-    private readonly plain: ReadonlySet<Slot>,
-  ) {
-    const compared = use.flow.nodes.flatMap((node) => {
-      const bound = node.kind === "instruction" && node.op === "cmp" ? node.operands[1] : undefined;
-      return isNumber(bound) && bound.value > 0 ? [bound.value - 1, bound.value, bound.value + 1] : [];
-    });
-    this.bounds = compared.toSorted((a, b) => a - b);
-    this.arrive(0, this.ranges);
-    while (this.waiting.size > 0 && this.isInside) this.walk(Math.min(...this.waiting));
-  }
-
-  private arrive(at: number, ranges: Ranges, isBack = false): void {
-    const known = this.arrivals.get(at);
-    if (!known) this.arrivals.set(at, { ranges: new Map(ranges), growths: 0 });
-    else if (!this.cover(known.ranges, ranges, isBack ? ++known.growths : 0)) return;
-    this.waiting.add(at);
-  }
-
-  /** Widens the ranges at a label to take in others. Says whether any has changed. */
-  private cover(ranges: Ranges, others: Ranges, growths: number): boolean {
-    let changed = false;
-    for (const [place, old] of ranges) {
-      const other = others.get(place);
-      const copyOf = other?.copyOf === old.copyOf ? old.copyOf : undefined;
-      if (other?.size === old.size && other.least >= old.least && other.most <= old.most && copyOf === old.copyOf)
-        continue;
-      changed = true;
-      const most = Math.max(old.most, other?.most ?? 0);
-      const bound = growths === 0 || most === old.most ? most : this.bounds.find((each) => each >= most);
-      const least = growths > 0 && other && other.least < old.least ? 0 : Math.min(old.least, other?.least ?? 0);
-      if (other?.size !== old.size || bound === undefined || growths > MOST_GROWTHS * MOST_PLACES) ranges.delete(place);
-      else ranges.set(place, { least, most: Math.min(bound, largest(old.size)), size: old.size, copyOf });
-    }
-    return changed;
-  }
-
-  private walk(start: number): void {
-    const { flow } = this.use;
-    this.waiting.delete(start);
-    this.ranges = new Map(this.arrivals.get(start)!.ranges);
-    for (let at = start; at < flow.nodes.length; at++) {
-      if (at > start && flow.entries[at]! > 0) return this.arrive(at, this.ranges);
-      const node = flow.nodes[at]!;
-      if (node.kind !== "instruction") continue;
-      if (this.indexed.has(at)) this.isInside &&= node.operands.every((operand) => this.staysInside(node, operand));
-      this.apply(node, at);
-      const target = flow.targets[at]!;
-      const { condition } = flow.instructions.traits(node.op);
-      const taken = target >= 0 && this.given(condition, at);
-      if (taken) this.arrive(target, taken, target <= at);
-      const onward = target >= 0 ? this.given(condition?.opposite, at) : this.ranges;
-      if (!onward || !flow.continues(at)) return;
-      this.ranges = onward;
-    }
-  }
-
-  private placeOf(operand: Operand | undefined): number | Slot | undefined {
-    if (operand?.kind === "memory") return this.plain.has(operand.slot!) ? operand.slot : undefined;
-    return operand?.kind === "register" && operand.family === "general" && !isHighByte(operand)
-      ? operand.number
-      : undefined;
-  }
-
-  private rangeOf(operand: Operand, size: number): Range {
-    if (isNumber(operand)) return between(unsigned(operand.value, size), unsigned(operand.value, size), size);
-    const known = this.ranges.get(this.placeOf(operand)!);
-    return known && known.size >= size ? between(known.least, known.most, size) : anything(size);
-  }
-
-  private staysInside(node: Instruction, operand: Operand): boolean {
-    if (operand.kind !== "memory" || !operand.slot) return true;
-    const { procedure, table } = this.use;
-    const word = procedure.bits / 8;
-    const [base, index] = [operand.base, operand.index].map((each) =>
-      each ? this.rangeOf(each, each.size) : between(0, 0, word),
-    );
-    const offset = (end: "least" | "most"): number => operand.value + base![end] + index![end] * operand.scale;
-    return (
-      offset("least") >= 0 && offset("most") + bytesReached(node, operand, table, procedure.bits) <= operand.slot.size
-    );
-  }
-
-  private resultOf({ op, operands }: Instruction, size: number): Range {
-    const [to, from, by] = operands as [Operand, Operand?, Operand?];
-    const own = (operand: Operand): Range => this.rangeOf(operand, size);
-    if (op === "mov") return { ...own(from!), copyOf: to.kind === "register" ? (from as Memory).slot : undefined };
-    const { computes, step, extends: extension } = this.use.flow.instructions.traits(op);
-    if (extension) {
-      const narrow = this.rangeOf(from!, (from as Memory).size);
-      return extension === "zero" || narrow.most <= largest(narrow.size) / 2 ? { ...narrow, size } : anything(size);
-    }
-    if (step) return calculate(step > 0 ? "+" : "-", own(to), between(1, 1, size));
-    if (op === "xor" && from === to) return between(0, 0, size);
-    return from ? calculate(computes, own(by ? from : to), own(by ?? from)) : anything(size);
-  }
-
-  private apply(node: Instruction, at: number): void {
-    const { ranges, use } = this;
-    const { access, other } = use.flow.effects[at]!;
-    const [to] = node.operands;
-    const place = access[0]! & Access.write && !other && node.op !== "forget" ? this.placeOf(to) : undefined;
-    const result = place === undefined ? undefined : this.resultOf(node, (to as Memory).size);
-    const changed = registersIn(use.mayWrite[at]!);
-    for (let number = 0; number < 8; number++) if (changed & (1 << number)) ranges.delete(number);
-    node.operands.forEach((operand, index) => {
-      if (operand.kind !== "memory" || !operand.slot || !(access[index]! & Access.mayWrite)) return;
-      ranges.delete(operand.slot);
-      for (const [each, range] of ranges)
-        if (range.copyOf === operand.slot) ranges.set(each, { ...range, copyOf: undefined });
-    });
-    if (result && (typeof place === "number" || ranges.size < MOST_PLACES)) ranges.set(place!, result);
-  }
-
-  /** The ranges where a jump's condition holds; nothing if it never does. */
-  private given(condition: Condition | undefined, at: number): Ranges | undefined {
-    const { nodes, effects } = this.use.flow;
-    const test = nodes[at - 1];
-    const relation = condition?.relation;
-    if (!relation || relation === "!=" || test?.kind !== "instruction" || test.op !== "cmp" || effects[at - 1]!.other)
-      return this.ranges;
-    const [least, most] = DIFFERENCES[relation];
-    const [left, right] = test.operands as [Memory, Operand];
-    const [a, b] = [this.rangeOf(left, left.size), this.rangeOf(right, left.size)];
-    if (condition.signed && Math.max(a.most, b.most) > largest(left.size) / 2) return this.ranges;
-    const narrowed = {
-      least: Math.max(a.least, b.least + least),
-      most: Math.min(a.most, b.most + most),
-      size: left.size,
-    };
-    if (narrowed.least > narrowed.most) return undefined;
-    const [place, ranges] = [this.placeOf(left), new Map(this.ranges)];
-    if (place === undefined) return ranges;
-    const known = ranges.get(place);
-    const copyOf = known?.size === left.size && this.plain.has(known.copyOf!) ? known.copyOf : undefined;
-    ranges.set(place, { ...narrowed, copyOf });
-    if (copyOf) ranges.set(copyOf, narrowed);
-    return ranges;
-  }
+function staysInside({ flow, procedure, table }: RegisterUse, ranges: HeldNumbers, at: number, place: Memory): boolean {
+  const [base, index] = [place.base, place.index].map((each) =>
+    each ? ranges.before(at, each, each.size) : { least: 0, most: 0 },
+  );
+  const offset = (end: "least" | "most"): number => place.value + base![end] + index![end] * place.scale;
+  const bytes = bytesReached(flow.nodes[at] as Instruction, place, table, procedure.bits);
+  return offset("least") >= 0 && offset("most") + bytes <= place.slot!.size;
 }
 
 /** Whether every index at these nodes stays inside its slot. Nothing else may change the `plain` slots but by name. */
 export function indexesStayInside(use: RegisterUse, nodes: readonly number[], plain: ReadonlySet<Slot>): boolean {
-  const { flow, procedure, context } = use;
-  const proved = context.get(findings).indexedInside;
-  const slotAt = (at: number): Slot =>
-    (flow.nodes[at] as Instruction).operands.flatMap((operand) => (operand as Memory).slot ?? [])[0]!;
-  const open = nodes.filter((at) => !proved.has(slotAt(at)));
-  if (open.length === 0) return true;
-  if (procedure.virtuals || flow.nodes.length > MOST_NODES || flow.tableTargets.length > 0) return false;
-  if (!new RangeWalk(use, new Set(open), plain).isInside) return false;
-  for (const at of open) proved.add(slotAt(at));
+  const proved = use.context.get(findings).indexedInside;
+  const placeAt = (at: number): Memory =>
+    (use.flow.nodes[at] as Instruction).operands.find((operand): operand is Memory => !!(operand as Memory).slot)!;
+  const open = new Set(nodes.filter((at) => !proved.has(placeAt(at).slot!)));
+  if (open.size === 0) return true;
+  const ranges = new HeldNumbers(use, (at) => open.has(at), plain);
+  if (![...open].every((at) => ranges.isNeverRun(at) || staysInside(use, ranges, at, placeAt(at)))) return false;
+  for (const at of open) proved.add(placeAt(at).slot!);
   return true;
 }

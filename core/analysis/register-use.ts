@@ -8,6 +8,7 @@ import { type ControlFlow, NO_TARGET, TABLE_TARGET } from "./control-flow.js";
 import { countedPushes } from "./counted-pushes.js";
 import { type EffectTable, effectTable } from "./effects.js";
 import { describeInterrupt } from "./interrupts.js";
+import { markedPushes } from "./marked-pushes.js";
 import { ALWAYS_LIVE, FRAME_POINTER, STACK_POINTER, UNKNOWN_USE } from "./masks.js";
 import { ordinaryReach, type StackReach, StackWalk } from "./stack-reach.js";
 import { Stack, type StackItem } from "./stack.js";
@@ -97,6 +98,7 @@ export class RegisterUse {
     const reach = new StackWalk(subject);
     if (!reach.escapes || !flow.hasLoops) return reach;
     const counted = countedPushes(flow, calls, procedure.bits / 8);
+    if (!this.routine.opaque) for (const at of markedPushes(this)) counted.add(at);
     return counted.size > 0 ? new StackWalk(subject, counted) : reach;
   }
 
