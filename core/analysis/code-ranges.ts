@@ -1,17 +1,19 @@
 // The stretches of the image that a program may copy, measure or walk from one address to another.
-import type { Node } from "../ir/nodes.js";
-import { type Chunk, labelsOf, type Program } from "../ir/program.js";
+import type { Node, Reference } from "../ir/nodes.js";
+import { type Chunk, labelsOf } from "../ir/program.js";
 import type { LinkSymbol, LinkValue } from "../ir/symbols.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
 import type { PassContext } from "../passes/analyses.js";
 import { findings } from "./findings.js";
+import { loaderAddresses } from "./loader-header.js";
+import { systemOf } from "./system.js";
 
 export interface CodeRanges {
   /** Between two addresses that belong together: the program may copy it, and enter the copy anywhere. */
   readonly measured: ReadonlySet<Chunk>;
   /** Of those, what an address such as `#f + 9` may lead into or across. */
   readonly overrun: ReadonlySet<Chunk>;
-  /** Between any two addresses that the program uses as values. */
+  /** Between two marks that the program uses; or between any two addresses, and at a distance that it can know. */
   readonly enclosed: ReadonlySet<Chunk>;
 }
 
@@ -37,6 +39,7 @@ class AddressUse {
   constructor(
     chunks: readonly Chunk[],
     private readonly instructions: InstructionSet,
+    private readonly ignored: ReadonlySet<Reference> = new Set(),
   ) {
     for (const chunk of chunks) if (!chunk.symbol.position?.file.builtIn) this.scan(chunk);
   }
@@ -45,6 +48,7 @@ class AddressUse {
     for (const node of nodes) {
       this.at++;
       for (const reference of node.kind === "data" ? node.references : []) {
+        if (this.ignored.has(reference)) continue;
         this.take(reference.symbol);
         this.noteOffset(reference);
       }
@@ -76,12 +80,15 @@ class AddressUse {
     this.take(right.symbol);
   }
 
+  /** A function, or a small variable whose value nothing names, which is there for its address alone. */
+  isMark(symbol: LinkSymbol): boolean {
+    return symbol.kind === "function" || (symbol.size! <= LARGEST_MARK && !this.accessed.has(symbol));
+  }
+
   /** Those that are subtracted, any two labels, and those that are taken close together and look like two ends. */
   pairs(places: ReadonlyMap<LinkSymbol, number>): Pair[] {
     const isLabel = (symbol: LinkSymbol): boolean => symbol.kind === "label" && places.has(symbol);
-    // A small variable whose value nothing names is there for its address alone.
-    const isMark = (symbol: LinkSymbol): boolean =>
-      symbol.kind === "function" || (symbol.size! <= LARGEST_MARK && !this.accessed.has(symbol));
+    const isMark = (symbol: LinkSymbol): boolean => this.isMark(symbol);
     const endsCode = ([start, end]: Pair): boolean =>
       start.kind === "function" && places.get(start)! < places.get(end)! && !this.accessed.has(end);
     const labels = [...this.taken].filter(isLabel);
@@ -133,8 +140,25 @@ function overrunChunks(chunks: readonly Chunk[], offsets: ReadonlyMap<LinkSymbol
   return overrun;
 }
 
-function findCodeRanges(program: Program, instructions: InstructionSet): CodeRanges {
-  const use = new AddressUse(program.chunks, instructions);
+/** The chunks that start at a known distance from one of these places: no compiled function lies between. */
+function withinCount(chunks: readonly Chunk[], places: ReadonlyMap<LinkSymbol, number>): Set<Chunk> {
+  const [near, marked] = [new Set<Chunk>(), new Set(places.values())];
+  const withLabels = new Set([...places].flatMap(([{ kind }, index]) => (kind === "label" ? index : [])));
+  for (let index = 0, isCounted = false; index < chunks.length; index++) {
+    if (isCounted || marked.has(index)) near.add(chunks[index]!);
+    isCounted = near.has(chunks[index]!) && (withLabels.has(index) || !isCompiled(chunks[index]!));
+  }
+  for (let index = chunks.length - 1, isCounted = false; index >= 0; index--) {
+    isCounted &&= !isCompiled(chunks[index]!);
+    if (isCounted) near.add(chunks[index]!);
+    isCounted ||= marked.has(index);
+  }
+  return near;
+}
+
+function findCodeRanges({ program, compilation: { instructions, settings } }: PassContext): CodeRanges {
+  const forLoader = systemOf(settings, program) === "kolibri" ? loaderAddresses(program.chunks) : undefined;
+  const use = new AddressUse(program.chunks, instructions, forLoader);
   const subtracted = new Set(use.differences.flat());
   // Nothing relies on where a dynamic chunk lies, unless it says so by subtracting.
   const chunks = program.chunks.filter(({ section }) => section !== "post");
@@ -144,8 +168,11 @@ function findCodeRanges(program: Program, instructions: InstructionSet): CodeRan
       if (chunk.dynamic ? subtracted.has(each) : use.taken.has(each)) places.set(each, index);
   });
   const placed = [...places.keys()];
-  const outermost: Pair[] = placed.length > 1 ? [[placed[0]!, placed.at(-1)!]] : [];
-  const [overrun, enclosed] = [overrunChunks(chunks, use.offsets), between(chunks, places, outermost)];
+  const amid = (ends: readonly LinkSymbol[]): Set<Chunk> =>
+    between(chunks, places, ends.length > 1 ? [[ends[0]!, ends.at(-1)!]] : []);
+  const [overrun, near] = [overrunChunks(chunks, use.offsets), withinCount(chunks, places)];
+  const enclosed = amid(placed.filter((symbol) => symbol.kind === "label" || use.isMark(symbol)));
+  for (const chunk of amid(placed)) if (near.has(chunk)) enclosed.add(chunk);
   // The bytes of a variable may be code that runs on.
   const last = places.get(placed.at(-1)!)!;
   if (chunks[last]?.kind === "variable" && chunks[last + 1]) enclosed.add(chunks[last + 1]!);
@@ -154,5 +181,5 @@ function findCodeRanges(program: Program, instructions: InstructionSet): CodeRan
 
 /** Found once, in the program as it was written. */
 export function codeRangesOf(context: PassContext): CodeRanges {
-  return (context.get(findings).ranges ??= findCodeRanges(context.program, context.compilation.instructions));
+  return (context.get(findings).ranges ??= findCodeRanges(context));
 }

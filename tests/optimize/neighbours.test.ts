@@ -1,7 +1,7 @@
 // Programs that reach a local, or a piece of code, from the address of its neighbour.
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { compileChecked } from "../support/index.js";
+import { compileChecked, compileSnippet } from "../support/index.js";
 import { everyBuildTests } from "./support.js";
 
 const prints = everyBuildTests(test);
@@ -102,6 +102,42 @@ for (const [marks, start, end] of [
     "15",
   );
 }
+
+prints(
+  "a function that nothing names is entered at a known distance from a variable",
+  `byte start = 0x90; void moved() { BX = 5; AX = BX * 3; } unsigned first, last;
+  void pad() { first = #start; CX = 1; CX = 2; CX = 3; CX = 4; CX = 5; CX = 6; CX = 7; CX = 8; CX = 9; }
+  unsigned end[4] = 0;
+  void main() { pad(); last = #end; (E)AX = first; (E)AX(); show(AL); }`,
+  "15",
+);
+
+test("between two addresses, a function that nothing names goes if no program can know where it starts", () => {
+  const text = `unsigned a[4] = 0; void first() { a = 1; } void second() { a = 2; } void known() inline { $ret }
+    unsigned b[4] = 0; void main() { show(#a); show(#b); }`;
+  const names = compileChecked(text, 32).image.chunks.map(({ chunk }) => chunk.symbol.name);
+  assert.equal(
+    ["first", "second", "known"].filter((name) => names.includes(name)),
+    ["first", "known"],
+  );
+});
+
+test("a KolibriOS header's start and end are a range of code only if the program reads them", () => {
+  const keepsUnused = (statement: string) => {
+    const text = `#startaddress 0\n#code32 TRUE
+      byte name[8] = "MENUET01"n; dword version = 1, start = #main, end = #stop, rest[4] = 0;
+      void main() { ${statement} EAX = -1; $int 0x40\n} void unused() { rest = 2; } void after() { rest = 3; } stop:`;
+    return compileSnippet(text, { options: "/J0 /R- /X" }).image.chunks.some(
+      ({ chunk }) => chunk.symbol.name === "after",
+    );
+  };
+  assert.equal(["rest = 1;", "rest = end - start;", "rest = #name;", "rest = DSDWORD[12];"].map(keepsUnused), [
+    false,
+    true,
+    true,
+    true,
+  ]);
+});
 
 test("a handler stays, though nothing names it", () => {
   const built = compileChecked("void main() {} interrupt tick() { AX = 5; }", 16);
