@@ -157,7 +157,8 @@ function withinCount(chunks: readonly Chunk[], places: ReadonlyMap<LinkSymbol, n
 }
 
 function findCodeRanges({ program, compilation: { instructions, settings } }: PassContext): CodeRanges {
-  const forLoader = systemOf(settings, program) === "kolibri" ? loaderAddresses(program.chunks) : undefined;
+  const hasOwnHeader = systemOf(settings, program) === "kolibri" && settings.format.system !== "kolibri";
+  const forLoader = hasOwnHeader ? loaderAddresses(program.chunks) : undefined;
   const use = new AddressUse(program.chunks, instructions, forLoader);
   const subtracted = new Set(use.differences.flat());
   // Nothing relies on where a dynamic chunk lies, unless it says so by subtracting.

@@ -6,7 +6,7 @@ import type { Body } from "./body.js";
 import { constantSetBy } from "./constants.js";
 import { printMask } from "./masks.js";
 import type { Summaries } from "./summaries.js";
-import type { Summary } from "./summary.js";
+import { filledAtEntry, type Summary } from "./summary.js";
 
 /** Of the six registers that hold a program's values. */
 const LOW_BYTES = 0o11001111;
@@ -30,7 +30,7 @@ function newRead(kept: Summaries, body: Body): string | undefined {
     if (unexpected) return `now reads ${printMask(unexpected)} after calling '${callee.procedure.symbol.name}'`;
     used = usedBefore(body, at, used);
   }
-  const unexpected = used & ~kept.of(procedure).call.reads;
+  const unexpected = used & ~kept.of(procedure).call.reads & ~filledAtEntry(procedure);
   return unexpected ? `now reads ${printMask(unexpected)}` : undefined;
 }
 
@@ -45,7 +45,9 @@ export function compareSummaries(kept: Summaries, fresh: Summaries): string | un
   const showsWrites = procedures.every(({ virtuals }) => !virtuals);
   for (const procedure of procedures) {
     const old = kept.of(procedure);
-    const fault = old ? (newRead(kept, fresh.bodyOf(procedure)) ?? (showsWrites && newWrite(old, fresh.of(procedure)))) : "is new";
+    const fault = old
+      ? (newRead(kept, fresh.bodyOf(procedure)) ?? (showsWrites && newWrite(old, fresh.of(procedure))))
+      : "is new";
     if (fault) return `'${procedure.symbol.name}' ${fault}`;
   }
   return undefined;

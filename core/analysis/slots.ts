@@ -15,6 +15,12 @@ export interface SlotUse {
   readonly plain: ReadonlySet<Slot>;
   /** Something may reach a slot by another's address, so all must stay where they are, with the arguments. */
   readonly escapes: boolean;
+  /** Those whose addresses it takes, and those that it indexes or reaches past. */
+  readonly addressed: ReadonlySet<Slot>;
+  /** It takes the address of a slot. */
+  readonly lends: boolean;
+  /** What would be `plain` if nothing escaped. */
+  readonly named: ReadonlySet<Slot>;
   /** By the address of a slot it reaches the saved (E)BP or the return address. */
   readonly reachesLinks: boolean;
   /** A constant index leads out of a slot. */
@@ -23,6 +29,9 @@ export interface SlotUse {
 
 class SlotScan implements SlotUse {
   readonly plain: Set<Slot>;
+  readonly addressed = new Set<Slot>();
+  readonly named: Set<Slot>;
+  lends = false;
   escapes: boolean;
   reachesLinks = false;
   strays = false;
@@ -38,7 +47,8 @@ class SlotScan implements SlotUse {
     const slots = [...procedure.frame.parameters, ...procedure.frame.locals];
     this.word = procedure.bits / 8;
     this.plain = new Set(slots.filter(({ size, volatile }) => size <= this.word && !volatile));
-    this.escapes = lendsFrame;
+    // Once some uses go by ESP, the rest no longer tell how a slot is reached.
+    this.escapes = lendsFrame || (slots.length > 0 && !!procedure.frame.byStackPointer);
     for (let at = 0; at < flow.nodes.length && slots.length > 0; at++) {
       const node = flow.nodes[at]!;
       if (node.kind !== "instruction") continue;
@@ -48,6 +58,7 @@ class SlotScan implements SlotUse {
       }
     }
     if (!this.escapes && this.indexed.length > 0) this.escapes = !indexesStayInside(use, this.indexed, this.plain);
+    this.named = this.escapes ? new Set(this.plain) : this.plain;
     if (this.escapes) this.reachesLinks = reachesLinks(procedure, use.table);
     if (this.escapes) for (const slot of this.plain) if (!slot.temporary) this.plain.delete(slot);
   }
@@ -59,10 +70,12 @@ class SlotScan implements SlotUse {
     const isIndexed = operand.base !== undefined || operand.index !== undefined;
     const bytes = node.op === "lea" ? Infinity : bytesReached(node, operand, use.table, use.procedure.bits);
     const strays = !isIndexed && bytes < Infinity && straysFromSlot(operand, bytes, word);
-    if (bytes === Infinity || strays || operand.symbol || (isIndexed && slot.offset > 0)) {
-      this.escapes = true;
-      this.strays ||= strays;
-    } else if (isIndexed && !slot.temporary) this.indexed.push(at);
+    const mayLeave = bytes === Infinity || !!operand.symbol || (isIndexed && slot.offset > 0);
+    if (mayLeave || strays || isIndexed) this.addressed.add(slot);
+    this.lends ||= node.op === "lea";
+    this.strays ||= strays;
+    if (strays || (mayLeave && !slot.confined)) this.escapes = true;
+    else if (isIndexed && !slot.temporary && !slot.confined) this.indexed.push(at);
     const isWhole = operand.value === 0 && !isIndexed && bytes <= word && (operand.segment?.name ?? "ss") === "ss";
     const isWritten = (access[index]! & Access.mayWrite) !== 0;
     // A caller that removes the arguments itself may read them first.

@@ -221,6 +221,8 @@ export class StackWalk implements StackReach {
     const { stackDelta } = effects;
     if (op === "leave") return this.leaveFrame();
     if (op === "enter") return this.enterFrame(node);
+    if (this.standsForLocal(node))
+      return op === "push" ? void (this.state.top -= this.word) : this.overwrite(effects.writes, effects.mayWrite);
     const result = this.resultOf(node);
     if (result !== undefined) return this.assign(operands[0] as Register, result, node);
     if (stackDelta === undefined) return this.escape();
@@ -230,6 +232,14 @@ export class StackWalk implements StackReach {
     else if (!(operands[1] as Memory).slot && this.addressOf(operands[1] as Memory) !== undefined) this.escape();
     if (this.holdsAddress(effects.reads & effects.implicit)) this.escape();
     this.overwrite(effects.writes, effects.mayWrite);
+  }
+
+  /** Whether it takes from ESP what was the address of a local. Where that leads is for the analysis of slots to say. */
+  private standsForLocal({ op, operands, written }: Instruction): boolean {
+    if (!this.subject.procedure.frame.byStackPointer || written) return false;
+    const from = operands.at(-1);
+    const place = op === "lea" ? this.addressOf(from as Memory) : op === "mov" || op === "push" ? this.heldBy(from) : 0;
+    return isPlace(place) && place >= this.floor && place < -this.word;
   }
 
   private assign({ number }: Register, held: number, { op, operands }: Instruction): void {

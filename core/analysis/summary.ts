@@ -2,7 +2,7 @@
 import { declaredBytes, hasFrame, poppedByReturn } from "../ir/frames.js";
 import type { Instruction } from "../ir/nodes.js";
 import type { Procedure } from "../ir/program.js";
-import type { StateMask } from "../isa/effects.js";
+import { registerMask, type StateMask } from "../isa/effects.js";
 import type { Body } from "./body.js";
 import { isOpenToPasses, type Routine } from "./call-graph.js";
 import { type CallEffects, eitherCall, FOREIGN_CALL, NO_CALL } from "./calls.js";
@@ -36,6 +36,11 @@ export function emptySummary(routine: Routine): Summary {
 /** The registers that a procedure has to itself, since its frame puts them back. */
 export function ownRegisters(procedure: Procedure): StateMask {
   return STACK_POINTER | (hasFrame(procedure) ? FRAME_POINTER : 0);
+}
+
+/** The registers that its entry fills before the first node. */
+export function filledAtEntry({ frame }: Procedure): StateMask {
+  return frame.poppedInto?.reduce((mask, register) => mask | registerMask(register), 0) ?? 0;
 }
 
 /** Whether its own instructions use (E)BP, other than to save and restore it, or a callee changes it. */
@@ -75,13 +80,14 @@ export function summarise(body: Body, unknown: CallEffects): void {
   const pops = isOpen || seesCallers || removals.size > 1 ? undefined : (exits[0] ?? summary.call).pops;
   const start = flow.nodes.length;
   const own = ownRegisters(procedure);
-  const changed = use.changed() | (pops === undefined ? UNKNOWN_USE : 0);
+  const filled = filledAtEntry(procedure);
+  const changed = use.changed() | filled | (pops === undefined ? UNKNOWN_USE : 0);
   const jumpsOut = flow.exits.flatMap((at) => use.calls.get(at) ?? []);
   const isWalked = pops === undefined || slots.escapes || jumpsOut.some((call) => call.reaches === Infinity);
   const extent = Math.max(reach.extent, isOpen ? unknown.extent : 0);
   const found: CallEffects = {
-    reads: (use.needed[start]! | (opaque ? FOREIGN_CALL.reads : 0)) & ~own,
-    keeps: use.returned[start]! | own | (opaque ? -1 : 0),
+    reads: (use.needed[start]! | (opaque ? FOREIGN_CALL.reads : 0)) & ~own & ~filled,
+    keeps: (use.returned[start]! & ~filled) | own | (opaque ? -1 : 0),
     mayWrite: (changed & UNKNOWN_USE) | (reach.changesFramePointer && !hasFrame(procedure) ? FRAME_POINTER : 0),
     pops,
     reaches: isWalked ? Infinity : extent,

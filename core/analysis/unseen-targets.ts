@@ -16,7 +16,9 @@ export class UnseenTargets {
   constructor(private readonly canHook: boolean) {}
 
   callOf({ operands: [target], site }: Instruction): CallEffects {
-    return site && target?.kind === "immediate" && target.symbol?.external?.library ? LIBRARY_CALL : this.call;
+    const call = site && target?.kind === "immediate" && target.symbol?.external?.library ? LIBRARY_CALL : this.call;
+    // By the register rules, a statement that pushes arguments may change the flags before the callee can see them.
+    return site?.stackBytes ? { ...call, reads: call.reads & ~STATUS_FLAGS, keeps: call.keeps & ~STATUS_FLAGS } : call;
   }
 
   /** A service of the system, which the program may have hooked. */

@@ -11,6 +11,8 @@ export interface Slot {
   offset: number;
   /** Made or moved by a pass, so nothing reaches it but by its name. */
   temporary?: boolean | undefined;
+  /** No address or index that comes from it leads out of it. */
+  confined?: boolean | undefined;
   /** It stays in memory, and is read and written exactly as the source says. */
   volatile?: boolean | undefined;
 }

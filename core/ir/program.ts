@@ -2,6 +2,7 @@ import type { Progress } from "../passes/progress.js";
 import type { Position } from "../source/source-file.js";
 import type { Alignment, Node } from "./nodes.js";
 import type { Slot } from "./operands.js";
+import type { Register } from "./registers.js";
 import type { LinkSymbol } from "./symbols.js";
 
 export type Bits = 16 | 32;
@@ -25,8 +26,13 @@ export interface Frame {
   readonly exit: "ret" | "retf" | "iret" | "none";
   /** The entry must not change the flags. */
   keepsFlags?: boolean | undefined;
-  /** Its slots have become addresses from ESP, which reach no further than the slots did. */
+  /** Its slots, or some uses of them, have become addresses from ESP, which reach no further than the slots did. */
   byStackPointer?: boolean | undefined;
+  /**
+   * The entry pops the return address into the first of these and the arguments into the others, and pushes the
+   * return address again. So `popBytes` are gone before the first node.
+   */
+  poppedInto?: readonly Register[] | undefined;
 }
 
 interface ChunkBase {

@@ -151,7 +151,7 @@ export class IrPrinter {
     const heading = [this.heading(chunk)];
     if (chunk.kind === "procedure") {
       const declare = (word: string, slot: Slot): string =>
-        `  ${word} %${this.slotName(chunk, slot)}${attributes({ type: slot.typeName, size: slot.size, offset: slot.offset, temporary: slot.temporary, volatile: slot.volatile, bounded: this.findings?.indexedInside.has(slot) })}`;
+        `  ${word} %${this.slotName(chunk, slot)}${attributes({ type: slot.typeName, size: slot.size, offset: slot.offset, temporary: slot.temporary, confined: slot.confined, volatile: slot.volatile, bounded: this.findings?.indexedInside.has(slot) })}`;
       heading.push(...chunk.frame.parameters.map((slot) => declare("parameter", slot)));
       heading.push(...chunk.frame.locals.map((slot) => declare("local", slot)));
     }
@@ -170,6 +170,7 @@ export class IrPrinter {
       virtuals: chunk.virtuals,
       keepsflags: chunk.frame.keepsFlags,
       unoptimised: chunk.unoptimised,
+      popsinto: chunk.frame.poppedInto?.map(({ name }) => name).join(" "),
       bystack: chunk.frame.byStackPointer,
       frozen: this.findings?.frozen.has(chunk),
     };

@@ -46,6 +46,7 @@ const OF_CHUNK = {
   keepsflags: "flag",
   unoptimised: "flag",
   bystack: "flag",
+  popsinto: "text",
   frozen: "flag",
   measured: "flag",
   overrun: "flag",
@@ -213,7 +214,10 @@ class Reader {
       dynamic: given.dynamic ?? false,
     };
     const { pop: popBytes = 0, exit = "ret", keepsflags: keepsFlags, virtuals, unoptimised } = given;
-    const frame = { parameters: [], locals: [], popBytes, exit, keepsFlags, byStackPointer: given.bystack };
+    const poppedInto = given.popsinto
+      ?.split(" ")
+      .map((name) => registerNamed(name) ?? fail(`'${name}' is not a register`, symbol.position));
+    const frame = { parameters: [], locals: [], popBytes, exit, keepsFlags, byStackPointer: given.bystack, poppedInto };
     const chunk: Chunk =
       kind === "procedure"
         ? { ...common, kind, frame, convention, goal, cpu, virtuals, unoptimised }
@@ -238,6 +242,7 @@ class Reader {
       offset: "number",
       temporary: "flag",
       volatile: "flag",
+      confined: "flag",
       bounded: "flag",
     });
     const { type = word === 4 ? "dword" : "word", size = word } = given;
@@ -251,6 +256,7 @@ class Reader {
       size,
       offset: given.offset ?? next,
       temporary: given.temporary,
+      ...(given.confined && { confined: true }),
       ...(given.volatile && { volatile: true }),
     };
     list.push(slot);

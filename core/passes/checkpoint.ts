@@ -14,7 +14,7 @@ export function checkpoint(program: Program): () => void {
       formula: chunk.symbol.formula,
       virtuals: chunk.kind === "procedure" ? chunk.virtuals : undefined,
       frame: frame && { ...frame, parameters: frame.parameters.slice(), locals: frame.locals.slice() },
-      slots: slots.map((slot) => ({ slot, offset: slot.offset, temporary: slot.temporary })),
+      slots: slots.map((slot) => ({ slot, offset: slot.offset, temporary: slot.temporary, confined: slot.confined })),
     };
   });
   return () => {
@@ -27,7 +27,7 @@ export function checkpoint(program: Program): () => void {
       for (const { slot, ...place } of slots) Object.assign(slot, place);
       if (chunk.kind !== "procedure") continue;
       chunk.virtuals = virtuals;
-      Object.assign(chunk.frame, { keepsFlags: undefined, byStackPointer: undefined }, frame);
+      Object.assign(chunk.frame, { keepsFlags: undefined, byStackPointer: undefined, poppedInto: undefined }, frame);
       chunk.frame.parameters = frame!.parameters.slice();
       chunk.frame.locals = frame!.locals.slice();
     }

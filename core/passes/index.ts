@@ -38,6 +38,7 @@ export { type LiveValues, liveValues, virtualsOf } from "../analysis/live-values
 export { Counts, isComputation, isVolatile, mustBeRead } from "../analysis/counts.js";
 export { Constants, constantsBefore, type HeldConstant } from "../analysis/constants.js";
 export { type Fact, Facts } from "../analysis/facts.js";
+export { type Reach, slotReach } from "../analysis/slot-reach.js";
 export { sizeOf } from "../analysis/stack.js";
 export { isSettledByHand } from "../analysis/hand-stack.js";
 export { type Sweep, sweep } from "../analysis/sweep.js";

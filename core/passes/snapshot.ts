@@ -28,7 +28,7 @@ function traitsOf(chunk: Chunk): Traits {
   if (chunk.kind === "procedure") {
     const { parameters, locals, ...frame } = chunk.frame;
     traits.push(chunk.virtuals, chunk.unoptimised, ...Object.values(frame));
-    for (const slot of [...parameters, ...locals]) traits.push(slot, slot.offset, slot.temporary);
+    for (const slot of [...parameters, ...locals]) traits.push(slot, slot.offset, slot.temporary, slot.confined);
   }
   for (const node of chunk.nodes) addNode(traits, node);
   return traits;

@@ -22,6 +22,7 @@ import { foldOperands } from "./values/fold-operands.js";
 import { nameValues } from "./values/name-values.js";
 import { promoteSlots } from "./values/promote-slots.js";
 import { propagateValues } from "./values/propagate.js";
+import { separateSlots } from "./values/separate-slots.js";
 
 /** A run of a pass that is worth its time only under /OS, in functions with loops. */
 function forLoops(pass: ProcedurePass): ProcedurePass {
@@ -42,6 +43,7 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     dropUnused,
     flatSegments,
     "identical-functions",
+    separateSlots,
     loopTailRecursion,
     "compare-floats",
     "float-temporaries",
@@ -77,6 +79,7 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     removeDeadCode,
     threadJumps,
     "conditional-moves",
+    "pop-arguments",
     "remove-frames",
     "switch-tables",
     jumpToTailCalls,
@@ -88,6 +91,7 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     "shortest-forms",
     "base-register",
     gatherStrings,
+    "near-stack-top",
     "share-sequences",
     "chain-jumps",
     orderFunctions,

@@ -15,8 +15,9 @@ function maskOf(names: string): StateMask {
 }
 
 function bufferOf({ transfers }: Services, service: number, { known }: InterruptCall): InterruptEffects["buffer"] {
-  const bytes = transfers?.services.includes(service) ? known(registerNamed(transfers.size)!) : undefined;
-  return bytes === undefined ? undefined : { address: registerNamed(transfers!.address)!, bytes };
+  if (!transfers?.services.includes(service)) return undefined;
+  const bytes = typeof transfers.size === "number" ? transfers.size : known(registerNamed(transfers.size)!);
+  return bytes === undefined ? undefined : { address: registerNamed(transfers.address)!, bytes };
 }
 
 function describe(system: Services, call: InterruptCall): InterruptEffects | undefined {

@@ -13,8 +13,12 @@ export interface Services {
   readonly changedFlags: StateMask;
   /** The first row that has a service counts. */
   readonly rows: readonly Row[];
-  /** The services that only read or fill a buffer, with the registers of its address and its size. */
-  readonly transfers?: { readonly services: readonly number[]; readonly address: string; readonly size: string };
+  /** The services that only read or fill a buffer, with the register of its address, and its size or a register. */
+  readonly transfers?: {
+    readonly services: readonly number[];
+    readonly address: string;
+    readonly size: string | number;
+  };
   /** The services that set up no handler, thread or shared memory. */
   readonly isolated?: readonly number[];
   /** For a service that takes the number of a subfunction in EBX, rows that say more. */
@@ -49,6 +53,7 @@ const KOLIBRI: Services = {
     [[15, 18, 68], "ebx ecx edx esi edi", "eax ebx ecx edx"],
     [range(0, 77, 57), SIX, SIX],
   ],
+  transfers: { services: [9], address: "ebx", size: 1024 },
   subfunctions: {
     18: [
       [[4, 5, 7, 10, 16, 17], "ebx", "eax"],

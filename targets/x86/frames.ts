@@ -7,6 +7,10 @@ type Line = readonly [op: string, ...operands: Operand[]];
 
 const MOST_FOR_ENTER = 0xffff;
 
+function poppingOf({ frame: { poppedInto } }: Procedure): Line[] {
+  return poppedInto ? [...poppedInto.map((register): Line => ["pop", register]), ["push", poppedInto[0]!]] : [];
+}
+
 function entryOf(procedure: Procedure): Line[] {
   if (!hasFrame(procedure)) return [];
   const { bits, cpu, goal } = procedure;
@@ -26,7 +30,7 @@ function exitOf(procedure: Procedure): Line[] {
   const back: Line =
     frame.exit === "iret"
       ? [bits === 32 ? "iretd" : "iret"]
-      : frame.popBytes
+      : frame.popBytes && !frame.poppedInto
         ? [frame.exit, immediate(frame.popBytes)]
         : [frame.exit];
   if (!hasFrame(procedure)) return [back];
@@ -39,7 +43,7 @@ function build(chunk: Chunk): Node[] {
   const add = (lines: readonly Line[], position: Instruction["position"]): void =>
     lines.forEach(([op, ...operands]) => nodes.push(instruction(op, operands, position)));
   const exit = chunk.kind === "procedure" ? exitOf(chunk) : [];
-  if (chunk.kind === "procedure") add(entryOf(chunk), chunk.symbol.position);
+  if (chunk.kind === "procedure") add([...poppingOf(chunk), ...entryOf(chunk)], chunk.symbol.position);
   for (const node of chunk.nodes) {
     if (node.kind !== "instruction") nodes.push(node);
     else if (node.op === "return") add(exit, node.position);

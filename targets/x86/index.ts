@@ -15,6 +15,8 @@ import { baseRegister } from "./size/base-register.js";
 import { chainJumps } from "./size/chain-jumps.js";
 import { commonTails } from "./size/common-tails.js";
 import { identicalFunctions } from "./size/identical-functions.js";
+import { nearStackTop } from "./size/near-stack-top.js";
+import { popArguments } from "./size/pop-arguments.js";
 import { shareSequences } from "./size/share-sequences.js";
 
 export { buildFrames } from "./frames.js";
@@ -29,11 +31,13 @@ const target: Target = {
     reuseRegisters,
     removeDeadStores,
     conditionalMoves,
+    popArguments,
     removeFrames,
     switchTables,
     commonTails,
     shortestForms,
     baseRegister,
+    nearStackTop,
     shareSequences,
     chainJumps,
   ],

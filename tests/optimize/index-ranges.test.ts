@@ -41,7 +41,7 @@ const OUTSIDE = {
   ],
   "a signed test lets a negative one pass": ["i = minus; if (int i < 4) a[i] = 9;", "9 0 0 1234"],
   "a negative byte is extended": ["c = minus; if (c < 4) a[c] = 9;", "9 0 0 1234"],
-  "a subtraction wraps round": ["i = zero & 3; a[i - 1] = 9;", "9 0 0 1234"],
+  "a subtraction wraps round": ["i = zero & 3; i--; a[i] = 9;", "9 0 0 1234"],
   "the mask is too wide": ["i = four & 4; a[i] = 9;", "1 0 0 9"],
   "only its low byte is tested": ["i = four << 6; (E)BX = i; if (BL < 4) a[i >> 6] = 9;", "1 0 0 9"],
   "it is exchanged with another": ["i = 0; j = four; i >< j; a[i] = 9;", "1 0 0 9"],

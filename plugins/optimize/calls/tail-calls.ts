@@ -31,6 +31,7 @@ export const loopTailRecursion: ProcedurePass = {
       !ownsItsFrame(body.summary) ||
       !use.stack.balanced ||
       slots.escapes ||
+      slots.lends ||
       routine.argumentsLast ||
       !frame.parameters.every((slot) => slots.plain.has(slot))
     )

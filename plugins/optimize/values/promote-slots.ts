@@ -1,11 +1,11 @@
-import type { Instruction, Memory, Node, Operand, ProcedurePass } from "../../../core/index.js";
+import type { Instruction, Memory, Node, Operand, ProcedurePass, Slot } from "../../../core/index.js";
 import { callGraph, Editor, liveness, summaries } from "../../../core/passes/index.js";
 import { MOST_VARIABLES, withVirtuals } from "./name-values.js";
 import { propagateValues } from "./propagate.js";
 import { type Mention, traceValues } from "./trace-values.js";
 
 /**
- * One `#local` keeps all of a function's variables in memory, since the address might lead to any of them. Once the
+ * A `#local` keeps its variable in memory, and all others that the address might lead to. Once the
  * function that it was passed to has been inlined, each use of it may have become a plain use of that local.
  */
 export const promoteSlots: ProcedurePass = {
@@ -14,7 +14,7 @@ export const promoteSlots: ProcedurePass = {
   preserves: [callGraph, summaries],
   onProcedure(procedure, context) {
     const { parameters, locals } = procedure.frame;
-    const own = [...parameters, ...locals].filter(({ temporary }) => !temporary);
+    const own = [...parameters, ...locals].filter(isLeft);
     if (!procedure.virtuals || own.length > MOST_VARIABLES || !procedure.nodes.some(namesOwnLocal)) return undefined;
     const body = context.get(liveness, procedure);
     const slots = own.filter((slot) => body.slots.plain.has(slot));
@@ -28,8 +28,11 @@ export const promoteSlots: ProcedurePass = {
   },
 };
 
+/** `name-values` has taken every other slot that a register can stand for. */
+const isLeft = ({ temporary, confined }: Slot): boolean => !temporary || !!confined;
+
 function namesOwnLocal(node: Node): boolean {
   const isOwnLocal = (operand: Operand): boolean =>
-    operand.kind === "memory" && !!operand.slot && operand.slot.offset < 0 && !operand.slot.temporary;
+    operand.kind === "memory" && !!operand.slot && operand.slot.offset < 0 && isLeft(operand.slot);
   return node.kind === "instruction" && node.operands.some(isOwnLocal);
 }

@@ -29,7 +29,9 @@ export function surroundingsOf(procedure: Procedure, context: PassContext): Surr
   const { live, flow, use } = all.bodyOf(procedure);
   const inLoop = new Uint8Array(flow.nodes.length);
   for (const { head, end } of flow.loops) if (end - head < LONGEST_TIGHT_LOOP) inLoop.fill(1, head, end + 1);
-  const found = { live, inLoop, looksAtStack: use.stack.looksAtStack, source: all };
+  // Slots that go by ESP were only ever given to a procedure that does not look at its stack.
+  const looksAtStack = use.stack.looksAtStack && !procedure.frame.byStackPointer;
+  const found = { live, inLoop, looksAtStack, source: all };
   handOn(procedure.nodes, found);
   return found;
 }

@@ -53,7 +53,7 @@ export function layOutLocals(
 
 /** Whether ESP can take over from EBP. */
 export function canDropFramePointer({ use, slots }: Body): boolean {
-  return use.procedure.bits === 32 && use.stack.balanced && !slots.escapes;
+  return use.procedure.bits === 32 && use.stack.balanced && !slots.escapes && !slots.lends;
 }
 
 function moveStack(bytes: number, keepsFlags: boolean, position: Instruction["position"]): Instruction {

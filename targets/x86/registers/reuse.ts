@@ -36,6 +36,11 @@ class Reuse {
         continue;
       }
       const effects = flow.effects[at]!;
+      // Scratch that nothing reads needs no mark, and may serve again.
+      if (old.op === "forget" && this.body.isDeadAfter(at, effects.writes)) {
+        editor.remove(at);
+        continue;
+      }
       const isOpen = !old.written && !effects.other && effects.flow === "next" && old.op !== "forget";
       const node = isOpen && this.facts.list.length > 0 ? this.improve(old, effects) : old;
       if (node !== old) editor.replace(at, node ?? []);

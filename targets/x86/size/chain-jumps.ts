@@ -14,7 +14,7 @@ const FEWEST_FOR_LONG_JUMP = 40;
 function exitBytes(procedure: Procedure): number {
   const { frame, cpu } = procedure;
   const unwinding = !hasFrame(procedure) ? 0 : frame.locals.length > 0 && cpu === 0 ? 3 : 1;
-  return unwinding + (frame.popBytes > 0 ? 3 : 1);
+  return unwinding + (frame.popBytes > 0 && !frame.poppedInto ? 3 : 1);
 }
 
 /** A guess at a procedure's layout. The linker has the last word, so a wrong guess costs only bytes. */

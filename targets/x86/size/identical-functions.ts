@@ -30,7 +30,15 @@ function fingerprint({ symbol, nodes, bits, cpu, frame }: Procedure, shapes: Sha
       (node.written ? "$" : "") + (target === undefined ? shapes.idOf(node) : `${node.op} ${node.reach} ${target}`)
     );
   };
-  return [bits, cpu, frame.exit, frame.popBytes, slots.join(" "), nodes.map(textOf)].join();
+  return [
+    bits,
+    cpu,
+    frame.exit,
+    frame.popBytes,
+    frame.poppedInto?.map(({ name }) => name),
+    slots.join(" "),
+    nodes.map(textOf),
+  ].join();
 }
 
 export const identicalFunctions: ProgramPass = {
