@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { CompileResult } from "../core/compile.js";
+import type { CompileResult } from "../core/compile-result.js";
 import { type Diagnostic, ExitCode, fail, type Location, type OutputFile, withExtension } from "../core/index.js";
 import { failOption } from "../core/options/values.js";
 import { join } from "../core/source/paths.js";

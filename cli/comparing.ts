@@ -1,7 +1,7 @@
 // --compare. Its work is in compare/, a bundle of its own that a plain compile never reads. This lends it the compiler.
 import { createRequire } from "node:module";
 import path from "node:path";
-import type { CompileResult } from "../core/compile.js";
+import type { CompileResult } from "../core/compile-result.js";
 import { type Image, isCompileError, type Plugin } from "../core/index.js";
 import { failOption } from "../core/options/values.js";
 import { rebased, type Session } from "./batch.js";

@@ -1,5 +1,5 @@
 // What `compile` does under Node and in a browser alike.
-import type { CompileResult } from "../core/compile.js";
+import type { CompileResult } from "../core/compile-result.js";
 import type { Host, Plugin } from "../core/index.js";
 import { splitOptions, unquote } from "../core/options/arguments.js";
 import { memoryHost, type MemoryFiles } from "../core/source/memory-host.js";

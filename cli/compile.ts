@@ -1,4 +1,4 @@
-import type { CompileResult } from "../core/compile.js";
+import type { CompileResult } from "../core/compile-result.js";
 import { compileOn, type CompileOptions } from "./compile-on.js";
 import { Disk } from "./file-host.js";
 

@@ -1,5 +1,6 @@
 import { Compiler } from "../core/compile.js";
 import type { Host, Plugin } from "../core/index.js";
+import type { Listener } from "../core/listener.js";
 import { x86 } from "../targets/x86/index.js";
 import { defaultPlugins } from "./default-plugins.js";
 import { isReserved } from "./reserved-names.js";
@@ -13,6 +14,6 @@ export function markBuiltIn(plugin: Plugin): Plugin {
 }
 
 /** A format that names no target counts on x86, so that plugin is in no list and cannot be left out. */
-export function createCompiler(host: Host, plugins: readonly Plugin[]): Compiler {
-  return new Compiler(host, [x86, ...plugins], { has: (plugin) => builtIns.has(plugin), isReserved });
+export function createCompiler(host: Host, plugins: readonly Plugin[], listener?: Listener): Compiler {
+  return new Compiler(host, [x86, ...plugins], { has: (plugin) => builtIns.has(plugin), isReserved }, listener);
 }

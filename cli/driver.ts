@@ -31,11 +31,17 @@ const PLANNING_OPTIONS = [
   },
 ] as const;
 
+/** The launcher takes `--lsp`, and a server's own option, before the compiler sees them. */
+const SERVER_OPTIONS = [
+  { long: "lsp", help: "as the first word: be a language server for an editor, on standard input and output" },
+  { long: "trust-plugins", help: "after --lsp: load the plugins that a project names, and so run their code" },
+] as const;
+
 const SHARED = { group: "driver", scope: "command-line" } as const;
 
 /** Whether cmmc.config.json can give it among its `options`. */
 export function isForConfig({ long }: OptionSpec): boolean {
-  return ![...EARLY_OPTIONS, ...PLANNING_OPTIONS].some((spec) => spec.long === long);
+  return ![...EARLY_OPTIONS, ...PLANNING_OPTIONS, ...SERVER_OPTIONS].some((spec) => spec.long === long);
 }
 
 /** These are taken from the command line before the options are applied, so they are declared only for the help. */
@@ -48,6 +54,10 @@ function declareEarly(options: Options): void {
       run: ({ position }) =>
         failOption(`--${spec.long} works only on the command line or in a response file`, position),
     });
+  }
+  for (const spec of SERVER_OPTIONS) {
+    const message = `--${spec.long} works only on a command line whose first word is --lsp`;
+    options.declare({ ...SHARED, ...spec, type: "action", run: ({ position }) => failOption(message, position) });
   }
 }
 

@@ -196,11 +196,18 @@ class Planner {
   }
 }
 
-/** `seen` gets the files that the plan depends on. */
-export async function makePlan(line: CommandLine, world: World, disk: Disk, seen: Stamps): Promise<Plan> {
+/** `seen` gets the files that the plan depends on. `vet` may take plugins out of the line and the config. */
+export async function makePlan(
+  line: CommandLine,
+  world: World,
+  disk: Disk,
+  seen: Stamps,
+  vet?: (config: Config | undefined) => Promise<Config | undefined>,
+): Promise<Plan> {
   const host = disk.host(world.folder, seen);
   line.read(host);
-  const config = line.config === false ? undefined : readConfig(host, line.config);
+  const written = line.config === false ? undefined : readConfig(host, line.config);
+  const config = vet ? await vet(written) : written;
   const list = await listPlugins(line, config, world, seen);
   const { plugins, files } = list;
   const compiler = createCompiler(host, [new Driver(plugins), ...plugins]);

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import type { CompileResult } from "../core/compile.js";
+import type { CompileResult } from "../core/compile-result.js";
 import type { Origin } from "../core/index.js";
 import { statOf, withSlashes } from "./file-host.js";
 

@@ -1,4 +1,4 @@
-import type { CompileResult } from "../core/compile.js";
+import type { CompileResult } from "../core/compile-result.js";
 import { ExitCode, isCompileError } from "../core/diagnostics/compile-error.js";
 import { locationOf } from "../core/diagnostics/diagnostic.js";
 import type { Diagnostic } from "../core/index.js";

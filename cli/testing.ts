@@ -1,5 +1,5 @@
 // `cmmc/testing`: compile a snippet, look at its instructions, run it.
-import type { CompileResult } from "../core/compile.js";
+import type { CompileResult } from "../core/compile-result.js";
 import { printInstruction, type Image, type Plugin } from "../core/index.js";
 import { compile, type CompileOptions } from "./compile.js";
 import { markBuiltIn } from "./compiler.js";

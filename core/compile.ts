@@ -1,15 +1,15 @@
 import type { Compilation, Plugin } from "./compilation.js";
+import type { CompileResult } from "./compile-result.js";
 import { checkFormat, describeFormat, functionsOf } from "./contracts/format.js";
 import { CONTRACTS } from "./contracts/hooks.js";
 import { abandonIfPromise, Blame } from "./diagnostics/blame.js";
 import { ExitCode, fail, isCompileError } from "./diagnostics/compile-error.js";
-import type { Diagnostic } from "./diagnostics/diagnostic.js";
 import { TooManyErrors } from "./diagnostics/diagnostics.js";
 import { FORMAT_SLIP } from "./format-steps.js";
 import { FrontEnd } from "./front-end.js";
-import type { OutputFile } from "./hooks.js";
-import type { Program, Section } from "./ir/program.js";
+import type { Program } from "./ir/program.js";
 import type { Image } from "./link/image.js";
+import type { Listener } from "./listener.js";
 import { isOptionUse, parseArguments } from "./options/arguments.js";
 import { Claims, CORE, type NameKind } from "./options/claims.js";
 import type { Option, OptionUse } from "./options/spec.js";
@@ -17,7 +17,6 @@ import { failOption } from "./options/values.js";
 import { declareOutputPath } from "./output-path.js";
 import { PASS_FAILED } from "./passes/fall-back.js";
 import { PASS_ORDER, PassList } from "./passes/pass-list.js";
-import type { Statistics } from "./passes/statistics.js";
 import { createServices } from "./services.js";
 import type { Host } from "./source/host.js";
 import type { SourceFile } from "./source/source-file.js";
@@ -27,29 +26,6 @@ export interface CompileRequest {
   readonly source?: string | undefined;
   /** Words as on a command line, or options that have been parsed already. */
   readonly options?: readonly string[] | readonly OptionUse[] | undefined;
-}
-
-/** In bytes. */
-export type Sizes = Readonly<Record<Section | "stack", number>>;
-
-export interface CompileResult {
-  /** 0 on success. */
-  readonly exitCode: number;
-  /** The program first, then any reports. Empty after an error. Nothing has been written yet. */
-  readonly files: readonly OutputFile[];
-  readonly diagnostics: readonly Diagnostic[];
-  /** Every file that was read, as the host names it. */
-  readonly inputs: readonly string[];
-  /** Set when a program was made. */
-  readonly summary?: { readonly format: string; readonly sizes: Sizes; readonly facts: readonly string[] };
-  /** What an option such as /LAI printed, in place of compiling. */
-  readonly printed?: string;
-  /** Where /WF= sends the warnings. */
-  readonly warningFile?: string | undefined;
-  /** Set by --stats, once the passes have run. */
-  readonly stats?: Statistics;
-  /** The exception behind an internal error. */
-  readonly cause?: unknown;
 }
 
 /** What comes with the compiler. */
@@ -75,6 +51,8 @@ export class Compiler {
     host: Host,
     plugins: readonly Plugin[],
     private readonly builtIns: BuiltIns,
+    /** With one, the program is only checked. */
+    private readonly listener?: Listener,
   ) {
     this.blame.plugin = CORE;
     const services = createServices(host, new Claims(() => this.blame.plugin, builtIns.isReserved), this.blame.authors);
@@ -100,7 +78,7 @@ export class Compiler {
       group: "messages",
       help: "write the warnings to this file",
     });
-    this.frontEnd = new FrontEnd(services, this.blame);
+    this.frontEnd = new FrontEnd(services, this.blame, listener);
     const outputPath = (): string => this.outputPath(services.sources.main!.name, services.settings.format);
     this.compilation = { ...services, names: this.frontEnd, outputPath, activePlugin: () => this.blame.plugin };
     this.blame.plugin = undefined;
@@ -152,7 +130,8 @@ export class Compiler {
     this.blame.stage = "reading the source";
     const program = this.frontEnd.read(main);
     diagnostics.current = undefined;
-    if (diagnostics.hasErrors) return {};
+    this.listener?.ends(program);
+    if (diagnostics.hasErrors || this.listener) return {};
     const image = this.linkProgram(program);
     const outcome = image && !diagnostics.hasErrors ? this.emit(image, main) : {};
     return diagnostics.hasErrors ? {} : outcome;

@@ -1,13 +1,14 @@
 import type { Compilation, GlobalNames } from "./compilation.js";
 import { describeFormat, ownerOfFormat } from "./contracts/format.js";
 import type { Blame } from "./diagnostics/blame.js";
-import { fail } from "./diagnostics/compile-error.js";
+import { fail, isCompileError } from "./diagnostics/compile-error.js";
 import { didYouMean } from "./diagnostics/suggest.js";
 import { finishFormat, startupOf } from "./format-steps.js";
 import { internalSymbol, type Node } from "./ir/nodes.js";
 import type { Program } from "./ir/program.js";
 import type { LinkSymbol } from "./ir/symbols.js";
 import { readIrFile } from "./ir/text-program.js";
+import type { Listener } from "./listener.js";
 import { lowerFunction, lowerStatements } from "./lower/procedure.js";
 import type { Callee } from "./semantics/entities.js";
 import { evaluateUntyped } from "./semantics/expressions.js";
@@ -43,10 +44,12 @@ export class FrontEnd implements GlobalNames {
   constructor(
     services: Omit<Compilation, "names" | "outputPath" | "activePlugin">,
     private readonly blame: Blame,
+    listener?: Listener,
   ) {
-    const globals = new Globals();
+    const globals = new Globals(listener);
     const unit: Unit = (this.unit = {
       ...services,
+      listener,
       globals,
       image: new ImageBuilder(services.settings, services.instructions, () => this.start()),
       excused: new Set(),
@@ -57,6 +60,7 @@ export class FrontEnd implements GlobalNames {
     });
     this.parser = new Parser({
       ...services,
+      listener,
       kindOf: (name) => globals.find(name)?.kind ?? (globals.tags.has(name) ? "tag" : undefined),
       isFromLibrary: (name) => globals.isFromLibrary(name),
       hasMember: (tag, name) => globals.tags.get(tag)?.members.has(name) ?? false,
@@ -71,6 +75,7 @@ export class FrontEnd implements GlobalNames {
       },
     });
     services.options.directive("setdinproc", () => this.emitDynamic());
+    listener?.begins(unit, (tokens) => this.parser.evaluate(tokens));
   }
 
   read(main: SourceFile): Program {
@@ -105,10 +110,11 @@ export class FrontEnd implements GlobalNames {
   }
 
   private readSource(main: SourceFile): Program {
-    const { image, settings, instructions } = this.unit;
+    const { image, settings, instructions, listener } = this.unit;
     this.declareAll(main);
     this.start();
     this.complete();
+    if (listener) this.checkUnused(listener.chooses(image.postponed()));
     if (settings.format.defines.includes("__SMALL__")) moveLabelsToData(image.program, instructions);
     return image.program;
   }
@@ -125,12 +131,39 @@ export class FrontEnd implements GlobalNames {
   }
 
   private complete(): void {
-    const { image, settings, diagnostics } = this.unit;
-    if (!diagnostics.hasErrors) finishFormat(settings.format, image.program, this);
+    const { image, diagnostics } = this.unit;
+    if (!diagnostics.hasErrors) this.finishFormat();
     for (const root of image.program.roots) image.use(root);
     do this.emitDynamic();
     while (this.supplyMissing());
     image.finish();
+    this.reportUndefined();
+  }
+
+  /** A check goes on to the dynamic code even if the format refuses the program, as for want of `main`. */
+  private finishFormat(): void {
+    const { image, settings, diagnostics, listener } = this.unit;
+    try {
+      finishFormat(settings.format, image.program, this);
+    } catch (error) {
+      if (!listener || !isCompileError(error)) throw error;
+      diagnostics.report(error);
+    }
+  }
+
+  /** Reads dynamic items as if something outside the program used them. */
+  private checkUnused(symbols: readonly LinkSymbol[]): void {
+    const { image, diagnostics } = this.unit;
+    for (const symbol of symbols) {
+      image.program.roots.add(image.use(symbol));
+      try {
+        this.emitDynamic();
+      } catch (error) {
+        if (!(error instanceof Stopped)) throw error;
+        diagnostics.report(error.reason);
+      }
+    }
+    while (this.supplyMissing()) this.emitDynamic();
     this.reportUndefined();
   }
 
@@ -162,6 +195,7 @@ export class FrontEnd implements GlobalNames {
         return this.declareImports(declaration);
       case "placement":
         this.start();
+        this.unit.listener?.uses(declaration.name, undefined);
         scope.global(declaration.name);
         if (!image.emitNow(this.use(declaration.name.text, declaration.position))) {
           fail(

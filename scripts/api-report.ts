@@ -9,6 +9,7 @@ const ROOT = path.join(import.meta.dirname, "..");
 const ENTRIES = {
   cmmc: "cli/api",
   "cmmc-testing": "cli/testing",
+  "cmmc-check": "cli/check/index",
   "cmmc-passes": "core/passes/index",
   "cmmc-formats": "core/kit/index",
 };

@@ -21,6 +21,7 @@ function writeTypes(): void {
   const reached = new Set([
     "cli/api.d.ts",
     "cli/browser/index.d.ts",
+    "cli/check/index.d.ts",
     "cli/testing.d.ts",
     "core/passes/index.d.ts",
     "core/kit/index.d.ts",
@@ -70,5 +71,5 @@ export async function completePackage(inputs: readonly string[]): Promise<void> 
   writeNotices("browser/NOTICES.txt", "The scripts in this folder hold", await buildForBrowsers());
   writeTypes();
   writeSchema();
-  writeNotices("NOTICES.txt", "cmmc.cjs holds", inputs);
+  writeNotices("NOTICES.txt", "cmmc.cjs and language-server.cjs hold", inputs);
 }

@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { build, type BuildOptions } from "esbuild";
 import type * as Loader from "../cli/load-bundle.js";
+import { bundleTools } from "./build-tools.js";
 import { withIndexLoops } from "./index-loops.js";
 import { plainLodash, withLazyBuiltIns } from "./quick-start.js";
 
@@ -61,6 +62,14 @@ async function bundleLaunchers(): Promise<void> {
         setup: (step) =>
           step.onResolve({ filter: /load-bundle\.js$/ }, () => ({ path: "./load-bundle.cjs", external: true })),
       },
+      {
+        name: "server-apart",
+        setup: (step) =>
+          step.onResolve({ filter: /language-server\/main\.js$/ }, () => ({
+            path: "./language-server.cjs",
+            external: true,
+          })),
+      },
     ],
   });
   fs.chmodSync(path.join(DIST, "bin.cjs"), 0o755);
@@ -86,7 +95,12 @@ function compileDosLauncher({ bundle: { api } }: typeof Loader): void {
 fs.rmSync(DIST, { recursive: true, force: true });
 fs.mkdirSync(DIST);
 // esbuild has printed its own errors.
-const [inputs] = await Promise.all([bundleCompiler(), bundleLaunchers()]).catch(() => process.exit(1));
+const bundled = [bundleCompiler(), bundleTools(SHARED), bundleLaunchers()] as const;
+const [compilerInputs, toolInputs] = await Promise.all(bundled).catch((error: Error) => {
+  if (!("errors" in error)) console.error(error.message);
+  process.exit(1);
+});
+const inputs = [...compilerInputs, ...toolInputs];
 const loader = createRequire(import.meta.url)("../dist/load-bundle.cjs") as typeof Loader;
 writeExports("index.js", "api", loader);
 for (const part of ["testing", "passes", "formats"] as const) writeExports(`${part}.js`, part, loader);

@@ -11,11 +11,13 @@ import { Keep } from "./keep.js";
 import { lowerStatement } from "./statements.js";
 
 function lowerAll(code: Code, statements: readonly Statement[]): Node[] {
-  const { diagnostics } = code.unit;
+  const { diagnostics, listener } = code.unit;
   for (const statement of statements) {
     diagnostics.current = statement.position;
+    const start = code.nodes.length;
     try {
       lowerStatement(code, statement, Keep.NOTHING);
+      listener?.lowers(statement, code.nodes.slice(start));
     } catch (error) {
       if (!isCompileError(error)) throw error;
       diagnostics.report(error);

@@ -69,7 +69,7 @@ function checkAssemblyOperand(scope: Scope, syntax: Syntax.Expression, isBranch:
   if (first.kind !== "path") return immediateOperand(scope, syntax);
   const marker = markerSymbol(scope, first);
   if (marker) return constant(0, scope.word, position, marker);
-  const label = isBranch && first.parts.length === 1 ? scope.labels.get(first.parts[0]!.text) : undefined;
+  const label = isBranch && first.parts.length === 1 ? scope.label(first.parts[0]!) : undefined;
   if (label) return constant(0, scope.word, position, label);
   if (!isBranch) return memoryOperand(checkStored(scope, first)!, syntax);
   const found = resolvePath(scope, first);

@@ -14,6 +14,7 @@ import {
   SP,
   wholeNumber,
 } from "../ir/registers.js";
+import type { LinkSymbol } from "../ir/symbols.js";
 import type { Position } from "../source/source-file.js";
 import type * as Syntax from "../syntax/tree.js";
 import { forEachStatement } from "../syntax/walk.js";
@@ -39,7 +40,11 @@ function declareLabels(scope: Scope, statements: readonly Syntax.Statement[]): v
     if (!local) scope.needsOwnCall();
     else if (scope.labels.has(text))
       scope.unit.diagnostics.error(`the label '${text}' is already defined in this function`, position);
-    else scope.labels.set(text, { name: text, kind: "label", position });
+    else {
+      const symbol: LinkSymbol = { name: text, kind: "label", position };
+      scope.labels.set(text, symbol);
+      scope.unit.listener?.declares(statement.name, symbol, scope.routine!.callee);
+    }
   });
 }
 
@@ -129,11 +134,13 @@ function putResultOnFloatStack(scope: Scope, position: Position): void {
 }
 
 /** Replays the options as the parser met them, and leaves them as they are at the end of the body. */
-export function checkBody(scope: Scope, { state, statements }: Syntax.Body, end: Position): void {
+export function checkBody(scope: Scope, body: Syntax.Body, end: Position): void {
+  const { state, statements } = body;
   const { callee, exit } = scope.routine!;
   const { declarator, frameless, position } = callee.definition!;
   const { uses } = declarator;
   scope.unit.options.state = state;
+  scope.unit.listener?.checksBody(callee, body);
   if (uses && frameless) fail("a function with no frame and no return has nowhere to restore what it uses", position);
   declareLabels(scope, statements);
   const restoreRegisters = uses && saveRegisters(scope, uses, position);

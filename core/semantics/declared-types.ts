@@ -12,6 +12,7 @@ import { DWORD, pointerTo, scalarNamed, VOID } from "./types.js";
 /** The type that a declaration starts with. A struct that is spelt out there is defined. */
 export function baseType(scope: Scope, { words, declarators, position }: Syntax.Variables): Type {
   const { type } = words;
+  scope.unit.listener?.spells(words, declarators);
   if (type?.kind === "aggregate") return defineStruct(scope, type);
   // A pointer to a tag is only a machine word, so the tag may be declared later or be the one that is being defined.
   if (type?.kind === "tag")

@@ -104,6 +104,7 @@ export function declarePrototype(unit: Unit, words: Syntax.Words, written: Synta
   if (declarator.owner) fail("a method is declared inside its struct", name.position);
   const earlier = ownFunction(unit, name);
   if (earlier) {
+    unit.listener?.declares(name, earlier);
     const reason = mismatch(signatureOf(unit, words, declarator, earlier.signature.convention), earlier.signature);
     return reason
       ? fail(`this prototype does not suit '${name.text}'${placeOf(earlier.symbol.position)}: ${reason}`, name.position)
@@ -163,6 +164,7 @@ export function defineFunction(unit: Unit, definition: Syntax.FunctionDefinition
     callee.strict = prototype.form === "fixed" || !isDynamic(words);
     callee.signature = { ...signature, flag: signature.flag ?? prototype.flag };
   } else callee = declareFunction(unit, words, declarator, !isDynamic(words) || position.file.library === true);
+  unit.listener?.declares(declarator.name!, callee);
   Object.assign(callee.symbol, { position, typeName: callee.signature.result.name, exported: words.exported });
   return Object.assign(callee, { definition, state: unit.options.state });
 }

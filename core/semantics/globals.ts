@@ -1,6 +1,7 @@
 import { fail } from "../diagnostics/compile-error.js";
 import type { Convention } from "../ir/program.js";
 import type { LinkSymbol } from "../ir/symbols.js";
+import type { Listener } from "../listener.js";
 import { locate, type Position, type SourceFile } from "../source/source-file.js";
 import type { Name } from "../syntax/tree.js";
 import type { Argument } from "./checked.js";
@@ -9,7 +10,11 @@ import type { Callee, Entity, StructType } from "./entities.js";
 /** A name that has been used but not yet declared. */
 export interface Forward {
   readonly symbol: LinkSymbol;
-  readonly calls: { readonly convention: Convention; readonly arguments: readonly Argument[]; readonly position: Position }[];
+  readonly calls: {
+    readonly convention: Convention;
+    readonly arguments: readonly Argument[];
+    readonly position: Position;
+  }[];
   /** Where it was first called or jumped to. */
   entered?: Position;
 }
@@ -32,6 +37,8 @@ export class Globals {
   private readonly shared = new Map<string, Entity>();
   private readonly hidden = new Map<SourceFile, Map<string, Entity>>();
   private readonly library = new Map<string, Entity>();
+
+  constructor(private readonly listener?: Listener) {}
 
   /** `file` is where the name stands, since a `static` one is seen only in its own. */
   find(name: string, file?: SourceFile): Entity | undefined {
@@ -77,12 +84,14 @@ export class Globals {
     if (earlier && (!givesWay(earlier) || isCalledAsFunction))
       fail(`'${text}' is already declared${placeOf(symbol.position)}`, position);
     const entered = kind === "variable" ? this.forwards.get(text)?.entered : undefined;
-    if (entered) fail(`'${text}' is a variable, but was called or jumped to before it was declared${placeOf(entered)}`, position);
+    if (entered)
+      fail(`'${text}' is a variable, but was called or jumped to before it was declared${placeOf(entered)}`, position);
     this.forwards.delete(text);
     return Object.assign(symbol, { kind, position, global: !isStatic, external: undefined });
   }
 
   add({ text, position }: Name, entity: Entity, isStatic: boolean): void {
+    this.listener?.declares({ text, position }, entity);
     if (isStatic && !this.hidden.has(position.file)) this.hidden.set(position.file, new Map());
     const { library } = position.file;
     const isFree = !this.shared.has(text) || this.isFromLibrary(text);

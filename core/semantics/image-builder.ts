@@ -104,6 +104,11 @@ export class ImageBuilder {
     if (this.used.has(symbol)) this.wanted.push(symbol);
   }
 
+  /** The dynamic items that have not been emitted. */
+  postponed(): LinkSymbol[] {
+    return [...this.waiting.keys()];
+  }
+
   /** Whether it had been waiting. */
   emitNow(symbol: LinkSymbol): boolean {
     const emit = this.waiting.get(symbol);

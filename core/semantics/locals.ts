@@ -19,6 +19,7 @@ export function addLocal(scope: Scope, { text, position }: Syntax.Name, variable
   if (block.has(text)) fail(`'${text}' is already declared in this function`, position);
   if (owner?.members.get(text)?.kind === "field") fail(`'${text}' is already a member of '${owner.name}'`, position);
   block.set(text, variable);
+  scope.unit.listener?.declares({ text, position }, variable, scope.routine!.callee);
 }
 
 export function variableIn(slot: Slot, type: Type): Variable {
@@ -124,6 +125,7 @@ export function declareLocals(scope: Scope, declaration: Syntax.Variables): void
     const base = baseType(scope, declaration);
     if (namelessUnion(declaration)) {
       for (const [name, member] of unionMembers(
+        scope,
         allocate(
           scope,
           { text: "union", position },

@@ -42,6 +42,7 @@ export function tagNamed(scope: Scope, name: Syntax.Name): StructType {
   const { globals, excused } = scope.unit;
   if (!globals.tags.has(name.text)) scope.global(name);
   const type = globals.tags.get(name.text);
+  if (type) scope.unit.listener?.uses(name, type);
   if (type || excused.has(name.text)) return type ?? scope.undeclared(name);
   const hint = didYouMean(name.text, [...globals.tags.keys(), ...LEADING_WORDS, ...scope.unit.macroNames()]);
   return fail(`'${name.text}' is not a type${hint}`, name.position);
@@ -103,6 +104,8 @@ function memberOf(scope: Scope, object: Designated, part: Syntax.PathPart): Desi
   if (!member && scope.unit.excused.has(part.text)) scope.undeclared(part);
   if (!member)
     fail(`'${type.name}' has no member '${part.text}'${didYouMean(part.text, type.members.keys())}`, part.position);
+  if (qualifier) scope.unit.listener?.uses(qualifier, type);
+  scope.unit.listener?.uses(part, member);
   return select(object, member, shift);
 }
 
@@ -153,16 +156,15 @@ function firstPart(scope: Scope, path: Syntax.Path, prefersTag: boolean): Design
   const label = scope.labels.get(part.text);
   let found: Designated | undefined = local ? storedIn(local) : member && select(self(scope, part), member, 0);
   if (!found && label) found = { kind: "label", symbol: label };
-  if (!found) {
-    const entity = scope.global(part);
-    found = entity && designate(entity);
-  }
+  const entity = found ? undefined : scope.global(part);
+  if (entity) found = designate(entity);
   const tag = scope.unit.globals.tags.get(part.text);
   // A function or scalar may be named like a tag, but it has no members.
   const wantsStruct =
     path.parts.length > 1
       ? found?.kind !== "stored" || found.type.kind !== "struct"
       : prefersTag && found?.kind !== "stored";
+  scope.unit.listener?.uses(part, tag && wantsStruct ? tag : (local ?? member ?? label ?? entity));
   if (tag && wantsStruct) return structAt(tag, fixedAddress({}), true);
   return found ?? { kind: "unknown", name: part };
 }

@@ -5,6 +5,7 @@ import type { Slot } from "../ir/operands.js";
 import type { Frame } from "../ir/program.js";
 import { registerNamed } from "../ir/registers.js";
 import type { LinkSymbol } from "../ir/symbols.js";
+import type { Listener } from "../listener.js";
 import type { Position } from "../source/source-file.js";
 import { LIMITS, stop, type Totals } from "../syntax/limits.js";
 import type { Declarator, Name } from "../syntax/tree.js";
@@ -16,6 +17,7 @@ import { machineWord, type ScalarType } from "./types.js";
 
 /** What checking one program shares. */
 export interface Unit extends Omit<Compilation, "names" | "outputPath" | "activePlugin"> {
+  readonly listener?: Listener | undefined;
   readonly globals: Globals;
   readonly image: ImageBuilder;
   /** Names whose declaration had an error, or that have been reported as undeclared. */
@@ -121,6 +123,12 @@ export class Scope {
     return undefined;
   }
 
+  label(name: Name): LinkSymbol | undefined {
+    const symbol = this.labels.get(name.text);
+    if (symbol) this.unit.listener?.uses(name, symbol);
+    return symbol;
+  }
+
   global(name: Name): Entity | undefined {
     const { globals } = this.unit;
     const known = globals.find(name.text, name.position.file);
@@ -177,7 +185,7 @@ export class Scope {
     try {
       check();
     } catch (error) {
-      if (error instanceof AlreadyReported) return;
+      if (error instanceof AlreadyReported) return this.unit.listener?.drops(position);
       if (!isCompileError(error)) throw error;
       this.needsOwnCall();
       diagnostics.report(error);

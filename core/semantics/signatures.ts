@@ -115,6 +115,7 @@ export function signatureOf(
   const { bits } = unit.settings;
   const { parameters, form } = declarator.parameterList!;
   const { type, flag, far, interrupt } = words;
+  unit.listener?.spells(words, [declarator]);
   if (type?.kind === "tag" && !declarator.stars) tagNamed(new Scope(unit), type.name);
   if (type && type.kind !== "scalar" && !declarator.stars)
     fail("a function cannot return a struct; return its address", declarator.position);

@@ -37,7 +37,7 @@ export function defineGlobalLabel({ unit: { globals } }: Scope, name: Syntax.Nam
 }
 
 function checkGoto(scope: Scope, name: Syntax.Name): LinkSymbol {
-  const local = scope.labels.get(name.text);
+  const local = scope.label(name);
   if (local) return local;
   scope.needsOwnCall();
   const found = resolvePath(scope, { kind: "path", global: true, parts: [name], position: name.position });

@@ -65,6 +65,7 @@ class Layout {
     if (this.own.has(key)) fail(`'${this.type.name}' already has a member '${text}'`, position);
     this.own.add(key);
     this.members.set(key, member);
+    this.scope.unit.listener?.declares({ text, position }, member, this.type);
   }
 
   private place(type: Type, size: number): Field {
@@ -88,6 +89,7 @@ class Layout {
     this.scope.unit.totals.add("members", inner.members.size, this.syntax.position);
     for (const [text, member] of inner.members) {
       const moved = member.kind === "variable" ? member : { ...member, offset: member.offset + field.offset };
+      this.scope.unit.listener?.copies(moved, member);
       if (position) this.add({ text, position }, moved);
       else this.members.set(text, moved);
     }
@@ -162,6 +164,8 @@ export function defineStruct(scope: Scope, syntax: Syntax.Aggregate): StructType
   }
   const type = layout.finish();
   options.state = state;
-  if (tag) globals.tags.set(tag.text, type);
+  if (!tag) return type;
+  globals.tags.set(tag.text, type);
+  scope.unit.listener?.declares(tag, type);
   return type;
 }

@@ -2,6 +2,7 @@ import { fail } from "../diagnostics/compile-error.js";
 import type { Node } from "../ir/nodes.js";
 import type { Chunk } from "../ir/program.js";
 import type { LinkSymbol } from "../ir/symbols.js";
+import type { Meaning } from "../listener.js";
 import type * as Syntax from "../syntax/tree.js";
 import { baseType, isPrototype, isVolatile, type Shape, shapeOf } from "./declared-types.js";
 import { type Field, fixedAddress, offsetBy, type StructType, type Type, type Variable } from "./entities.js";
@@ -70,19 +71,22 @@ export function defineVariable(
 }
 
 /** The members of a nameless union, as plain variables inside `whole`. */
-export function unionMembers(whole: Variable, position: Syntax.Name["position"]): [Syntax.Name, Variable][] {
+export function unionMembers(
+  scope: Scope,
+  whole: Variable,
+  position: Syntax.Name["position"],
+): [Syntax.Name, Variable][] {
   return [...(whole.type as StructType).members].map(([text, member]) => {
     if (member.kind !== "field" || member.bits) fail("a nameless union can only hold variables", position);
-    return [
-      { text, position },
-      {
-        kind: "variable",
-        type: member.type,
-        address: offsetBy(whole.address, member.offset),
-        isArray: member.isArray,
-        size: () => (member as Field).size,
-      },
-    ];
+    const variable: Variable = {
+      kind: "variable",
+      type: member.type,
+      address: offsetBy(whole.address, member.offset),
+      isArray: member.isArray,
+      size: () => (member as Field).size,
+    };
+    scope.unit.listener?.copies<Meaning>(variable, member);
+    return [{ text, position }, variable];
   });
 }
 
@@ -116,7 +120,7 @@ function declareUnion(scope: Scope, declaration: Syntax.Variables, union: Syntax
     { initialiser, position },
     words.dynamic ? "dynamic" : "plain",
   );
-  for (const [name, member] of unionMembers(whole, position)) {
+  for (const [name, member] of unionMembers(scope, whole, position)) {
     const { value } = member.address;
     globals.claim(name, "variable", false).formula = { operator: "+", left: { value, symbol }, right: { value: 0 } };
     globals.add(name, member, false);
@@ -128,7 +132,7 @@ function declareGlobal(scope: Scope, base: Type, words: Syntax.Words, declarator
   const name = declarator.name!;
   const shape = shapeOf(scope, base, words, declarator);
   const { type, size } = shape;
-  if (words.extern && globals.find(name.text, name.position.file)) return;
+  if (words.extern && globals.find(name.text, name.position.file)) return scope.unit.listener?.uses(name, undefined);
   const symbol = globals.claim(name, "variable", Boolean(words.static));
   symbol.exported = words.exported;
   if (shape.volatile) symbol.volatile = true;

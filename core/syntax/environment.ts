@@ -1,9 +1,11 @@
 import type { Compilation } from "../compilation.js";
+import type { Listener } from "../listener.js";
 import type { Totals } from "./limits.js";
 import type { Expression, NumberLiteral } from "./tree.js";
 
 /** What the parser and the preprocessor ask of the rest of the compiler, since macros share its symbol table. */
 export interface Environment extends Omit<Compilation, "names" | "outputPath" | "activePlugin"> {
+  readonly listener?: Listener | undefined;
   readonly totals: Totals;
   kindOf(name: string): "variable" | "function" | "label" | "tag" | undefined;
   /** Whether a library declared the name and the program has not, so that it may still become a macro. */

@@ -21,7 +21,8 @@ export class Parser {
   private readonly freedWords = new Set<string>();
 
   constructor(private readonly environment: Environment) {
-    this.macros = new Macros(environment.options, environment.totals, (name) => Boolean(environment.kindOf(name)));
+    const { options, totals, listener } = environment;
+    this.macros = new Macros(options, totals, (name) => Boolean(environment.kindOf(name)), listener);
     this.files = new FileTokens(environment);
   }
 
@@ -89,7 +90,7 @@ export class Parser {
     });
   }
 
-  private evaluate(tokens: readonly Token[]): NumberLiteral {
+  evaluate(tokens: readonly Token[]): NumberLiteral {
     return this.environment.evaluate(this.parseAll(tokens, () => this.grammar.expression()));
   }
 }

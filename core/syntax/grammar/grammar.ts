@@ -136,7 +136,9 @@ export class Grammar extends VariableGrammar {
     const { environment, macros } = this.session;
     const kind = environment.kindOf(name.image);
     if (kind && kind !== "tag") fail(`'${name.image}' is already a ${kind}`, name);
-    macros.define(name.image, { definition: name, body: [numberToken(name, { value })] });
+    const macro = { definition: name, body: [numberToken(name, { value })] };
+    macros.define(name.image, macro);
+    environment.listener?.definesMacro(name, macro);
   }
 
   /** placement = "@" words name parameters ";" */

@@ -138,6 +138,7 @@ export function defineDirective(directive: Token, preprocessor: Preprocessor): v
     if (kind === "function" && !name.file.library) fail(`'${name.image}' is a function, so it cannot be a macro`, name);
     const read = readMacro(name, line, preprocessor);
     length = read.length;
+    environment.listener?.definesMacro(name, read.macro, line.slice(0, length));
     // Programs count on a global variable winning over a later macro.
     const givesWay = kind === "variable" || kind === "function";
     macros.define(name.image, read.macro, givesWay || (kind === "tag" && name.file.library === true));

@@ -1,5 +1,6 @@
 import { fail } from "../../diagnostics/compile-error.js";
 import { counted } from "../../diagnostics/suggest.js";
+import type { Listener } from "../../listener.js";
 import type { Options } from "../../options/options.js";
 import { locate, type MacroUse, type Position } from "../../source/source-file.js";
 import { tokenize } from "../lexer.js";
@@ -56,6 +57,7 @@ export class Macros {
     private readonly options: Options,
     private readonly totals: Totals,
     private readonly isDeclared: (name: string) => boolean,
+    private readonly listener?: Listener,
   ) {}
 
   /** A library's macro is kept from the program if that has a macro of the name, or if `isTaken`. */
@@ -83,7 +85,9 @@ export class Macros {
   /** Whether it is defined, wherever the name stands. */
   lookUp(name: Token): Macro | undefined {
     const own = name.file.library ? this.library.get(name.image) : undefined;
-    return own ?? this.defined.get(name.image) ?? this.predefined(name) ?? this.offered(name);
+    const macro = own ?? this.defined.get(name.image) ?? this.predefined(name) ?? this.offered(name);
+    if (macro) this.listener?.findsMacro(name, macro);
+    return macro;
   }
 
   private offered(name: Token): Macro | undefined {
@@ -128,7 +132,7 @@ export class Macros {
       }
       const given = hasArguments ? readArguments(token, () => pending.pop() ?? rest?.take()) : [];
       const before = pending.length;
-      substitute(token, macro, given, pending, before + budget);
+      this.substitute(token, macro, given, pending, before + budget);
       const cost = pending.length - before + 1;
       budget -= cost;
       if (budget < 0) stop(`this macro expands to more than ${LIMITS.expansionTokens} tokens`, tokens[0]);
@@ -136,19 +140,22 @@ export class Macros {
     }
     return expanded;
   }
-}
 
-/** Pushes the macro's text in reverse, and stops early once `pending` is longer than `most`. */
-function substitute(name: Token, macro: Macro, given: Token[][], pending: Token[], most: number): void {
-  const { parameters = [], body, definition } = macro;
-  const count = given.length === 1 && !given[0]!.length && !parameters.length ? 0 : given.length;
-  if (count !== parameters.length)
-    fail(`the macro '${name.image}' takes ${counted(parameters.length, "argument")}, not ${count}`, name);
-  const use: MacroUse = { name: name.image, definition, outer: name.macro };
-  for (let at = body.length - 1; at >= 0 && pending.length <= most; at--) {
-    const token = body[at]!;
-    const argument = given[parameters.indexOf(token.image)];
-    if (argument) for (const each of argument.toReversed()) pending.push(each);
-    else pending.push(tokenAt(name, token.tokenType, token.image, use, token.constant));
+  /** Pushes the macro's text in reverse, and stops early once `pending` is longer than `most`. */
+  private substitute(name: Token, macro: Macro, given: Token[][], pending: Token[], most: number): void {
+    const { parameters = [], body, definition } = macro;
+    const count = given.length === 1 && !given[0]!.length && !parameters.length ? 0 : given.length;
+    if (count !== parameters.length)
+      fail(`the macro '${name.image}' takes ${counted(parameters.length, "argument")}, not ${count}`, name);
+    const use: MacroUse = { name: name.image, definition, outer: name.macro };
+    for (let at = body.length - 1; at >= 0 && pending.length <= most; at--) {
+      const token = body[at]!;
+      const argument = given[parameters.indexOf(token.image)];
+      if (argument) for (const each of argument.toReversed()) pending.push(each);
+      else {
+        pending.push(tokenAt(name, token.tokenType, token.image, use, token.constant));
+        this.listener?.copies(pending.at(-1)!, token);
+      }
+    }
   }
 }

@@ -157,7 +157,9 @@ export class Preprocessor {
         position,
       );
     }
-    const file = this.environment.sources.include({ path, angled, position });
+    const request = { path, angled, position };
+    const file = this.environment.sources.include(request);
+    this.environment.listener?.includes(request, file);
     if (file) this.raw.open(this.files.read(file, position));
   }
 }

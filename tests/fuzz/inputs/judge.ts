@@ -1,6 +1,6 @@
 import vm from "node:vm";
 import { formatDiagnostic } from "../../../cli/messages.js";
-import type { CompileResult } from "../../../core/compile.js";
+import type { CompileResult } from "../../../core/compile-result.js";
 import { ExitCode, isCompileError } from "../../../core/index.js";
 import { Random } from "./random.js";
 import { READERS, type Trial } from "./readers.js";

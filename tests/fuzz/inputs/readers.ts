@@ -7,7 +7,7 @@ import { defaultPlugins } from "../../../cli/default-plugins.js";
 import { Driver } from "../../../cli/driver.js";
 import { Disk } from "../../../cli/file-host.js";
 import { openText, optionsOf } from "../../../cli/option-files.js";
-import type { CompileResult } from "../../../core/compile.js";
+import type { CompileResult } from "../../../core/compile-result.js";
 import { isCompileError, printProgram, readProgram } from "../../../core/index.js";
 import { asStub } from "../../../core/kit/index.js";
 import { isOptionUse, parseArguments } from "../../../core/options/arguments.js";
