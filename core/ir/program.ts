@@ -51,7 +51,7 @@ export interface Procedure extends ChunkBase {
   readonly frame: Frame;
   readonly convention: Convention;
   readonly goal: Goal;
-  /** The newest processor whose instructions the compiler may choose: 0 for the 8086 to 9 for the Pentium III. */
+  /** The newest processor whose instructions the compiler may choose: 0 for the 8086 to 10 for the Pentium 4. */
   readonly cpu: number;
   /** Set while it holds virtual registers: the first number that none of them has. */
   virtuals?: number | undefined;

@@ -30,6 +30,8 @@ function declareProcessors(options: Options): Option<number> {
     options.declare({ type: "action", name: String(level), group: "code", help: `compile for the ${title}`, run });
     for (const directive of directives) options.directive(directive, run);
   }
+  const run = (): void => cpu.set(PROCESSORS.length);
+  options.declare({ type: "action", long: "sse2", group: "code", help: "compile for the Pentium 4, with SSE2", run });
   return cpu;
 }
 

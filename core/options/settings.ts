@@ -6,7 +6,7 @@ export interface Settings {
   readonly format: Format;
   /** The format's, unless `#code32` says otherwise. */
   readonly bits: Bits;
-  /** 0 for the 8086 to 9 for the Pentium III; at least 3 in 32-bit code. */
+  /** 0 for the 8086 to 10 for the Pentium 4; at least 3 in 32-bit code. */
   readonly cpu: number;
   /** Whether an option or directive chose the processor. */
   readonly cpuChosen: boolean;

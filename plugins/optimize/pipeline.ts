@@ -65,6 +65,7 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     rotateLoops,
     hoistInvariants,
     reduceStrength,
+    "vectorise-loops",
     forLoops(propagateValues),
     forLoops(foldOperands),
     countToZero,

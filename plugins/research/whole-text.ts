@@ -24,7 +24,7 @@ function optionsOf(compilation: Compilation, passes: PassList): string[] {
     return options.placeOf(options.handleOf(spec)) !== undefined && !passes.find("drop-unused");
   };
   const words = options.specs.filter(matters).flatMap((spec) => wordsFor(spec, compilation));
-  return settings.cpuChosen ? [...words, `/${settings.cpu}`] : words;
+  return settings.cpuChosen ? [...words, settings.cpu > 9 ? "--sse2" : `/${settings.cpu}`] : words;
 }
 
 /** A format keeps what its own directives say to itself, unless they set an option. */

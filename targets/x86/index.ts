@@ -18,6 +18,7 @@ import { identicalFunctions } from "./size/identical-functions.js";
 import { nearStackTop } from "./size/near-stack-top.js";
 import { popArguments } from "./size/pop-arguments.js";
 import { shareSequences } from "./size/share-sequences.js";
+import { vectoriseLoops } from "./vectors/vectorise.js";
 
 export { buildFrames } from "./frames.js";
 
@@ -27,6 +28,7 @@ const target: Target = {
   passes: [
     identicalFunctions,
     ...FLOAT_PASSES,
+    vectoriseLoops,
     allocateRegisters,
     reuseRegisters,
     removeDeadStores,
