@@ -9,6 +9,8 @@ import type { LinkSymbol } from "./symbols.js";
 export interface CodeOrigin {
   readonly owner: LinkSymbol;
   readonly position: Position;
+  /** The instruction that lowering made there. An expansion has none for its call. */
+  readonly lowered?: Instruction | undefined;
   /** The origins of the call that `owner` was inlined at. All the code of one inlined call shares this very list. */
   readonly call?: readonly CodeOrigin[] | undefined;
 }
@@ -20,8 +22,8 @@ interface TracedPosition extends Position {
 const NONE: readonly CodeOrigin[] = [];
 
 /** An instruction has several if it is shared, and none if it is not traced, or was made for its function as a whole. */
-export function originsOf(node: Instruction): readonly CodeOrigin[] {
-  return (node.position as TracedPosition | undefined)?.origins ?? NONE;
+export function originsOf({ position }: Pick<Instruction, "position">): readonly CodeOrigin[] {
+  return (position as TracedPosition | undefined)?.origins ?? NONE;
 }
 
 function withOrigins(node: Instruction, origins: readonly CodeOrigin[]): Instruction {
@@ -33,15 +35,15 @@ function withOrigins(node: Instruction, origins: readonly CodeOrigin[]): Instruc
 /** Gives the instructions of a procedure, as it was lowered, their origins. */
 export function traceOrigins(procedure: Procedure): void {
   const within = new Map<Node, Omit<CodeOrigin, "position">>();
-  const originAt = (node: Node | undefined, position: Position): CodeOrigin[] => [
-    { owner: procedure.symbol, ...within.get(node!), position },
+  const originAt = (node: Node | undefined, position: Position, lowered?: Instruction): CodeOrigin[] => [
+    { owner: procedure.symbol, ...within.get(node!), position, lowered },
   ];
   for (const { callee, position, nodes } of procedure.expansions?.toReversed() ?? []) {
     const place = { owner: callee, call: originAt(nodes[0], position) };
     for (const node of nodes) within.set(node, place);
   }
   procedure.nodes = procedure.nodes.map((node) =>
-    node.kind === "instruction" && node.position ? withOrigins(node, originAt(node, node.position)) : node,
+    node.kind === "instruction" && node.position ? withOrigins(node, originAt(node, node.position, node)) : node,
   );
 }
 

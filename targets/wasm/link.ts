@@ -37,17 +37,20 @@ function improve(graphs: readonly Graph[], memoryBytes: number): void {
   }
 }
 
-/** A function lies in the segment of the file, and is one node of bytes there. */
+/** A function lies in the segment of the file, and is a node of bytes there for each place in the source that is known. */
 function placedChunk(
-  { source, offset, size }: Placed,
+  { source, offset, size, marks }: Placed,
   segment: Segment,
   own: ReadonlyMap<LinkSymbol, Chunk>,
 ): PlacedChunk {
   const symbol = source instanceof Graph ? source.symbol : internalSymbol(source.name);
-  const bytes = segment.bytes.subarray(offset, offset + size);
-  const node = { kind: "data", bytes, references: [], position: symbol.position } as const;
+  const nodes = [{ offset: 0, position: symbol.position }, ...marks].map(({ offset: start, position }, index) => {
+    const bytes = segment.bytes.subarray(offset + start, offset + (marks[index]?.offset ?? size));
+    const node = { kind: "data", bytes, references: [], position } as const;
+    return { node, address: offset + start, size: bytes.length, bytes, cpu: 0 };
+  });
   const chunk: Chunk = own.get(symbol) ?? { kind: "raw", symbol, section: "code", nodes: [], bits: 32, dynamic: true };
-  return { chunk, segment, address: offset, size, nodes: [{ node, address: offset, size, bytes, cpu: 0 }] };
+  return { chunk, segment, address: offset, size, nodes };
 }
 
 function imageOf(program: Program, data: Image, { file, placed }: Module): Image {

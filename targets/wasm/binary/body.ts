@@ -5,7 +5,7 @@ import type { Block, Contract, Exit, Graph } from "../tree/blocks.js";
 import { type Expression, type FunctionType, typeOf, type Variable, variableOf, visit } from "../tree/expression.js";
 import { not } from "../tree/fold.js";
 import { type Order, orderBlocks } from "../tree/loops.js";
-import { Code, type Indices } from "./code.js";
+import { Code, type EncodedBody, type Indices } from "./code.js";
 
 /** The limits that the standard sets for engines that JavaScript uses. */
 const MOST_LOCALS = 50_000;
@@ -125,6 +125,7 @@ class Body {
     const { out } = this.code;
     if (kind === "branch") return this.writeBranch(operands[0]!, targets[0]!, targets[1]!);
     for (const operand of operands) this.code.write(operand);
+    this.code.mark(exit.position);
     if (kind === "call") this.writeCall(exit);
     if (kind === "trap" || kind === "return") out.instruction(kind === "trap" ? "unreachable" : "return");
     else if (kind !== "table") this.goTo(targets[0]!);
@@ -174,17 +175,17 @@ function bare(condition: Expression): Expression {
   return condition.op === "i32.eqz" && first!.op === "i32.eqz" ? first!.operands[0]! : condition;
 }
 
-export function encodeGraph(graph: Graph, indices: Indices): Uint8Array {
+export function encodeGraph(graph: Graph, indices: Indices): EncodedBody {
   const body = new Body(graph, indices);
   body.write();
-  const bytes = body.code.finish();
+  const encoded = body.code.finish();
   const { name, position } = graph.symbol;
   if (body.code.locals.length > MOST_LOCALS)
     fail(
       `'${name}' needs more than the ${MOST_LOCALS} locals that a WebAssembly function may have; split it`,
       position,
     );
-  if (bytes.length > MOST_BYTES)
+  if (encoded.bytes.length > MOST_BYTES)
     fail(`'${name}' takes more than the ${MOST_BYTES} bytes that a WebAssembly function may have; split it`, position);
-  return bytes;
+  return encoded;
 }

@@ -3,7 +3,7 @@ import type { Segment } from "../../../core/index.js";
 import { Graph } from "../tree/blocks.js";
 import { type Expression, type FunctionType, get, type Global } from "../tree/expression.js";
 import { encodeGraph, typeOfContract } from "./body.js";
-import { Code, type Indices } from "./code.js";
+import { Code, type EncodedBody, type Indices, type Mark } from "./code.js";
 import { Writer } from "./writer.js";
 
 const PAGE_BYTES = 0x10000;
@@ -52,6 +52,7 @@ export interface Placed {
   readonly source: Graph | Routine;
   readonly offset: number;
   readonly size: number;
+  readonly marks: readonly Mark[];
 }
 
 function numberIn<Key>(numbers: Map<Key, number>, key: Key): number {
@@ -80,7 +81,7 @@ class Numbering implements Indices {
   }
 }
 
-function encodeRoutine(routine: Routine, indices: Indices): Uint8Array {
+function encodeRoutine(routine: Routine, indices: Indices): EncodedBody {
   const parameters = routine.takes.map((type) => ({ type }));
   const code = new Code(indices, parameters);
   for (const statement of routine.body(...parameters.map(get))) code.write(statement);
@@ -106,7 +107,7 @@ export class Module {
   readonly file = new Writer().all(MAGIC_AND_VERSION);
   readonly placed: Placed[] = [];
   private readonly numbering = new Numbering();
-  private readonly bodies = new Map<Graph | Routine, Uint8Array>();
+  private readonly bodies = new Map<Graph | Routine, EncodedBody>();
 
   constructor(private readonly contents: Contents) {
     this.encodeFunctions();
@@ -175,10 +176,10 @@ export class Module {
   private writeCode(): void {
     const ends: number[] = [];
     const bodies = [...this.bodies];
-    this.section(Section.code, bodies, (out, [, bytes]) => ends.push(out.sized(bytes).length));
+    this.section(Section.code, bodies, (out, [, { bytes }]) => ends.push(out.sized(bytes).length));
     const start = this.file.length - (ends.at(-1) ?? 0);
-    bodies.forEach(([source, { length }], index) =>
-      this.placed.push({ source, offset: start + ends[index]! - length, size: length }),
+    bodies.forEach(([source, { bytes, marks }], index) =>
+      this.placed.push({ source, offset: start + ends[index]! - bytes.length, size: bytes.length, marks }),
     );
   }
 

@@ -1,8 +1,8 @@
 // Adds statements and blocks to a graph.
-import { type Register, isHighByte, wholeNumber } from "../../../core/index.js";
+import { type Position, type Register, isHighByte, wholeNumber } from "../../../core/index.js";
 import { action, assignment, Block, type Exit, type Graph, jumpTo } from "../tree/blocks.js";
 import { type Expression, expressionOf, get, integerOf, node, type Opcode, type Term } from "../tree/expression.js";
-import { typeOf, type Variable, variable, variableOf } from "../tree/expression.js";
+import { placeAt, typeOf, type Variable, variable, variableOf } from "../tree/expression.js";
 import { add, and, inserted, maskOf, shiftRight } from "../tree/fold.js";
 import { Flags } from "./flags.js";
 import { FloatStack } from "./float-stack.js";
@@ -42,6 +42,8 @@ export function load(op: Opcode, address: Address): Expression {
 export class Builder {
   readonly flags = new Flags();
   readonly floats = new FloatStack(this);
+  /** Of the instruction in hand, if a report wants to know. */
+  position: Position | undefined;
   /** Undefined where control cannot come. */
   private block: Block | undefined;
   private readonly known = new Map<Variable, Expression>();
@@ -62,7 +64,7 @@ export class Builder {
 
   set(target: Variable, term: Term): void {
     const value = expressionOf(term, target.type);
-    this.block!.statements.push(assignment(target, value));
+    this.block!.statements.push(assignment(target, placeAt(this.position, value)));
     if (isFixed(value)) this.known.set(target, value);
     else this.known.delete(target);
   }
@@ -76,18 +78,18 @@ export class Builder {
   hold(value: Expression): Expression {
     if (isFixed(value) || value.op === "f64.const") return value;
     const copy = variable(typeOf(value));
-    this.block!.statements.push(assignment(copy, value));
+    this.block!.statements.push(assignment(copy, placeAt(this.position, value)));
     return get(copy);
   }
 
   act(value: Expression): void {
-    this.block!.statements.push(action(value));
+    this.block!.statements.push(action(placeAt(this.position, value)));
   }
 
   /** The same for one that has a result. */
   actFor(value: Expression): Expression {
     const result = variable(typeOf(value));
-    this.block!.statements.push({ target: result, value, acts: true });
+    this.block!.statements.push({ target: result, value: placeAt(this.position, value), acts: true });
     return get(result);
   }
 
@@ -114,7 +116,9 @@ export class Builder {
 
   end(exit: Exit): void {
     this.settle();
-    this.block!.exit = exit;
+    const { position } = this;
+    for (const operand of exit.operands) placeAt(position, operand);
+    this.block!.exit = position ? { ...exit, position } : exit;
     this.block = undefined;
   }
 

@@ -1,5 +1,6 @@
 // Translates one unit: its steps in order, with its jumps, calls and returns.
 import { BP, fail, type Instruction, type Position, SP } from "../../../core/index.js";
+import { originsOf } from "../../../core/passes/index.js";
 import { CODE_AS_DATA, FIRST_FUNCTION } from "../source/addresses.js";
 import type { DataStep, ImportStep, InstructionStep } from "../source/steps.js";
 import type { Source, Unit } from "../source/units.js";
@@ -97,6 +98,7 @@ class UnitTranslator {
     if (walk.faults.has(place)) machine.refuse(walk.faults.get(place)!);
     if (step.kind === "import") return this.callHost(step);
     const { node } = step;
+    machine.position = originsOf(node).length > 0 ? node.position : undefined;
     if (node.reach === "far" || node.operands[0]?.kind === "far") machine.refuse(ONE_SEGMENT);
     machine.useVirtualsOf(step.chunk);
     const { flow } = source.compilation.instructions.traits(node.op);

@@ -1,5 +1,5 @@
 // A function as a graph of blocks, between the translation of its instructions and its encoding.
-import type { LinkSymbol } from "../../../core/index.js";
+import type { LinkSymbol, Position } from "../../../core/index.js";
 import type { Expression, Variable } from "./expression.js";
 
 export interface Statement {
@@ -27,6 +27,7 @@ export interface Exit {
   readonly operands: readonly Expression[];
   readonly targets: Block[];
   readonly call?: Call;
+  readonly position?: Position | undefined;
 }
 
 /** For each variable that may still be read, the bits of it that matter. */

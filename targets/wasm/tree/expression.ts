@@ -1,5 +1,6 @@
 // Trees of WebAssembly instructions, over variables that are given their locals only when the function is encoded.
 import { type Opcode, opcodeRow, type ValueType } from "#generated/isa/wasm.js";
+import type { Position } from "../../../core/index.js";
 
 export type { Opcode, ValueType };
 
@@ -29,6 +30,8 @@ export interface Expression {
   readonly value: number;
   /** What it gets, sets or calls. */
   readonly subject: Variable | Global | FunctionType | undefined;
+  /** The source that it comes from, if a report wants to know. */
+  position: Position | undefined;
 }
 
 /** A number stands for a constant of the type that the instruction takes there. */
@@ -37,7 +40,16 @@ export type Term = Expression | number;
 const NONE: readonly Expression[] = [];
 
 export function node(op: Opcode, operands = NONE, value = 0, subject?: Expression["subject"]): Expression {
-  return { op, operands, value, subject };
+  return { op, operands, value, subject, position: undefined };
+}
+
+/** Gives a position to the parts that have none. Constants and variables are shared, and get none. */
+export function placeAt(position: Position | undefined, expression: Expression): Expression {
+  if (!position || expression.position || (expression.operands.length === 0 && expression.op !== "call"))
+    return expression;
+  expression.position = position;
+  for (const operand of expression.operands) placeAt(position, operand);
+  return expression;
 }
 
 export function constant(value: number, type: ValueType = "i32"): Expression {

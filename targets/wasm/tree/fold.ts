@@ -1,7 +1,7 @@
 // Makes expressions, each in the simplest form that has exactly its value.
 import { opcodeRow } from "#generated/isa/wasm.js";
 import type { Expression, Opcode, Term } from "./expression.js";
-import { constant, expressionOf, integerOf, node, typeOf } from "./expression.js";
+import { constant, expressionOf, integerOf, node, typeOf, placeAt } from "./expression.js";
 
 const ON_CONSTANTS: Partial<Record<Opcode, (a: number, b: number) => number>> = {
   "i32.add": (a, b) => a + b,
@@ -127,7 +127,7 @@ export function mapOperands(old: Expression, change: (operand: Expression, index
   if (old.operands.length === 0) return old;
   const operands = old.operands.map(change);
   if (operands.every((operand, index) => operand === old.operands[index])) return old;
-  return simplified(old.op, operands) ?? node(old.op, operands, old.value, old.subject);
+  return placeAt(old.position, simplified(old.op, operands) ?? node(old.op, operands, old.value, old.subject));
 }
 
 /** Both values are worked out. One of them must be an expression, unless they are integers. */
