@@ -104,6 +104,8 @@ export class Batch {
       if (result.exitCode === ExitCode.noSource && !line.json) reporter.print(helpText(compiler.compilation));
       if (result.printed !== undefined) {
         reporter.print(result.printed);
+        // An answer about a program, as that of --where, would be buried by the warnings of its build.
+        if (sources.main) return result.exitCode;
         if (result.diagnostics.length > 0) reporter.report({ ...result, source });
         this.hasPrinted = true;
         return result.exitCode;

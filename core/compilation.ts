@@ -4,6 +4,7 @@ import type { LinkSymbol } from "./ir/symbols.js";
 import type { InstructionSet } from "./isa/instruction-set.js";
 import type { Options } from "./options/options.js";
 import type { Settings } from "./options/settings.js";
+import type { StructLayout } from "./semantics/struct-layout.js";
 import type { Signature } from "./semantics/types.js";
 import type { Position } from "./source/source-file.js";
 import type { Sources } from "./source/sources.js";
@@ -17,6 +18,8 @@ export interface GlobalNames {
   find(name: string): LinkSymbol | undefined;
   /** How a function that the source declares takes its arguments and gives its result. A method has none. */
   signatureOf(symbol: LinkSymbol): Signature | undefined;
+  /** The struct or union that has this tag. */
+  structNamed(tag: string): StructLayout | undefined;
   /** Compiles built-in C-- text at this point of the source. Calls of a `library`'s functions are checked strictly. */
   compile(name: string, text: string, how?: { readonly library?: boolean }): void;
 }

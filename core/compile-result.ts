@@ -16,7 +16,7 @@ export interface CompileResult {
   readonly inputs: readonly string[];
   /** Set when a program was made. */
   readonly summary?: { readonly format: string; readonly sizes: Sizes; readonly facts: readonly string[] };
-  /** What an option such as /LAI printed, in place of compiling. */
+  /** What an option such as /LAI printed in place of compiling, or --where in place of the files. */
   readonly printed?: string;
   /** Where /WF= sends the warnings. */
   readonly warningFile?: string | undefined;

@@ -123,7 +123,7 @@ export class Compiler {
     const { options, sources, diagnostics } = this.compilation;
     this.blame.stage = "reading the options";
     this.applyOptions(words);
-    if (options.printers.length > 0) return { printed: options.printers.map((print) => print()).join("") };
+    if (options.printers.length > 0) return { printed: this.printed() };
     if (options.format.value) checkFormat(options.format.value);
     const name = source ?? this.mainFile.value ?? fail("no source file is named", undefined, ExitCode.noSource);
     const main = sources.openMain(name);
@@ -135,6 +135,10 @@ export class Compiler {
     const image = this.linkProgram(program);
     const outcome = image && !diagnostics.hasErrors ? this.emit(image, main) : {};
     return diagnostics.hasErrors ? {} : outcome;
+  }
+
+  private printed(): string {
+    return this.compilation.options.printers.map((print) => print()).join("");
   }
 
   private applyOptions(words: readonly (string | OptionUse)[]): void {
@@ -159,12 +163,13 @@ export class Compiler {
   }
 
   private emit(image: Image, main: SourceFile): Outcome {
-    const { hooks, settings, diagnostics } = this.compilation;
+    const { hooks, options, settings, diagnostics } = this.compilation;
     const { format } = settings;
     this.blame.stage = `writing ${describeFormat(format)}`;
     const bytes = functionsOf(format).emit(image);
     const files = [{ path: this.outputPath(main.name, format), bytes: hooks.emit.call(bytes, image) }];
     hooks.done.call(files, image);
+    if (options.printers.length > 0) return { printed: this.printed() };
     const sizes = { code: 0, data: 0, post: 0, stack: settings.stackSize };
     for (const { chunk, size } of image.chunks) sizes[chunk.section] += size;
     return { files, summary: { format: format.name, sizes, facts: diagnostics.facts } };

@@ -25,6 +25,7 @@ import { moveLabelsToData } from "./semantics/outside-labels.js";
 import { Scope, type Unit } from "./semantics/scope.js";
 import { checkStatement, defineGlobalLabel } from "./semantics/statements.js";
 import { declareGlobals } from "./semantics/variables.js";
+import type { StructLayout } from "./semantics/struct-layout.js";
 import type { Signature } from "./semantics/types.js";
 import { isIrFile } from "./source/paths.js";
 import type { Position, SourceFile } from "./source/source-file.js";
@@ -100,6 +101,10 @@ export class FrontEnd implements GlobalNames {
 
   signatureOf(symbol: LinkSymbol): Signature | undefined {
     return this.signaturesInText?.get(symbol) ?? this.unit.globals.functions.get(symbol)?.signature;
+  }
+
+  structNamed(tag: string): StructLayout | undefined {
+    return this.unit.globals.tags.get(tag);
   }
 
   compile(name: string, text: string, { library = false } = {}): void {

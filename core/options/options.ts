@@ -50,7 +50,7 @@ export class Options {
   owner = "the core";
   /** The output format. It has no value when no format plugin is loaded. */
   readonly format: Option<Format | undefined>;
-  /** The `print` options that have been given. */
+  /** The `print` options that have been given. One that a `done` tap adds prints in place of writing the files. */
   readonly printers: (() => string)[] = [];
   readonly specs: OptionSpec[];
   /** A plugin may add to these at any time. */

@@ -2,6 +2,7 @@ import { suite } from "uvu";
 import * as assert from "uvu/assert";
 import { tool } from "../formats/windows/support.js";
 import { compileSnippet, run, withTool } from "../support/index.js";
+import { addressOf, SHARING } from "./support.js";
 
 const test = suite("/MAP and /DBG");
 
@@ -56,6 +57,39 @@ function checkMap(options, frameRows) {
 test("the map lists functions with their frames, and globals", () => {
   checkMap("", []);
   checkMap("--no-optimize", ["2 BP-2 short local"]);
+});
+
+test("the map says where inlined, merged and unused functions went", () => {
+  const snippet = compileSnippet(SHARING, { options: "/ELF /OC /MAP" });
+  const map = Buffer.from(snippet.files[1].bytes).toString().replace(/ +/g, " ");
+  const store = addressOf(snippet, /77777/);
+  const kept = snippet.image.chunks.find(({ chunk }) => chunk.symbol.name === "first").address;
+  const copy = new RegExp(`leaf test.c--:2\\n(\\w+) (\\d+) in middle test.c--:7 \\(within main\\)\\n`).exec(map);
+  const start = parseInt(copy![1], 16);
+  assert.ok(start <= store && store < start + Number(copy![2]), map);
+  assert.match(map, "leaf test.c--:2 is inlined\n");
+  assert.match(map, `second test.c--:14 has the same code as first, at ${hex(kept)}\n`);
+  assert.match(map, /idle test.c--:\d+ has no code left after [a-z-]+\n/);
+});
+
+test("a KolibriOS program, or a raw image with its header, gets names for mtdbg", () => {
+  const header = `#code32 TRUE\n#startaddress 0\nchar magic[8] = "MENUET01"n; dword version = 1, entry = #main;\n`;
+  for (const [start, options] of [
+    ["", "/MEOS"],
+    [header, "/J0 /X /3 /R-"],
+  ]) {
+    const snippet = compileSnippet(start + SHARING, { options: `${options} /OC /DBG` });
+    const { path, bytes } = snippet.files[1];
+    const lines = Buffer.from(bytes).toString().split("\n");
+    assert.equal([path, lines.pop()], ["test.dbg", ""]);
+    const names = Object.fromEntries(lines.map((line) => /^(0x[\dA-F]{8}) (\S+)$/.exec(line)!.slice(1).reverse()));
+    const placed = (name) => snippet.image.chunks.find(({ chunk }) => chunk.symbol.name === name).address;
+    assert.equal([names.total, names.first, names.second].map(Number), ["total", "first", "first"].map(placed));
+    // mtdbg takes the nearest name before an address for that of its function.
+    const nameAt = (address) => lines.findLast((line) => parseInt(line) <= address)!.slice(11);
+    assert.match(nameAt(addressOf(snippet, /77777/)), /^leaf$/);
+    assert.match(nameAt(addressOf(snippet, /^call first/)), /^main\+0x\w+$/);
+  }
 });
 
 test("a DOS .tds file places each name and line", () => {
@@ -142,7 +176,7 @@ withTool(test, "gdb")("gdb finds lines and prints globals", () => {
 });
 
 test("/DBG says where it can do nothing", () => {
-  const { snippet } = build("/MEOS /DBG");
+  const { snippet } = build("/D32 /DBG");
   assert.match(snippet.diagnostics[0].message, /\/DBG has no effect/);
   assert.is(snippet.files.length, 1);
 });
