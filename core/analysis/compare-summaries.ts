@@ -1,12 +1,13 @@
 // Finds where kept summaries have become untrue. Fresh ones can be too cautious to judge by: to them `xchg eax, ebx`
 // reads EAX, although a pass chose it because EAX was dead. So only reads whose values are surely used count here.
 import type { Instruction } from "../ir/nodes.js";
-import { ALL_FLAGS, type StateMask } from "../isa/effects.js";
+import { ALL_FLAGS, registerMask, type StateMask } from "../isa/effects.js";
 import type { Body } from "./body.js";
+import type { Routine } from "./call-graph.js";
 import { constantSetBy } from "./constants.js";
 import { printMask } from "./masks.js";
 import type { Summaries } from "./summaries.js";
-import { filledAtEntry, type Summary } from "./summary.js";
+import type { Summary } from "./summary.js";
 
 /** Of the six registers that hold a program's values. */
 const LOW_BYTES = 0o11001111;
@@ -30,7 +31,8 @@ function newRead(kept: Summaries, body: Body): string | undefined {
     if (unexpected) return `now reads ${printMask(unexpected)} after calling '${callee.procedure.symbol.name}'`;
     used = usedBefore(body, at, used);
   }
-  const unexpected = used & ~kept.of(procedure).call.reads & ~filledAtEntry(procedure);
+  for (const register of procedure.frame.poppedInto ?? []) used &= ~registerMask(register);
+  const unexpected = used & ~kept.of(procedure).call.reads;
   return unexpected ? `now reads ${printMask(unexpected)}` : undefined;
 }
 
@@ -43,10 +45,15 @@ export function compareSummaries(kept: Summaries, fresh: Summaries): string | un
   const procedures = fresh.graph.bottomUp.map(({ procedure }) => procedure);
   // A register that is saved in a virtual one and then put back looks changed.
   const showsWrites = procedures.every(({ virtuals }) => !virtuals);
-  for (const procedure of procedures) {
-    const old = kept.of(procedure);
+  // So does one that is pushed in a frame that ESP addresses, since any store to that frame might replace it.
+  const hidingSaves = new Set<Routine>();
+  for (const routine of fresh.graph.bottomUp) {
+    const { procedure, callees } = routine;
+    if (procedure.frame.byStackPointer || [...callees].some((callee) => hidingSaves.has(callee)))
+      hidingSaves.add(routine);
+    const [old, isJudged] = [kept.of(procedure), showsWrites && !hidingSaves.has(routine)];
     const fault = old
-      ? (newRead(kept, fresh.bodyOf(procedure)) ?? (showsWrites && newWrite(old, fresh.of(procedure))))
+      ? (newRead(kept, fresh.bodyOf(procedure)) ?? (isJudged && newWrite(old, fresh.of(procedure))))
       : "is new";
     if (fault) return `'${procedure.symbol.name}' ${fault}`;
   }
