@@ -1,6 +1,6 @@
 import type { Instruction, Node } from "../ir/nodes.js";
 import type { Operand } from "../ir/operands.js";
-import type { Procedure } from "../ir/program.js";
+import type { Bits, Procedure } from "../ir/program.js";
 import type { LinkSymbol } from "../ir/symbols.js";
 import type { Effects } from "../isa/effects.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
@@ -29,6 +29,7 @@ export interface Blocks {
 /** How control moves between a procedure's nodes, which go by their indices. */
 export class ControlFlow {
   readonly nodes: readonly Node[];
+  readonly bits: Bits;
   readonly effects: readonly Effects[];
   /** For a jump, the label that it goes to. */
   readonly targets: Int32Array;
@@ -75,6 +76,7 @@ export class ControlFlow {
       if (effects.stackDelta! > 0 && node.operands[0]) this.poppedOperands.add(node.operands[0]);
     }
     this.nodes = nodes;
+    this.bits = bits;
     this.targets = new Int32Array(nodes.length).fill(NO_TARGET);
     this.entries = new Int32Array(nodes.length);
     for (let index = 0; index < jumps.length; index++) {

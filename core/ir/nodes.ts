@@ -37,6 +37,8 @@ export interface Label {
   readonly symbol: LinkSymbol;
   /** The first instruction of a loop's body follows. */
   readonly loopHead?: boolean | undefined;
+  /** The block that follows is not expected to run. */
+  readonly rare?: boolean | undefined;
 }
 
 /** An address among data. The bytes under it are zero. */

@@ -231,7 +231,7 @@ export class IrPrinter {
         return [this.instruction(chunk, node)];
       case "label":
         return [
-          `${this.nameOf(node.symbol)}:${attributes({ loop: node.loopHead })}${this.described(node.symbol, "label")}`,
+          `${this.nameOf(node.symbol)}:${attributes({ loop: node.loopHead, rare: node.rare })}${this.described(node.symbol, "label")}`,
         ];
       case "data":
         return this.data(node);

@@ -267,9 +267,9 @@ class Reader {
   private readLabel(line: TextLine): Node {
     const symbol = this.define(line);
     line.expect(":");
-    const given = line.attributes({ ...OF_SYMBOL, loop: "flag" });
+    const given = line.attributes({ ...OF_SYMBOL, loop: "flag", rare: "flag" });
     describe(symbol, given, "label");
-    return label(symbol, given.loop);
+    return given.rare ? { ...label(symbol, given.loop), rare: true } : label(symbol, given.loop);
   }
 
   private readNode(line: TextLine): Node {

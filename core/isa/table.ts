@@ -60,6 +60,7 @@ export interface MnemonicColumns {
   readonly x87Computes?: FloatOperation;
   readonly reversed?: boolean;
   readonly floatState?: "reveals" | "controls" | "resets";
+  readonly cycles?: number;
 }
 
 export interface InstructionTable {

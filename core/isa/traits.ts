@@ -6,7 +6,7 @@ import type { Form } from "./form.js";
 import { familyOf, vectorBytes } from "./operand-kinds.js";
 import type { FloatOperation, MnemonicColumns, Operation } from "./table.js";
 
-/** All are false, zero or undefined for a mnemonic that no table has. */
+/** All but `cycles` are false, zero or undefined for a mnemonic that no table has. */
 export interface Traits {
   readonly flow: Flow;
   /** It is a jump or a return, so control goes elsewhere and does not come back. */
@@ -36,6 +36,8 @@ export interface Traits {
   readonly divides: boolean;
   /** Its last operand is a shift count, which no register but CL can hold. */
   readonly countsInCl: boolean;
+  /** How long its result takes on a recent processor; 1 unless a table says more. */
+  readonly cycles: number;
 
   /** The items that it pops, or pushes if negative. A far return pops two, and one from an interrupt three. */
   readonly stack: number;
@@ -114,6 +116,7 @@ export function traitsOf(forms: readonly Form[]): Traits {
     extends: columns.extends,
     divides: columns.divides ?? false,
     countsInCl: forms.some(({ operands, count }) => count !== undefined && operands[count] === "cl"),
+    cycles: columns.cycles ?? 1,
     stack: forms[0]?.stack ?? 0,
     stacks: columns.stacks,
     loadsSegment: loadsSegment && registerNamed(loadsSegment),

@@ -18,6 +18,20 @@ export { type Blocks, type ControlFlow, controlFlow, NO_TARGET, TABLE_TARGET } f
 export { type Dominators, dominators } from "../analysis/dominators.js";
 export { DEEPEST_LOOP, type Loop } from "../analysis/loops.js";
 export { type NaturalLoop, type NaturalLoops, naturalLoops } from "../analysis/natural-loops.js";
+export { frequencies } from "../analysis/frequencies.js";
+
+// Values, and the memory that they lead to.
+export { type Input, type Ssa, ssa, type Value } from "../analysis/ssa.js";
+export { boundsOf, type Interval, mayHold } from "../analysis/intervals.js";
+export { type ValueRanges, valueRanges } from "../analysis/value-ranges.js";
+export { isProvedInside, keepsRulesOfC, type Place, type Places, places, type Variable } from "../analysis/places.js";
+export {
+  type Footprint,
+  type Footprints,
+  footprints,
+  forEachAccess,
+  reachesOnlyOperands,
+} from "../analysis/footprints.js";
 
 // The whole program.
 export { type CallGraph, callGraph, isOpenToPasses, type Routine } from "../analysis/call-graph.js";

@@ -1,7 +1,9 @@
 // What each phase asks of a program, beyond the rules that `verifyProgram` holds in all.
 import { ControlFlow } from "../analysis/control-flow.js";
+import { Dominators } from "../analysis/dominators.js";
 import { effectTable } from "../analysis/effects.js";
 import { LiveValues, virtualsOf } from "../analysis/live-values.js";
+import { Ssa } from "../analysis/ssa.js";
 import { isVirtual } from "../ir/matching.js";
 import { type Procedure, proceduresOf, type Program } from "../ir/program.js";
 import type { Fault } from "../ir/verify.js";
@@ -13,6 +15,7 @@ function valuesFault(procedure: Procedure, instructions: InstructionSet): Fault 
   const flow = new ControlFlow(procedure, instructions);
   const table = effectTable(instructions);
   const [unset] = new LiveValues(flow).entering[0] ?? [];
+  const stray = new Ssa(flow, new Dominators(flow.blocks)).verify();
   for (const [at, node] of flow.nodes.entries()) {
     if (node.kind !== "instruction") continue;
     const fault = (why: string): Fault => ({ message: `'${printInstruction(node)}': ${why}`, position: node.position });
@@ -20,6 +23,7 @@ function valuesFault(procedure: Procedure, instructions: InstructionSet): Fault 
       return fault("there is no such form, even among virtual registers");
     if (virtualsOf(node, flow.effects[at]!).reads.includes(unset!))
       return fault(`v${unset} may be read before it is set`);
+    if (at === stray?.at && unset === undefined) return fault(`the value of v${stray.register} does not dominate it`);
   }
   return undefined;
 }
