@@ -20,6 +20,12 @@ test("random programs leave what a direct evaluation says, with and without the 
     assert.equal(failures.map(headline), []);
   }));
 
+test("those that keep the rules of C do so under --fast", () =>
+  withChecker({ fast: true, goals: ["/OS"] }, async (checker) => {
+    const failures = await checker.check(seeds(50));
+    assert.equal(failures.map(headline), []);
+  }));
+
 test("they do so in DOSBox and v86 too", () =>
   withChecker({ emulate: true, goals: ["--no-optimize"] }, async (checker) => {
     const failures = await checker.check(seeds(20));

@@ -60,7 +60,9 @@ export class Checker {
     const { goals } = this.settings;
     const builds = seeds.flatMap((seed) => {
       const { program, expected } = generate(seed, this.settings);
-      const rest = [PROCESSORS[program.bits][(seed >> 2) % 6], program.wide && "/DE"].filter(Boolean);
+      const rest = [PROCESSORS[program.bits][(seed >> 2) % 6], program.wide && "/DE", program.fast && "--fast"].filter(
+        Boolean,
+      );
       return (goals ?? goalsOf(seed)).map((goal) => ({ seed, program, expected, options: [goal, ...rest].join(" ") }));
     });
     const failures = await this.failuresOf(builds);

@@ -16,6 +16,7 @@ const USAGE = `npm run fuzz:programs -- [options]
   --features a,b         in place of those that each seed picks: ${FEATURES.join(", ")}
   --compiler FOLDER      another checkout, which has been built
   --wasm                 build WebAssembly, and run it in Node
+  --fast                 make programs that keep the rules of C, and build them with --fast
   --emulate              run in DOSBox and v86, not natively or in Unicorn
   --print                only print the program of the first seed`;
 const BATCH = 50;
@@ -34,14 +35,15 @@ const { values } = parseArgs({
     compiler: text,
     with: { ...text, multiple: true },
     wasm: flag,
+    fast: flag,
     emulate: flag,
     print: flag,
     help: flag,
   },
 });
-const [features, wasm] = [values.features?.split(","), values.wasm];
+const [features, { wasm, fast }] = [values.features?.split(","), values];
 const compiler = values.compiler ?? path.join(import.meta.dirname, "..", "..", "..");
-const settings = JSON.stringify({ compiler, features, wasm, goals: values.with, emulate: values.emulate });
+const settings = JSON.stringify({ compiler, features, wasm, fast, goals: values.with, emulate: values.emulate });
 // A compile makes much garbage, which a larger young generation collects less often.
 const execArgv = [...process.execArgv, "--max-semi-space-size=64"];
 const from = Number(values.from ?? 1);
@@ -94,7 +96,7 @@ function work(): Promise<void> {
 if (values.help || features?.some((feature) => feature && !FEATURES.includes(feature as never))) {
   console.log(USAGE);
   process.exitCode = values.help ? 0 : 2;
-} else if (values.print) console.log(print(generate(from, { features, wasm }).program));
+} else if (values.print) console.log(print(generate(from, { features, wasm, fast }).program));
 else {
   setInterval(
     () => console.error(`${summary()}; to resume: --from ${Math.min(next, ...pending)}`),

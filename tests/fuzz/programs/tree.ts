@@ -156,6 +156,8 @@ export interface Program {
   bits: 16 | 32;
   /** Compiled to WebAssembly. */
   wasm: boolean;
+  /** Compiled with `--fast`, so it must keep the rules of C. */
+  fast: boolean;
   /** Compiled with /DE. */
   wide: boolean;
   features: string[];

@@ -6,7 +6,7 @@ import { apply, cut, demand, flagsOf, isPowerOfTwo } from "./arithmetic.js";
 import { Calls } from "./calls.js";
 import { A, C, D, DEST, hasCall, isSimple, names, S } from "./contract.js";
 import { bytesOf, fetch, moved, readBytes, store, writeBytes } from "./memory.js";
-import { applyReal, fromReal, toReal } from "./reals.js";
+import { applyReal, toReal } from "./reals.js";
 
 const isAddressedByAccumulator = (target: Target) => target.kind !== "register" && names(target, AX);
 
@@ -63,7 +63,10 @@ export abstract class Changes extends Calls {
       const cell = this.cell(target);
       const before = fetch(cell, type);
       const after = type.real
-        ? fromReal(applyReal(operator, toReal(before, type), toReal(operand, type), type.size === 4), type)
+        ? this.rounded(
+            applyReal(operator, toReal(before, type), toReal(operand, type), type.size === 4 && !this.program.fast),
+            type,
+          )
         : apply(step, before, operand, type);
       store(cell, type.size, after);
       return [before, operand, after];
@@ -84,7 +87,7 @@ export abstract class Changes extends Calls {
         number,
       ];
       const result = type.real
-        ? fromReal(applyReal(by, toReal(value, type), amount), type)
+        ? this.rounded(applyReal(by, toReal(value, type), amount), type)
         : apply({ operator: by, operand: constant(amount) }, value, BigInt(amount), type);
       store(cell, type.size, result);
     });
@@ -140,6 +143,6 @@ export abstract class Changes extends Calls {
   private exactly(value: Expression, type: Type) {
     const exact = this.real(value, true);
     demand(type.size === 8 || Math.fround(exact) === exact);
-    return fromReal(exact, type);
+    return this.rounded(exact, type);
   }
 }

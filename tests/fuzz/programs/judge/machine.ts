@@ -1,11 +1,11 @@
 // The state of a running program, and where in it each name and address leads.
-import { pack, scalarsOf, startOf } from "../layout.js";
+import { pack, scalarsOf, sizeOf, startOf } from "../layout.js";
 import { isFar, unsigned } from "../tree.js";
 import type { Address, Expression, Flag, Owner, Place, Program, Register, Routine } from "../tree.js";
 import type { Target, Type, Variable } from "../tree.js";
 import { demand } from "./arithmetic.js";
 import { Contract } from "./contract.js";
-import { type Cell, fetchAddress, memberAt, moved, region, store } from "./memory.js";
+import { type Cell, confined, fetchAddress, memberAt, moved, region, store } from "./memory.js";
 import { fromReal } from "./reals.js";
 
 /** What a function finds on entry. One that is jumped to finds the same as the one that jumps. */
@@ -60,12 +60,19 @@ export abstract class Machine {
       this.globals.set(global, moved(this.output, start / 8));
       initialise(global, this.globals.get(global)!);
     }
+    const first = program.fast ? confined(this.output, sizeOf(program.globals[0]!)) : this.output;
     for (const pointer of program.pointers) {
-      this.globals.set(pointer, region(4, pointer.pointer!.form === "far" ? undefined : this.output));
+      this.globals.set(pointer, region(4, pointer.pointer!.form === "far" ? undefined : first));
     }
   }
 
   protected abstract expression(expression: Expression, type: Type): bigint;
+
+  /** Under `--fast` a float may keep more bits than its type has, so a rounding leaves the result open. */
+  protected rounded(value: number, type: Type) {
+    demand(!this.program.fast || !type.real || type.size === 8 || Math.fround(value) === value);
+    return fromReal(value, type);
+  }
 
   protected forget(set: number) {
     for (let number = 0; set >> number && number < 8; number++) {
@@ -121,11 +128,16 @@ export abstract class Machine {
     return cell;
   }
 
+  private cellOf(variable: Variable): Cell {
+    const cell = this.frame.cells.get(variable) ?? this.globals.get(variable);
+    demand(cell);
+    return this.program.fast ? confined(cell, sizeOf(variable)) : cell;
+  }
+
   private element({ variable, type, owner, index = 0 }: Place): Cell {
     const whole = owner
       ? memberAt(this.cell(owner), startOf(variable, owner.type), variable.bits)
-      : (this.frame.cells.get(variable) ?? this.globals.get(variable));
-    demand(whole);
+      : this.cellOf(variable);
     if (index === 0) return whole;
     const countsBytes =
       typeof index === "object" && !type.members && !index.steps.length && index.first.kind === "register";

@@ -23,6 +23,11 @@ export function moved({ bytes, offset, low, high }: Cell, by: number): Cell {
   return { bytes, offset: offset + by, low, high };
 }
 
+/** The same position, from which no address may lead further than `size` bytes. */
+export function confined(cell: Cell, size: number): Cell {
+  return { ...cell, low: cell.offset, high: cell.offset + size };
+}
+
 /** The member that starts `start` bits after a cell. */
 export function memberAt(cell: Cell, start: number, bits: number | undefined): Cell {
   const member = moved(cell, start >> 3);

@@ -3,7 +3,7 @@ import type { Call, Expression, Operand, Target, Type } from "../tree.js";
 import { apply, cut, demand, isWidened, wrap } from "./arithmetic.js";
 import { Machine } from "./machine.js";
 import { fetch } from "./memory.js";
-import { applyReal, fromReal, tame, toReal } from "./reals.js";
+import { applyReal, tame, toReal } from "./reals.js";
 
 export abstract class Values extends Machine {
   /** What a division in the last step left, if there was one. */
@@ -17,7 +17,7 @@ export abstract class Values extends Machine {
     if (operand.kind === "negated") return cut(type, -this.operand(operand.operand, type, isFirst));
     if (operand.kind === "group") return this.expression(operand.expression, type);
     demand("type" in operand);
-    if (operand.type.real) return fromReal(this.realOperand(operand, leads), type);
+    if (operand.type.real) return this.rounded(this.realOperand(operand, leads), type);
     if (operand.kind === "call") return cut(type, this.result(operand, leads));
     const signed = operand.type.signed || (operand.kind === "register" && isFirst && type.signed);
     const size = Math.min(operand.type.size, type.size);
@@ -28,14 +28,14 @@ export abstract class Values extends Machine {
   protected expression(expression: Expression, outer: Type, leads = false, widens = true): bigint {
     const type = expression.prefix ?? outer;
     if (type.real) {
-      const value = this.real(expression, leads, outer.size < 8);
+      const value = this.real(expression, leads, outer.size < 8 && !this.program.fast);
       // Whether `float` in front rounds to a float on the way is left open.
       if (type.size === 4 && outer !== type) demand(Math.fround(value) === value);
       this.remainder = undefined;
-      return fromReal(value, outer);
+      return this.rounded(value, outer);
     }
     const value = this.integer(expression, type, leads, widens);
-    return outer.real ? fromReal(toReal(value, type), outer) : cut(outer, value);
+    return outer.real ? this.rounded(toReal(value, type), outer) : cut(outer, value);
   }
 
   protected real({ first, steps }: Expression, leads = false, mayRound = false): number {

@@ -33,6 +33,8 @@ export interface Choices {
   features?: string[] | undefined;
   /** Makes 32-bit programs for WebAssembly. */
   wasm?: boolean | undefined;
+  /** Makes programs that keep the rules of C. */
+  fast?: boolean | undefined;
 }
 
 const NUMBERS = [
@@ -51,7 +53,7 @@ export class DeclarationMaker extends Dice {
   protected tastes = { registers: 0, calls: 0 };
   private members = 0;
 
-  protected declareProgram({ features, wasm = false }: Choices) {
+  protected declareProgram({ features, wasm = false, fast = false }: Choices) {
     const bits = this.chance(0.5) || wasm ? 32 : 16;
     const liked = FEATURES.filter(
       (feature) => this.chance(feature === "far" ? 0.4 : 0.22) && !(wasm && BEYOND_WASM.includes(feature)),
@@ -60,6 +62,7 @@ export class DeclarationMaker extends Dice {
     this.program = {
       bits,
       wasm,
+      fast,
       wide: this.chance(0.2),
       features,
       structs: [],
