@@ -2,6 +2,8 @@
 import type { Pass, Phase, ProcedurePass } from "../../core/index.js";
 import { controlFlow } from "../../core/passes/index.js";
 import { copyTails } from "./branches/copy-tails.js";
+import { joinTests } from "./branches/join-tests.js";
+import { moveRareCode } from "./branches/move-rare-code.js";
 import { orderBlocks } from "./branches/order-blocks.js";
 import { threadConstants } from "./branches/thread-constants.js";
 import { threadJumps } from "./branches/thread-jumps.js";
@@ -13,8 +15,12 @@ import { gatherStrings } from "./layout/gather-strings.js";
 import { orderFunctions } from "./layout/order-functions.js";
 import { countToZero } from "./loops/count-to-zero.js";
 import { hoistInvariants } from "./loops/hoist.js";
+import { promoteVariables } from "./loops/promote-variables.js";
+import { reassociate } from "./loops/reassociate.js";
 import { reduceStrength } from "./loops/reduce-strength.js";
 import { rotateLoops } from "./loops/rotate.js";
+import { splitLives } from "./loops/split-lives.js";
+import { unrollLoops } from "./loops/unroll.js";
 import { removeDeadCode } from "./values/dead-code.js";
 import { divideByMultiplying } from "./values/divide.js";
 import { flatSegments } from "./values/flat-segments.js";
@@ -23,6 +29,7 @@ import { nameValues } from "./values/name-values.js";
 import { promoteSlots } from "./values/promote-slots.js";
 import { propagateValues } from "./values/propagate.js";
 import { separateSlots } from "./values/separate-slots.js";
+import { useRanges } from "./values/use-ranges.js";
 
 /** A run of a pass that is worth its time only under /OS, in functions with loops. */
 function forLoops(pass: ProcedurePass): ProcedurePass {
@@ -59,19 +66,28 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     propagateValues,
     promoteSlots,
     forLoops(removeDeadCode),
+    promoteVariables,
+    useRanges,
     divideByMultiplying,
+    reassociate,
     foldOperands,
     "float-moves",
     rotateLoops,
+    joinTests,
+    "select-values",
     hoistInvariants,
     reduceStrength,
     "vectorise-loops",
+    unrollLoops,
+    "shift-products",
     forLoops(propagateValues),
     forLoops(foldOperands),
     countToZero,
     "choose-floats",
     "keep-floats",
     "load-unsigned",
+    "widen-values",
+    splitLives,
     "allocate-registers",
   ],
   allocated: [
@@ -87,6 +103,7 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     copyTails,
     "common-tails",
     orderBlocks,
+    moveRareCode,
   ],
   encoded: [
     "shortest-forms",

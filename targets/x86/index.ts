@@ -1,5 +1,6 @@
 import { instruction, Layout, type Plugin, type Target } from "../../core/index.js";
 import { conditionalMoves } from "./branches/conditional-moves.js";
+import { selectValues } from "./branches/select-values.js";
 import { switchTables } from "./branches/switch-tables.js";
 import { FLOAT_PASSES } from "./floats/index.js";
 import { buildFrames } from "./frames.js";
@@ -19,6 +20,8 @@ import { nearStackTop } from "./size/near-stack-top.js";
 import { popArguments } from "./size/pop-arguments.js";
 import { shareSequences } from "./size/share-sequences.js";
 import { vectoriseLoops } from "./vectors/vectorise.js";
+import { shiftProducts } from "./speed/shift-products.js";
+import { widenValues } from "./speed/widen-values.js";
 
 export { buildFrames } from "./frames.js";
 
@@ -29,6 +32,9 @@ const target: Target = {
     identicalFunctions,
     ...FLOAT_PASSES,
     vectoriseLoops,
+    selectValues,
+    shiftProducts,
+    widenValues,
     allocateRegisters,
     reuseRegisters,
     removeDeadStores,

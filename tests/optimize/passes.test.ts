@@ -53,8 +53,8 @@ shape(
   /jmp dword \[e..\*4\+cases/,
 );
 
-test("an invariant leaves its loop, and a read of a global stays in it", () => {
-  const text = `dword g, h; ${f("for (i = 0; i < g; i++) h += a * b;")} dword keep = #f; void main() {}`;
+test("an invariant leaves its loop, and a read of a global that something may change stays in it", () => {
+  const text = `dword g, h; ${f("for (i = 0; i < g; i++) h += a * b;")} dword keep = #f; void main() { keep(1, 2); }`;
   const { nodes } = compileChecked(text, 32, { options: "/OS" }).image.chunks.find(
     ({ chunk }) => chunk.symbol.name === "f",
   )!.chunk;

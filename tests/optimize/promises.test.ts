@@ -35,6 +35,7 @@ prints(
 
 test("each read of a global or of typed memory stays inside a loop that may be waiting", () => {
   const text = `dword flag, high, port; void main() dword seen, at; {
+    port();
     at = port;
     do seen = high; while (seen != high);
     while (DSDWORD[at] != DSDWORD[at]);

@@ -20,8 +20,8 @@ function neighboursOf(more, options = "/ELF") {
 
 test("a pass runs at the end of its phase, before the pass that makes the next form", () => {
   assert.equal(neighboursOf({ phase: "lowered" }), ["thread-constants", "name-values"]);
-  assert.equal(neighboursOf({ phase: "values" }), ["count-to-zero", "allocate-registers"]);
-  assert.equal(neighboursOf({ phase: "allocated" }), ["order-blocks", "use-lea"]);
+  assert.equal(neighboursOf({ phase: "values" }), ["split-lives", "allocate-registers"]);
+  assert.equal(neighboursOf({ phase: "allocated" }), ["move-rare-code", "use-lea"]);
   assert.equal(neighboursOf({ phase: "encoded" }), [plain.at(-1), undefined]);
   assert.equal(neighboursOf({}), [plain.at(-1), undefined]);
 });
@@ -39,7 +39,7 @@ test("a place that does not exist moves no built-in pass, and is warned of", () 
   const [, , torn] = neighboursOf({ after: ["chain-jumps"], before: ["inline-calls"] });
   assert.match(torn, /the pass 'mine' of the plugin 'theirs' asks for a place .* its 'before' is ignored/);
   const [before, , outside] = neighboursOf({ phase: "allocated", before: ["allocate-registers"] });
-  assert.is(before, "order-blocks");
+  assert.is(before, "move-rare-code");
   assert.match(outside, "it runs at the end of the phase 'allocated'");
 });
 
@@ -101,8 +101,8 @@ for (const [what, looker] of Object.entries(LOOKERS)) {
   test(`a pass that ${what} changes no byte, wherever it stands`, () => {
     for (const options of ["/ELF /OS /9", "/ELF /OC", "/OC"]) {
       const everywhere = tapping((passes) => {
-        for (const { name, phase } of passes.schedule())
-          passes.add({ ...looker, name: `${phase}-${name}`, phase, before: [name] });
+        for (const [at, { name, phase }] of passes.schedule().entries())
+          passes.add({ ...looker, name: `looker-${at}`, phase, before: [name] });
       });
       const built = compileSnippet(PROGRAM, { options, plugins: [everywhere] });
       assert.equal(built.diagnostics, []);

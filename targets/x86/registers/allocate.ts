@@ -17,7 +17,7 @@ import { summaries, withOperands, wordOf } from "../../../core/passes/index.js";
 import { Colouring, IN_MEMORY, PREFERENCE } from "./colouring.js";
 import { Conventions, type Passing } from "./conventions.js";
 import { addressFromStackPointer, canDropFramePointer, layOutLocals, slotMentions } from "./frame-layout.js";
-import { COSTS, findLives, frequencies, type Life } from "./lives.js";
+import { COSTS, findLives, type Life, timesRun } from "./lives.js";
 import { Occupancy, SIX_REGISTERS } from "./occupancy.js";
 import { addRange } from "./ranges.js";
 import { expectChanges, noteRegisters } from "./revise.js";
@@ -121,7 +121,7 @@ class Allocator {
     procedure.nodes = twoAddressForms(procedure, table);
     procedure.nodes = splitValues(procedure);
     const body = this.whole.bodyOf(procedure);
-    const often = frequencies(procedure, body.flow);
+    const often = timesRun(procedure, this.whole.context);
     const lives = findLives(procedure, body.flow, often);
     const { loaded, unused } = receivedParameters(procedure, body);
     const lifeAt = (at: number): Life => lives[((procedure.nodes[at] as Instruction).operands[0] as Register).number]!;

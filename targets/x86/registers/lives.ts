@@ -1,8 +1,8 @@
 // Where each virtual register is live, which registers would suit it, and what it would cost in memory.
-import type { Instruction, Memory, Procedure, Register, Slot } from "../../../core/index.js";
+import type { Instruction, Memory, PassContext, Procedure, Register, Slot } from "../../../core/index.js";
 import { Access, AX, BX, Choice, DI, FIRST_VIRTUAL, SI } from "../../../core/index.js";
 import type { Blocks, ControlFlow } from "../../../core/passes/index.js";
-import { DEEPEST_LOOP, firstFrom, fitsByte, isPlainRegister } from "../../../core/passes/index.js";
+import { controlFlow, firstFrom, fitsByte, frequencies, isPlainRegister } from "../../../core/passes/index.js";
 import type { Span } from "./occupancy.js";
 import { addRange, type Ranges } from "./ranges.js";
 
@@ -63,17 +63,11 @@ export function isWrittenIn({ mentions }: Life, { first, last }: Span): boolean 
 }
 
 /** How often each node is supposed to run, or 1 when only size counts. */
-export function frequencies({ goal }: Procedure, flow: ControlFlow): Float64Array {
-  const often = new Float64Array(flow.nodes.length).fill(1);
-  if (goal === "size") return often;
-  let previousEnd = -1;
-  for (const { head, end, depth } of flow.loops) {
-    if (depth > DEEPEST_LOOP) continue;
-    // A second way back to the start of a loop, as `continue` makes, is not a loop of its own.
-    if (end !== previousEnd) for (let at = head; at <= end; at++) often[at] = Math.min(often[at]! * 6, 1e6);
-    previousEnd = end;
-  }
-  return often;
+export function timesRun(procedure: Procedure, context: PassContext): Float64Array {
+  const often = new Float64Array(procedure.nodes.length).fill(1);
+  if (procedure.goal === "size") return often;
+  const [{ of }, byBlock] = [context.get(controlFlow, procedure).blocks, context.get(frequencies, procedure)];
+  return often.map((_, at) => byBlock[of[at]!]!);
 }
 
 export function addressRegisters({ bits }: Procedure, { slot }: Memory): number {
