@@ -78,6 +78,11 @@ export interface Format {
    * If it names none, or is absent, `main` and all that is not dynamic are kept.
    */
   finish?(program: Program): void;
+  /**
+   * The bytes of a page, if code and variables lie in one block that may grow freely. Under /OS the optimiser then pads
+   * so that they share no page.
+   */
+  sharedPageBytes?(): number | undefined;
   segments(program: Program): readonly SegmentPlan[];
   emit(image: Image): Uint8Array;
 }

@@ -8,7 +8,7 @@ import { rom } from "./dos/rom.js";
 import { sym } from "./dos/sym.js";
 import { sys } from "./dos/sys.js";
 import { texe } from "./dos/texe.js";
-import { elf } from "./elf.js";
+import { elf } from "./elf/index.js";
 import { meos } from "./meos.js";
 import { wasiCommand } from "./wasm/index.js";
 import { coffInclude } from "./windows/coff/coff-include.js";

@@ -7,6 +7,7 @@ const HEADER_BYTES = 36;
 const HEADER_VERSION = 1;
 const COMMAND_LINE_BYTES = 256;
 const PATH_BYTES = 1024;
+const PAGE = 0x1000;
 
 export const meos: Plugin = {
   name: "meos",
@@ -32,6 +33,7 @@ export const meos: Plugin = {
         const buffers: SegmentPlan = { name: "buffers", holds: () => false, origin: (end) => end, reserve };
         plans = [imagePlan(HEADER_BYTES), postPlan(compilation), buffers, stackPlan(compilation)];
       },
+      sharedPageBytes: () => PAGE,
       segments: () => plans,
       emit(image) {
         const body = segmentNamed(image, "image");

@@ -15,6 +15,8 @@ export function mayBeEntered({ symbol, nodes }: Chunk, { roots }: Program): bool
 /** The start-up code ends by asking the system to end the program. A program's own `int` may reach its own handler. */
 function endsProgram(chunk: Chunk, at: number, context: PassContext): boolean {
   if (chunk.kind !== "procedure" || !chunk.symbol.position?.file.builtIn) return false;
+  const [target] = (chunk.nodes[at] as Instruction).operands;
+  if (target?.kind === "immediate" && target.symbol?.external?.name === "ExitProcess") return true;
   const flow = context.get(controlFlow, chunk);
   return flow.effects[at]!.flow === "interrupt" && describeInterrupt(context, flow, at, chunk.bits)?.stops === true;
 }

@@ -29,6 +29,7 @@ const FORMAT: Shape<Format> = {
   startup: optional(FUNCTION),
   runsBlock: optional(FUNCTION),
   finish: optional(FUNCTION),
+  sharedPageBytes: optional(FUNCTION),
   segments: FUNCTION,
   emit: FUNCTION,
 };
@@ -42,7 +43,10 @@ const PLAN: Shape<SegmentPlan> = {
   end: optional(SYMBOL),
 };
 
-export type FormatFunctions = Pick<Format, "stackSize" | "startup" | "runsBlock" | "finish" | "segments" | "emit">;
+export type FormatFunctions = Pick<
+  Format,
+  "stackSize" | "startup" | "runsBlock" | "finish" | "sharedPageBytes" | "segments" | "emit"
+>;
 
 const owners = new WeakMap<Format, Claimant>();
 
@@ -104,6 +108,8 @@ export function functionsOf(format: Format): FormatFunctions {
           () => format.finish!(program),
           () => faultInFinished(program),
         )),
+    sharedPageBytes:
+      format.sharedPageBytes && (() => answer("sharedPageBytes", () => format.sharedPageBytes!(), optional(COUNT))),
     segments: (program) => answerOf(place("segments"), () => format.segments(program), faultInPlans).map(guardPlan),
     emit: (image) => answer("emit", () => format.emit(image), BYTES),
   };

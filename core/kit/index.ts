@@ -11,3 +11,7 @@ export { type SharedOptions, sharedOptions } from "./shared-options.js";
 export { chooseEntry, compileAt, declarationsOf, enterAtFirstByte, exitStatements } from "./startup.js";
 export { renderStartup, requireMain, type StartupText, startupText } from "./startup.js";
 export { asStub, refusalStub } from "./stub.js";
+export type { Callback, Surroundings, SystemCall } from "../analysis/addresses/index.js";
+export { splitPlan } from "./code-and-data.js";
+export { chooseProtection, type Protection } from "./protection.js";
+export { sharedPageBytes } from "./segments.js";

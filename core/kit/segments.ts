@@ -68,6 +68,11 @@ export function segmentPlans({ settings }: Compilation, program: Program): reado
   return functionsOf(settings.format).segments(program);
 }
 
+/** Asks the chosen format for the size of the pages that code and variables may be kept from sharing. */
+export function sharedPageBytes({ settings }: Compilation): number | undefined {
+  return functionsOf(settings.format).sharedPageBytes?.();
+}
+
 /** The segment that was made from the plan of this name. */
 export function segmentNamed({ segments }: Image, name: string): Segment {
   const segment = segments.find((each) => each.name === name);

@@ -3,8 +3,9 @@ import exeTemplate from "#generated/templates/formats/windows.js";
 import { baseName, ExitCode, fail } from "../../core/index.js";
 import type { Compilation, Format, Image, LinkSymbol, Plugin } from "../../core/index.js";
 import type { Program, SegmentPlan, StartupBlock, Syntax } from "../../core/index.js";
-import { asStub, characters, chooseEntry, concat, dwords } from "../../core/kit/index.js";
-import { imagePlan, padTo, postPlan, refusalStub, renderStartup } from "../../core/kit/index.js";
+import { asStub, characters, chooseEntry, chooseProtection, concat, dwords } from "../../core/kit/index.js";
+import { imagePlan, padTo, postPlan, type Protection, refusalStub, renderStartup } from "../../core/kit/index.js";
+import { describeImport } from "./api/system-calls.js";
 import { checkArgumentCounts } from "./api/argument-counts.js";
 import { supplyHeaders } from "./api/headers.js";
 import { checkArgumentBytes } from "./argument-check.js";
@@ -14,7 +15,7 @@ import { Imports } from "./imports.js";
 import { PeLayout } from "./layout.js";
 import { supplyImports } from "./libraries.js";
 import { declareWindowsOptions, type WindowsOptions } from "./options.js";
-import { type PeHeader, SUBSYSTEM } from "./pe-file.js";
+import { mirrorsMemory, PAGE, type PeHeader, SUBSYSTEM } from "./pe-file.js";
 import { collectResources } from "./resources/index.js";
 import { probeLargeFrames } from "./stack-probes.js";
 import { supplyStartupVariables } from "./startup-variables.js";
@@ -65,7 +66,12 @@ function stubOf(compilation: Compilation, { noStub, stub }: WindowsOptions): Uin
     : compilation.options.about(stub, () => asStub(compilation.sources.readBinary(path), path));
 }
 
-function headerOf(compilation: Compilation, chosen: WindowsOptions, { subsystem, isDll }: Kind): PeHeader {
+function headerOf(
+  compilation: Compilation,
+  chosen: WindowsOptions,
+  { subsystem, isDll }: Kind,
+  protection: Protection,
+): PeHeader {
   const imageBase = chosen.imageBase.value ?? DEFAULT_BASE;
   if (imageBase % BASE_STEP !== 0 || imageBase === 0) {
     fail(
@@ -82,7 +88,18 @@ function headerOf(compilation: Compilation, chosen: WindowsOptions, { subsystem,
     isDll,
     subsystem,
     stackSize,
+    // It is the program that decides for a process, and not its DLLs.
+    preventsExecution: protection === "process" && !isDll,
   };
+}
+
+/** /WMB is the default too, but only in so many words does it ask for one block. */
+function allowsDivision({ options }: Compilation, chosen: WindowsOptions, { isDll }: Kind, isWished: boolean): boolean {
+  const { oneSection, fileAlignment } = chosen;
+  if (!mirrorsMemory({ fileAlignment: fileAlignment.value }))
+    return isWished || isDll || !(oneSection.given && oneSection.value);
+  const message = "--protect needs /WAF=512 or more, since Windows maps any other file as one block";
+  return isWished && fail(message, options.placeOf(fileAlignment), ExitCode.badOption);
 }
 
 function startup({ settings }: Compilation, { isDll }: Kind, all: readonly StartupBlock[]): string {
@@ -127,6 +144,11 @@ export const windows: Plugin = {
     let built: Build | undefined;
     let layout: PeLayout | undefined;
     let linked: Image;
+    const protection = chooseProtection(compilation, (isWished) => {
+      if (!built || !allowsDivision(compilation, chosen, built.kind, isWished)) return undefined;
+      const { entry, exports } = built;
+      return { imageBase: chosen.imageBase.value ?? DEFAULT_BASE, entry, exports, imported: describeImport };
+    });
 
     function finish(kind: Kind, program: Program): void {
       libraries.check();
@@ -139,7 +161,7 @@ export const windows: Plugin = {
     }
 
     function arrange({ kind, program, post, exports }: Build): PeLayout {
-      const header = headerOf(compilation, chosen, kind);
+      const header = headerOf(compilation, chosen, kind, protection());
       const imports = new Imports({
         fastCalls: chosen.fastCalls.value,
         lookupTable: !chosen.shortImports.value,
@@ -152,6 +174,10 @@ export const windows: Plugin = {
       const contents = {
         header,
         oneSection: chosen.oneSection.value && !kind.isDll,
+        isDivided: protection() !== "none",
+        isPacked:
+          program.chunks.every((chunk) => chunk.kind !== "procedure" || chunk.goal === "size") ||
+          compilation.settings.goal === "size",
         bss: chosen.bss.value,
         relocatable: chosen.relocations.value || kind.isDll,
         tables: { imports: imports.table, exports: exportTable(fileName, exports, rvaOf), resources: resources() },
@@ -183,6 +209,9 @@ export const windows: Plugin = {
         linksExternals: true,
         startup: (blocks) => startup(compilation, kind, blocks),
         finish: (program) => finish(kind, program),
+        // A file alignment below 512 asks for a small file.
+        sharedPageBytes: () =>
+          protection() === "none" && !mirrorsMemory({ fileAlignment: chosen.fileAlignment.value }) ? PAGE : undefined,
         // A pass may ask before the tables are known.
         segments: () => layout?.plans ?? [imagePlan(DEFAULT_BASE), built!.post],
         emit: (image) => layout!.file((linked = image), built!.entry),

@@ -1,6 +1,6 @@
 // Arranges code, post variables and the loader's tables into sections.
 import { alignUp, fail, type Image, type LinkSymbol, type Program, type SegmentPlan } from "../../core/index.js";
-import { endOf, imagePlan, isInFile, segmentNamed } from "../../core/kit/index.js";
+import { endOf, imagePlan, isInFile, segmentNamed, splitPlan } from "../../core/kit/index.js";
 import { mostRelocationBytes, relocationTable } from "./base-relocations.js";
 import { DIRECTORY, headerBytes, peFile, sectionAlignment } from "./pe-file.js";
 import type { Extent, PeHeader, PeSection, SectionName } from "./pe-file.js";
@@ -14,6 +14,10 @@ const USER_END = 0x7ffe0000;
 export interface Contents {
   readonly header: PeHeader;
   readonly oneSection: boolean;
+  /** Code and data get a section each. */
+  readonly isDivided: boolean;
+  /** The data goes on in the sector where the code ends, which saves the padding. */
+  readonly isPacked: boolean;
   readonly bss: boolean;
   readonly relocatable: boolean;
   readonly tables: Readonly<Record<"imports" | "exports" | "resources", Table | undefined>>;
@@ -27,9 +31,21 @@ interface Piece {
   readonly plan: SegmentPlan;
 }
 
-function piecesOf({ oneSection, bss, relocatable, tables, importsStart, post }: Contents, program: Program): Piece[] {
+function imagePieces({ isDivided }: Contents, program: Program): Piece[] {
+  const image = imagePlan(0);
+  if (!isDivided) return [{ section: "CODE", plan: image }];
+  const [code, data] = splitPlan(image, program);
+  return [
+    { section: ".text", plan: code },
+    { section: ".data", plan: data },
+  ];
+}
+
+function piecesOf(contents: Contents, program: Program): Piece[] {
+  const { oneSection, isDivided, bss, relocatable, tables, importsStart, post } = contents;
+  const writable = isDivided ? ".data" : "CODE";
   const room = (name: keyof typeof SECTION_OF, reserve: number): Piece => ({
-    section: oneSection ? "CODE" : SECTION_OF[name],
+    section: oneSection ? writable : SECTION_OF[name],
     plan: {
       name,
       reserve,
@@ -42,13 +58,13 @@ function piecesOf({ oneSection, bss, relocatable, tables, importsStart, post }: 
     tables[name] ? room(name, tables[name].size) : [],
   );
   if (relocatable) rooms.push(room("relocations", 0));
-  const code: Piece = { section: "CODE", plan: imagePlan(0) };
+  const code = imagePieces(contents, program);
   const takesRoom = program.chunks.some(
     (chunk) => !isInFile(chunk) && chunk.nodes.some((node) => node.kind === "space" && node.size > 0),
   );
-  if (bss && takesRoom) return [{ section: ".bss", plan: post }, code, ...rooms];
-  const variables: Piece = { section: "CODE", plan: { ...post, origin: (end) => alignUp(end, 4) } };
-  return oneSection ? [code, ...rooms, variables] : [code, variables, ...rooms];
+  if (bss && takesRoom) return [{ section: ".bss", plan: post }, ...code, ...rooms];
+  const variables: Piece = { section: writable, plan: { ...post, origin: (end) => alignUp(end, 4) } };
+  return oneSection ? [...code, ...rooms, variables] : [...code, variables, ...rooms];
 }
 
 export class PeLayout {
@@ -69,7 +85,8 @@ export class PeLayout {
     return this.pieces.map(({ section, plan }, index) => {
       const before = this.pieces[index - 1];
       const origin = (end: number): number => {
-        if (before?.section !== section) return alignUp(before ? end : headersEnd, sectionAlignment(header));
+        const shared = section === ".data" && this.contents.isPacked ? end % header.fileAlignment : 0;
+        if (before?.section !== section) return alignUp(before ? end : headersEnd, sectionAlignment(header)) + shared;
         // The size of the relocations is known only after linking, so what follows leaves room for the worst case.
         return plan.origin(before.plan.name === "relocations" ? end + mostRelocationBytes(end - headersEnd) : end);
       };
@@ -94,7 +111,12 @@ export class PeLayout {
       if (table) directories.set(DIRECTORY[name as keyof typeof DIRECTORY], { rva, size: table.length });
       return { name: section, rva, size: table?.length ?? segment.size, bytes: table ?? segment.bytes };
     });
-    const sections = this.sectionNames.map((name) => join(parts.filter((part) => part.name === name)));
+    const sections = this.sectionNames.map((name) =>
+      join(
+        parts.filter((part) => part.name === name),
+        header,
+      ),
+    );
     return peFile(header, image.addressOf(entry) - header.imageBase, sections, directories);
   }
 
@@ -105,10 +127,17 @@ export class PeLayout {
   }
 }
 
-function join(parts: readonly PeSection[]): PeSection {
-  const { name, rva } = parts[0]!;
+function join(parts: readonly PeSection[], header: PeHeader): PeSection {
+  const { name, rva: first } = parts[0]!;
+  const rva = first - (first % sectionAlignment(header));
   const inFile = parts.filter(({ bytes }) => bytes.length > 0);
   const bytes = new Uint8Array(Math.max(0, ...inFile.map((part) => part.rva - rva + part.bytes.length)));
   for (const part of inFile) bytes.set(part.bytes, part.rva - rva);
-  return { name, rva, bytes, size: Math.max(1, ...parts.map((part) => (part.size ? part.rva - rva + part.size : 0))) };
+  return {
+    name,
+    rva,
+    bytes,
+    sharesSector: first > rva,
+    size: Math.max(1, ...parts.map((part) => (part.size ? part.rva - rva + part.size : 0))),
+  };
 }

@@ -16,9 +16,14 @@ const HEAP = { reserve: MEGABYTE, commit: 0x1000 };
 export const DIRECTORY = { exports: 0, imports: 1, resources: 2, relocations: 5 } as const;
 export const SUBSYSTEM = { gui: 2, console: 3 } as const;
 
-/** C-- keeps writable data among its code. */
+export const PAGE = 0x1000;
+const NX_COMPATIBLE = 0x100;
+
+/** `CODE` is code and data in one block. */
 const SECTION_FLAGS = {
   CODE: CODE + INITIALISED + EXECUTE + READ + WRITE,
+  ".text": CODE + EXECUTE + READ,
+  ".data": INITIALISED + READ + WRITE,
   ".bss": UNINITIALISED + READ + WRITE,
   ".idata": INITIALISED + READ + WRITE,
   ".edata": INITIALISED + READ,
@@ -36,6 +41,8 @@ export interface Extent {
 export interface PeSection extends Extent {
   readonly name: SectionName;
   readonly bytes: Uint8Array;
+  /** In the file it begins with the last sector of the section before it, and its own bytes begin after that one's. */
+  readonly sharesSector?: boolean;
 }
 
 export interface PeHeader {
@@ -45,13 +52,15 @@ export interface PeHeader {
   readonly isDll: boolean;
   readonly subsystem: number;
   readonly stackSize: number;
+  /** Windows is to run only what is marked as code, and so neither the stack nor the heap. */
+  readonly preventsExecution: boolean;
 }
 
 /** Below 512, Windows maps the file as it is, so it must look as memory will. */
-const mirrorsMemory = ({ fileAlignment }: PeHeader): boolean => fileAlignment < 512;
+export const mirrorsMemory = ({ fileAlignment }: Pick<PeHeader, "fileAlignment">): boolean => fileAlignment < 512;
 
 export function sectionAlignment(header: PeHeader): number {
-  return mirrorsMemory(header) ? header.fileAlignment : Math.max(header.fileAlignment, 0x1000);
+  return mirrorsMemory(header) ? header.fileAlignment : Math.max(header.fileAlignment, PAGE);
 }
 
 export function headerBytes({ stub, fileAlignment }: PeHeader, sectionCount: number): number {
@@ -74,11 +83,13 @@ export function peFile(
   let fileSize = headers;
   const placed = sections.map((section) => {
     const rawSize = alignUp(mirrorsMemory(header) ? section.size : section.bytes.length, fileAlignment);
+    if (section.sharesSector && rawSize > 0) fileSize -= fileAlignment;
     return { ...section, rawSize, offset: rawSize === 0 ? 0 : (fileSize += rawSize) - rawSize };
   });
   if (fileSize > 512 * MEGABYTE) fail(`the file would be ${fileSize - 512 * MEGABYTE} bytes over the limit of 512 MB`);
-  const code = placed.find(({ name }) => name === "CODE")!;
+  const code = placed.find(({ name }) => name === "CODE" || name === ".text")!;
   const bss = placed.find(({ name }) => name === ".bss");
+  const data = placed.find(({ name }) => name === ".data") ?? bss ?? code;
   const last = placed.at(-1)!;
   const flags = (header.isDll ? IS_DLL : 0) + (directories.has(DIRECTORY.relocations) ? 0 : RELOCATIONS_STRIPPED);
   const file = padTo(
@@ -92,10 +103,10 @@ export function peFile(
       ],
       words(PE32, 0),
       dwords(code.rawSize, fileSize - headers - code.rawSize, alignUp(bss?.size ?? 0, fileAlignment)),
-      dwords(entryRva, code.rva, bss?.rva ?? code.rva, imageBase, sectionAlignment(header), fileAlignment),
+      dwords(entryRva, code.rva, data.rva, imageBase, sectionAlignment(header), fileAlignment),
       words(4, 0, 0, 0, 4, 0), // The versions of the system, the image and the subsystem.
       dwords(0, alignUp(last.rva + last.size, sectionAlignment(header)), headers, 0),
-      words(header.subsystem, 0),
+      words(header.subsystem, header.preventsExecution ? NX_COMPATIBLE : 0),
       dwords(stackReserve(stackSize), stackSize, HEAP.reserve, HEAP.commit, 0, DIRECTORY_COUNT),
       ...Array.from({ length: DIRECTORY_COUNT }, (_, index) => {
         const { rva = 0, size = 0 } = directories.get(index) ?? {};
@@ -108,6 +119,7 @@ export function peFile(
     ]),
     fileSize,
   );
-  for (const { bytes, offset } of placed) file.set(bytes, offset);
+  // Backwards, so that code is written over the room that the next section leaves for it.
+  for (const { bytes, offset } of placed.toReversed()) file.set(bytes, offset);
   return file;
 }

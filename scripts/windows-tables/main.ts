@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { isChosen, isEveryday, LIBRARIES } from "./choice.js";
 import { describe, expand, exportsOf, HIDDEN_PROTOTYPES, readHeaders, valuesOf, type Entry } from "./mingw.js";
-import { aggregateText, isAggregate, scalarName, signatureOf, underlying } from "./types.js";
+import { aggregateText, callbacksOf, isAggregate, scalarName, signatureOf, underlying } from "./types.js";
 
 type Rows = Map<string, string>;
 
@@ -86,6 +86,16 @@ function imports(): Rows {
   return new Map([...withAliases(rows), ...rows]);
 }
 
+function callbacks(functions: Rows): Rows {
+  const rows: Rows = new Map();
+  for (const { tag, type, attributes } of entries) {
+    const name = (tag === "variable" && /^to_(\w+)/.exec(attributes.name ?? "")?.[1]) || "";
+    const text = /^\w/.test(functions.get(name) ?? "") && callbacksOf(underlying(underlying(type)!.type)!);
+    if (text) rows.set(name, text);
+  }
+  return rows;
+}
+
 /** Drops the casts, and the parentheses that group nothing. */
 function bare(text: string, isType: (name: string) => boolean): string {
   const plain = text
@@ -123,4 +133,9 @@ write("constants", "A name, and a number or a string.", values);
 write("types", "A name, and the type of C-- that it stands for.", types());
 write("structs", "A name, and its members or = another name.", structs());
 write("imports", "A name, and its DLL, result and parameters or = another name.", functions);
+write(
+  "callbacks",
+  "A name, and the arguments that it calls: 0 itself, 0:40:4 at 4 in a struct of 40 bytes, 0* further on.",
+  callbacks(functions),
+);
 write("shorthands", "A name, its parameters, and the call that it stands for.", shorthands(functions, values));

@@ -48,6 +48,43 @@ export function signatureOf({ type, children }: Entry): string | undefined {
   return result && `${result}(${parameters.join(", ")})`;
 }
 
+const pointee = (type: Entry | undefined): Entry | undefined =>
+  underlying(type)?.tag === "pointer_type" ? underlying(underlying(type)!.type) : undefined;
+
+const isFunctionPointer = (type: Entry | undefined): boolean => pointee(type)?.tag === "subroutine_type";
+
+/** The members that are neither structs nor arrays, with their offsets. */
+function scalarsOf(declared: Entry | undefined, offset = 0): [Entry | undefined, number][] {
+  const type = underlying(declared);
+  if (type?.tag === "array_type") return scalarsOf(type.type, offset);
+  if (!isAggregate(type)) return [[type, offset]];
+  return type.children.flatMap((member) =>
+    scalarsOf(member.type, offset + Number(member.attributes.data_member_location ?? 0)),
+  );
+}
+
+function leadsToFunction(type: Entry | undefined, seen = new Set<Entry>()): boolean {
+  const target = pointee(type);
+  if (!target || seen.has(target)) return false;
+  seen.add(target);
+  return isFunctionPointer(type) || scalarsOf(target).some(([member]) => leadsToFunction(member, seen));
+}
+
+/** The arguments of a function that are functions, or lead to them. */
+export function callbacksOf({ children }: Entry): string {
+  const words = children.flatMap(({ type }) =>
+    isAggregate(underlying(type)) ? Array(Math.ceil(sizeOf(type) / 4)).fill(undefined) : [type],
+  );
+  const describe = (type: Entry | undefined, at: number): string | string[] => {
+    if (!leadsToFunction(type)) return [];
+    if (isFunctionPointer(type)) return `${at}`;
+    const members = scalarsOf(pointee(type)).filter(([member]) => leadsToFunction(member));
+    if (!members.every(([member]) => isFunctionPointer(member))) return `${at}*`;
+    return [at, sizeOf(pointee(type)), ...new Set(members.map(([, offset]) => offset))].join(":");
+  };
+  return words.flatMap(describe).join(" ");
+}
+
 /** Bit fields with no name, which an initialiser passes over. */
 function padding(bits: number): string {
   return bits > 0 ? `dword :${Math.min(bits, 32)}; ${padding(bits - 32)}` : "";

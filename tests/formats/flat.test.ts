@@ -79,7 +79,7 @@ withTool(test, "readelf")("readelf finds no fault in an ELF file", () => {
     env: { ...process.env, LC_ALL: "C" },
   });
   assert.is(stderr, "");
-  assert.match(stdout, /Intel 80386[^]*LOAD +0x0+ 0x08048000 .* RWE 0x1000/);
+  assert.match(stdout, /Intel 80386[^]*LOAD +0x0+ 0x08048000 .* R E 0x1000/);
 });
 
 withTool(test, "qemu-i386")(

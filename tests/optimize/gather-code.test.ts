@@ -20,7 +20,8 @@ function sharedLines({ image }) {
 
 test("under /OS no cache line holds both a function and a variable, and the variables keep their order", () => {
   for (const format of ["/ELF", "/MEOS", "/W32C"]) {
-    const build = (more = "") => compileSnippet(MIXED, { options: `${format} --disable-pass=inline-calls${more}` });
+    const build = (more = "") =>
+      compileSnippet(MIXED, { options: `${format} --no-protect --disable-pass=inline-calls${more}` });
     assert.equal(sharedLines(build()), [], format);
     assert.ok(sharedLines(build(",gather-code")).length > 0);
     const variables = build().image.chunks.filter(({ chunk }) => chunk.kind === "variable");
@@ -29,6 +30,35 @@ test("under /OS no cache line holds both a function and a variable, and the vari
       ["a", "b", "c", "d", "post"],
     );
   }
+});
+
+const LOOPING = `dword a = 1, post; dword step() { a += 3; }
+dword main() { for (post = 0; post < 1000; post++) step(); return a; }`;
+
+function sharedPages({ image }) {
+  const pagesOf = (kind) =>
+    image.chunks
+      .filter(({ chunk }) => chunk.kind === kind && !chunk.symbol.position?.file.builtIn)
+      .flatMap(({ address, size }) => [address >> 12, (address + size - 1) >> 12]);
+  return pagesOf("variable").filter((page) => pagesOf("procedure").includes(page));
+}
+
+test("under /OS no page holds both a loop and a variable that is written, in one block or two", () => {
+  for (const options of ["/ELF", "/ELF --no-protect", "/MEOS", "/W32C", "/W32C /WMB"]) {
+    assert.equal(sharedPages(compileSnippet(LOOPING, { options })), [], options);
+    assert.ok(sharedPages(compileSnippet(LOOPING, { options: `${options} --no-protect /OC` })).length > 0, options);
+  }
+});
+
+test("no page is spent where it would gain nothing, or where the program may have counted its memory", () => {
+  const isPadded = (text, options) => compileSnippet(text, { options }).bytes.length > 4096;
+  assert.ok(isPadded(LOOPING, "/MEOS"));
+  assert.not(isPadded(LOOPING, "/ELF"));
+  assert.not(isPadded(LOOPING, "/W32C /WAF=16"));
+  assert.not(isPadded(MIXED, "/MEOS"));
+  assert.not(isPadded(LOOPING.replace("a += 3", "post += a"), "/MEOS"));
+  const header = 'byte name[8] = "MENUET01"; dword header[7] = { 1, #main, 0, 0x1000, 0x1000, 0, 0 };';
+  assert.not(isPadded(header + LOOPING, "/B32 /J0"));
 });
 
 test("/OC spends no byte of the file on it, and DOS programs are left alone", () => {

@@ -13,9 +13,10 @@ def load_elf(image):
     machine = Uc(UC_ARCH_X86, UC_MODE_32)
     machine.mem_map(0, 0x1000000)
     machine.reg_write(x86.UC_X86_REG_ESP, 0xFFFF00)
-    entry, table = struct.unpack_from("<24xII", image)
-    offset, address, size = struct.unpack_from("<4xII4xI", image, table)
-    machine.mem_write(address, image[offset : offset + size])
+    entry, table, headers = struct.unpack_from("<24xII12xH", image)
+    for index in range(headers):
+        offset, address, size = struct.unpack_from("<4xII4xI", image, table + 32 * index)
+        machine.mem_write(address, image[offset : offset + size])
     return machine, entry
 
 

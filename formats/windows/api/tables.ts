@@ -45,6 +45,9 @@ export const TABLES = {
   imports: new Table("imports"),
 };
 
+/** For some of the imports, the arguments that they call. */
+export const CALLBACKS = new Table("callbacks");
+
 /** A string keeps its quotes. */
 export function constantNamed(name: string): number | string | undefined {
   const row = TABLES.constants.find(name);

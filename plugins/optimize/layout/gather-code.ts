@@ -1,11 +1,22 @@
 // A store into a cache line that also holds running code looks like self-modification to the processor, which then
-// empties its pipeline. C-- puts variables among the functions, so this takes the functions out from between them.
+// empties its pipeline, and some take a store into the same page for that too.
+// C-- puts variables among the functions, so this takes the functions out from between them.
 // No program can know the length of a compiled function, so none can count on the distance across one.
-import type { Chunk, PassContext, ProgramPass } from "../../../core/index.js";
-import { isInFile } from "../../../core/kit/index.js";
-import { callGraph, isFlatSystem, mayRunOn, selfContained } from "../../../core/passes/index.js";
+import { Access, labelsOf, symbolsIn } from "../../../core/index.js";
+import type { Chunk, LinkSymbol, Node, PassContext, ProgramPass } from "../../../core/index.js";
+import { isInFile, sharedPageBytes } from "../../../core/kit/index.js";
+import {
+  callGraph,
+  controlFlow,
+  effectTable,
+  isFlatSystem,
+  mayRunOn,
+  selfContained,
+} from "../../../core/passes/index.js";
 
 const CACHE_LINE = 64;
+/** Labels can part the code into any number of stretches. */
+const MOST_PADDED_PAGES = 4;
 
 const isLiteral = ({ kind }: Chunk): boolean => kind === "string" || kind === "constant";
 
@@ -59,8 +70,8 @@ function gathered(stretch: readonly Chunk[], movable: ReadonlySet<Chunk>, goesFi
 const bytesOf = ({ nodes }: Chunk): number =>
   nodes.reduce((sum, node) => sum + (node.kind === "data" ? node.bytes.length : 0), 0);
 
-/** The chunks that must start a cache line, if no line is to hold both gathered code and a variable. */
-function meetingPoints(chunks: readonly Chunk[], movable: ReadonlySet<Chunk>): Chunk[] {
+/** The chunks that must start a line or a page of so many bytes, if none is to hold both gathered code and a variable. */
+function meetingPoints(chunks: readonly Chunk[], movable: ReadonlySet<Chunk>, bytes: number): Chunk[] {
   const points: Chunk[] = [];
   let last: Chunk | undefined;
   /** Since `last`: the bytes of literals, and the first of anything else, such as the label of what comes next. */
@@ -69,7 +80,7 @@ function meetingPoints(chunks: readonly Chunk[], movable: ReadonlySet<Chunk>): C
     if (isLiteral(chunk)) distance += bytesOf(chunk);
     else if (start?.section !== chunk.section && !(start && isInFile(chunk))) start = chunk;
     if (chunk.kind !== "procedure" && chunk.kind !== "variable") continue;
-    const meets = last && last.kind !== chunk.kind && distance < CACHE_LINE;
+    const meets = last && last.kind !== chunk.kind && distance < bytes;
     if (meets && movable.has(chunk)) points.push(chunk);
     else if (meets && movable.has(last!)) points.push(start!);
     [last, distance, start] = [chunk, 0, undefined];
@@ -77,9 +88,45 @@ function meetingPoints(chunks: readonly Chunk[], movable: ReadonlySet<Chunk>): C
   return points;
 }
 
+/** The symbols that are stored to, or whose addresses are taken. */
+function mayBeWritten({ program, compilation }: PassContext): Set<LinkSymbol> {
+  const table = effectTable(compilation.instructions);
+  const writtenBy = (node: Node): LinkSymbol[] => {
+    if (node.kind !== "instruction") return symbolsIn(node);
+    return node.operands.flatMap((operand, at) => {
+      if (operand.kind === "register" || !operand.symbol) return [];
+      return operand.kind === "memory" && table.of(node, 32).access[at] === Access.read ? [] : operand.symbol;
+    });
+  };
+  return new Set(program.chunks.flatMap(({ nodes }) => nodes.flatMap(writtenBy)));
+}
+
+/** A page of padding is spent only on variables that may be written, in a program that may run for long. */
+function pageStarts(context: PassContext, movable: ReadonlySet<Chunk>, page: number): Chunk[] {
+  const { chunks } = context.program;
+  const graph = context.get(callGraph);
+  const repeats = (chunk: Chunk): boolean =>
+    chunk.kind === "procedure" &&
+    !chunk.symbol.position?.file.builtIn &&
+    (graph.of(chunk).recursive || context.get(controlFlow, chunk).targets.some((to, at) => to >= 0 && to <= at));
+  if (!chunks.some(repeats)) return [];
+  const written = mayBeWritten(context);
+  const ordered = [...chunks.filter(isInFile), ...chunks.filter((chunk) => !isInFile(chunk))];
+  const isBesideWritten = (point: Chunk): boolean => {
+    const step = movable.has(point) ? -1 : 1;
+    let at = ordered.indexOf(point) + Math.min(step, 0);
+    for (; ordered[at] && ordered[at]!.kind !== "procedure"; at += step)
+      if (!isLiteral(ordered[at]!) && labelsOf(ordered[at]!).some((symbol) => written.has(symbol))) return true;
+    return false;
+  };
+  const points = meetingPoints(chunks, movable, page).filter(isBesideWritten);
+  return [...points.filter(isInFile).slice(0, MOST_PADDED_PAGES), ...points.filter((chunk) => !isInFile(chunk))];
+}
+
 export const gatherCode: ProgramPass = {
   name: "gather-code",
-  description: "on a flat system, keep functions and variables in separate cache lines",
+  description:
+    "on a flat system, keep functions and variables in separate cache lines, and under /OS in separate pages",
   onProgram(program, context): boolean {
     if (!isFlatSystem(program, context)) return false;
     const [movable, before] = [movableCode(context), program.chunks];
@@ -90,12 +137,23 @@ export const gatherCode: ProgramPass = {
       endsInCode = last ? movable.has(last) : endsInCode;
       return chunks;
     });
+    // IR text keeps the goal only in its functions.
+    const isForSpeed =
+      context.compilation.settings.goal === "speed" &&
+      before.some((chunk) => chunk.kind === "procedure" && chunk.goal === "speed");
+    const pad = (points: readonly Chunk[], boundary: number): boolean => {
+      const open = points.filter(({ alignment }) => (alignment?.boundary ?? 1) < boundary);
+      for (const chunk of open) chunk.alignment = { kind: "align", boundary, fill: 0 };
+      return open.length > 0;
+    };
     // Padding in the post area takes no room in the file.
-    const isForSpeed = context.compilation.settings.goal === "speed";
-    const points = meetingPoints(program.chunks, movable).filter(
-      (chunk) => (isForSpeed || !isInFile(chunk)) && (chunk.alignment?.boundary ?? 1) < CACHE_LINE,
+    const lines = meetingPoints(program.chunks, movable, CACHE_LINE);
+    let isPadded = pad(
+      lines.filter((chunk) => isForSpeed || !isInFile(chunk)),
+      CACHE_LINE,
     );
-    for (const chunk of points) chunk.alignment = { kind: "align", boundary: CACHE_LINE, fill: 0 };
-    return points.length > 0 || program.chunks.some((chunk, at) => chunk !== before[at]);
+    const page = isForSpeed ? sharedPageBytes(context.compilation) : undefined;
+    if (page && pad(pageStarts(context, movable, page), page)) isPadded = true;
+    return isPadded || program.chunks.some((chunk, at) => chunk !== before[at]);
   },
 };

@@ -58,13 +58,20 @@ for (const options of [
 }
 
 test("the options choose the sections", () => {
-  assert.is(sectionsOf(build(EVERYTHING, "/WFU")), "CODE");
-  assert.is(sectionsOf(build(EVERYTHING, "/W32")), ".bss CODE");
-  assert.is(sectionsOf(build(EVERYTHING, "/W32 /WBSS-")), "CODE");
-  assert.is(sectionsOf(build(MAIN, "/W32")), "CODE");
-  assert.is(sectionsOf(build(EVERYTHING, "/WMB- /WFU")), "CODE .idata .edata .rsrc .reloc");
-  assert.is(sectionsOf(build("dword _export F() {}", "/DLL /WMB")), "CODE .edata .reloc");
-  assert.is(build(EVERYTHING).bytes.length, 1536);
+  for (const [wish, body] of [
+    ["--no-protect", "CODE"],
+    ["", ".text .data"],
+  ]) {
+    const sections = (text, options) => sectionsOf(build(text, `${options} ${wish}`));
+    assert.is(sections(EVERYTHING, "/WFU"), body);
+    assert.is(sections(EVERYTHING, "/W32"), `.bss ${body}`);
+    assert.is(sections(EVERYTHING, "/W32 /WBSS-"), body);
+    assert.is(sections(MAIN, "/W32"), body);
+    assert.is(sections(EVERYTHING, "/WMB- /WFU"), `${body} .idata .edata .rsrc .reloc`);
+    assert.is(sections("dword _export F() {}", "/DLL /WMB"), `${body} .edata .reloc`);
+  }
+  assert.is(sectionsOf(build(EVERYTHING, "/WMB")), "CODE");
+  assert.is(build(EVERYTHING, "/WMB").bytes.length, 1536);
 });
 
 test("checking each pass changes nothing", () => {
