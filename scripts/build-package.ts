@@ -7,6 +7,7 @@ import { schemaProperties } from "../cli/config/option-values.js";
 import { isForConfig } from "../cli/driver.js";
 import { buildForBrowsers } from "./build-browser.js";
 import { builtInCompilation } from "./built-in-options.js";
+import { noticesOf } from "./notices.js";
 
 const ROOT = path.join(import.meta.dirname, "..");
 const DIST = path.join(ROOT, "dist");
@@ -51,19 +52,8 @@ function writeSchema(): void {
   );
 }
 
-function noticeOf(folder: string): string {
-  const { name, version, license } = JSON.parse(fs.readFileSync(path.join(folder, "package.json"), "utf8"));
-  const files = fs.readdirSync(folder).filter((file) => /^(licen[cs]e|notice|copying)/i.test(file));
-  if (files.length === 0) throw new Error(`${name} is bundled, and has no licence file`);
-  const texts = files.map((file) => fs.readFileSync(path.join(folder, file), "utf8").trim());
-  return [`${name} ${version} (${license})`, ...texts].join("\n\n");
-}
-
 function writeNotices(file: string, holder: string, inputs: readonly string[]): void {
-  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
-  const notices = [...folders].toSorted().map((folder) => noticeOf(path.join(ROOT, folder)));
-  const text = [`${holder} code from these packages.`, ...notices].join(`\n\n${"-".repeat(80)}\n\n`);
-  fs.writeFileSync(path.join(DIST, file), `${text}\n`);
+  fs.writeFileSync(path.join(DIST, file), noticesOf(holder, inputs));
 }
 
 /** `inputs` are the files in the bundle. */

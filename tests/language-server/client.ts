@@ -25,8 +25,9 @@ export class Client {
   constructor(
     readonly folder: string,
     args: readonly string[] = [],
+    command = COMMAND,
   ) {
-    this.server = spawn(process.execPath, [COMMAND, "--lsp", ...args], { cwd: folder, stdio: "pipe" });
+    this.server = spawn(process.execPath, [command, "--lsp", ...args], { cwd: folder, stdio: "pipe" });
     this.server.stderr!.on("data", (data) => this.messages.push(String(data)));
     this.connection = createProtocolConnection(this.server.stdout!, this.server.stdin!);
     for (const method of ["window/logMessage", "window/showMessage"])
