@@ -1,9 +1,10 @@
-// npm run bench -- [kernels [FOLDER...] | wasm [FOLDER...] | compile-time [FOLDER...]]
+// npm run bench -- [kernels [FOLDER...] | wasm [FOLDER...] | compile-time [FOLDER...] | editor SOURCE [OPTION...]]
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { measureCompileTime } from "./compile-time/main.js";
 import { COMPILER } from "./compile-time/measure.js";
+import { measureEditor } from "./editor.js";
 import { measureWasm } from "./wasm.js";
 
 const HERE = import.meta.dirname;
@@ -23,11 +24,15 @@ function measureKernels(folders: readonly string[]): void {
 }
 
 const [part, ...folders] = process.argv.slice(2);
-if (part !== undefined && !["kernels", "wasm", "compile-time"].includes(part)) {
-  console.error("usage: npm run bench -- [kernels [FOLDER...] | wasm [FOLDER...] | compile-time [FOLDER...]]");
+const lacksSource = part === "editor" && folders.length === 0;
+if (lacksSource || (part !== undefined && !["kernels", "wasm", "compile-time", "editor"].includes(part))) {
+  console.error(
+    "usage: npm run bench -- [kernels [FOLDER...] | wasm [FOLDER...] | compile-time [FOLDER...] | editor SOURCE [OPTION...]]",
+  );
   process.exit(2);
 }
 const kernels = folders.length > 0 ? folders : ["kernels", "more-kernels"].map((name) => path.join(HERE, name));
 if (!part || part === "kernels") measureKernels(kernels);
 if (part === "wasm") await measureWasm(kernels);
 if (!part || part === "compile-time") await measureCompileTime(folders);
+if (part === "editor") await measureEditor(folders[0]!, folders.slice(1));

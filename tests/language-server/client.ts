@@ -158,7 +158,7 @@ export class Client {
   }
 
   async completions(file: string, place: string): Promise<string[]> {
-    return (await this.ask("completion", file, place)).map(({ label }) => label);
+    return (await this.ask("completion", file, place)).map(({ label }: { label: string }) => label);
   }
 
   /** The text that each file would have. */

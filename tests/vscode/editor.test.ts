@@ -12,7 +12,10 @@ withEditor("VS Code claims a folder's .c files, reads CP866, and shows what the 
   const folder = temporaryFolder({
     ".vscode/settings.json": JSON.stringify({ "cmmc.arguments": ["/D=STEP=5"] }),
     "games/mine [1]/mine.c": '#include "../../programs/cmm/lib/score.h"\nvoid main() { score = STEP + scor; }\n',
-    "programs/cmm/lib/score.h": encoded("// Сколько очков набрал игрок с начала этой партии\r\nword score;\r\n", "cp866"),
+    "programs/cmm/lib/score.h": encoded(
+      "// Сколько очков набрал игрок с начала этой партии\r\nword score;\r\n",
+      "cp866",
+    ),
   });
   await inEditor(folder, "games/mine [1]/mine.c", async (page) => {
     const shows = (selector: string, hasText: string) => page.locator(selector, { hasText }).first().waitFor();

@@ -46,7 +46,13 @@ for (const [text, ...pieces] of [
   ["?define N 1", `?define=${DIRECTIVE}`, "N=entity.name.function.preprocessor", `1=${NUMBER}`],
   ["#use80386\n#stack 9", `#use80386=${DIRECTIVE}`, `#stack=${DIRECTIVE}`, `9=${NUMBER}`],
   ["  #buffer, #iffy", "#=keyword.operator.address", "#=keyword.operator.address"],
-  ["$mov eax, 1 // one\nax", `$mov=${INSTRUCTION}`, `eax=${REGISTER}`, `1=${NUMBER}`, "// one=comment.line.double-slash"],
+  [
+    "$mov eax, 1 // one\nax",
+    `$mov=${INSTRUCTION}`,
+    `eax=${REGISTER}`,
+    `1=${NUMBER}`,
+    "// one=comment.line.double-slash",
+  ],
   ["{ $int 64 } ax", `$int=${INSTRUCTION}`, `64=${NUMBER}`],
   [
     "asm\n{\nUP: dec cx\njnz UP }\nax",
