@@ -78,6 +78,7 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     hoistInvariants,
     reduceStrength,
     "vectorise-loops",
+    "forward-floats",
     unrollLoops,
     "shift-products",
     forLoops(propagateValues),

@@ -27,6 +27,15 @@ native("a volatile sum is rounded under --fast too", () => {
   assert.is(assertAlike(sumOfOnes("volatile"), ["--fast /7"]), "4b800000");
 });
 
+native("under --fast a loop reads back a global from the x87, unless something else may change it", () => {
+  const summing = (qualifier: string, more: string) => `float ones[4] = { 1.0, 1.0, 1.0, 1.0 }; dword n = 4, k;
+    ${qualifier} float sums[2] = { 16777216.0, 0.0 };
+    void main() { dword i, j; j = k; for (i = 0; i < n; i++) { sums[0] += ones[i]; ${more} } dump(#sums, 4); }`;
+  assert.is(runNatively(build(summing("", ""), "--fast")), "4b800002");
+  assert.is(assertAlike(summing("volatile", ""), ["--fast"]), "4b800000");
+  assert.is(assertAlike(summing("", "if (i == 1) sums[j] = 0.0;"), ["--fast"]), "40000000");
+});
+
 const LESSER = `float a = 2.5, b = 1.5, result;
   void main() { float x, y, least; x = a + a; y = b + b; if (x < y) least = x; else least = y; result = least + a; dump(#result, 4); }`;
 

@@ -35,7 +35,10 @@ test("a volatile variable is used as the source says", () => {
 });
 
 test("one address behind a pointer is read on each turn", () => {
-  assert.not(hasVectors(loopOver("dword a[99], given", "a[i] = DSDWORD[port]", "dword port; port = given;")));
+  // The call to unseen code may map a device.
+  const before = "dword port; unseen(); port = given;";
+  assert.not(hasVectors(loopOver("dword a[99], given, unseen", "a[i] = DSDWORD[port]", before)));
+  assert.ok(hasVectors(loopOver("dword a[99], given, unseen", "a[i] = port", before)));
 });
 
 test("a sum of floats keeps its order", () => {

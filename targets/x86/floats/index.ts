@@ -1,6 +1,7 @@
 import type { Pass } from "../../../core/index.js";
 import { chooseFloats } from "./choices.js";
 import { compareFloats } from "./compare.js";
+import { forwardFloats } from "./forward.js";
 import { keepFloats } from "./keep.js";
 import { floatMoves } from "./moves.js";
 import { floatResults } from "./results.js";
@@ -12,6 +13,7 @@ export const FLOAT_PASSES: readonly Pass[] = [
   floatTemporaries,
   floatResults,
   floatMoves,
+  forwardFloats,
   chooseFloats,
   keepFloats,
   loadUnsigned,
