@@ -46,8 +46,9 @@ def run_instruction(calls):
     elif text.startswith(("ret", "lret", "iret", "jmp    *")) and calls:
         if frame.pc() == calls[-1]["back"]:
             calls.pop()
-        # As after longjmp.
-        calls[:] = [each for each in calls if each["esp"] > register(frame, "esp")]
+        elif not text.startswith("jmp    *0x"):
+            # As after longjmp.
+            calls[:] = [each for each in calls if each["esp"] > register(frame, "esp")]
 
 
 def agrees(found, truth):

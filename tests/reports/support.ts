@@ -32,6 +32,7 @@ void idle() { total = 0; }
 
 /** Calls of every convention, in every way that the optimiser and inline assembly can arrange them. */
 export const CALLS = `#include <stdlib.h>
+#include <string.h>
 struct Counter { dword count; void add(dword by); };
 void Counter::add(dword by) { count += by; if (count > 1000) count = 0; }
 Counter one, two;
@@ -72,6 +73,7 @@ dword main() {
   pointer = #twice; pointer stdcall(3);
   pointer = #sum; pointer cdecl(1, 2, 3);
   ratio = ratio * 2.5;
+  pointer = malloc(8); strcpy(pointer, "copy"); strcpy(#results, pointer); free(pointer);
   qsort(#cells, 3, 4, #compare);
   return cells[0];
 }

@@ -40,6 +40,14 @@ export class Code {
     }
   }
 
+  isTaken(address: number): boolean {
+    const { chunk, nodes } = this.spots.get(address)!.holder;
+    return (
+      this.taken.has(chunk.symbol) ||
+      nodes.some((each) => each.node.kind === "label" && each.address === address && this.taken.has(each.node.symbol))
+    );
+  }
+
   /** Of a direct jump or call. */
   targetOf({ operands: [operand] }: Instruction): number | undefined {
     if (operand?.kind !== "immediate" || !operand.symbol || !this.image.has(operand.symbol)) return undefined;

@@ -3,7 +3,8 @@
 import { BP, type Image, type InstructionSet, type PlacedChunk, SP } from "../../../../core/index.js";
 import { append } from "../../../../core/passes/index.js";
 import { Code, type Spot } from "./code.js";
-import { AT_ENTRY, RETURN_ADDRESS, State } from "./state.js";
+import { poppedBytes } from "./popped.js";
+import { AT_ENTRY, plus, RETURN_ADDRESS, State } from "./state.js";
 import type { Walk } from "./walk.js";
 import { Walks } from "./walks.js";
 
@@ -56,6 +57,15 @@ function rulesOf(state: State, lifts: number): Rules {
   };
 }
 
+/** Moves the frame's base, and the caller's ESP with it, above the arguments that the function pops. */
+function raised(rules: Rules, bytes: number): Rules {
+  if (bytes === 0 || rules === UNKNOWN) return rules;
+  return {
+    base: { ...rules.base, offset: rules.base.offset + bytes },
+    registers: rules.registers.map((rule) => (rule.kind === "saved" ? { ...rule, offset: rule.offset - bytes } : rule)),
+  };
+}
+
 /** For each address, the walk that describes it: one from its own function if there is one, or else the first. */
 function chooseWalks(code: Code, walks: Walks): Map<number, Walk> {
   const chosen = new Map<number, Walk>();
@@ -92,15 +102,17 @@ export function rulesOfImage(
   const code = new Code(image, instructions);
   const walks = walkAll(code, image);
   const chosen = chooseWalks(code, walks);
-  const rowsOf = ({ address }: Spot): Table["rows"] => {
+  const popped = poppedBytes(code, walks);
+  const rowsOf = ({ address, node }: Spot): Table["rows"] => {
     const walk = chosen.get(address);
     if (!walk) return [{ address, rules: UNKNOWN }];
     const lifts = walks.outcomeOf(walk.entry)?.lifts ?? 0;
     const row = (at: number, state: State): Table["rows"][number] => {
-      const rules = rulesOf(state, lifts);
+      const rules = raised(rulesOf(state, lifts), popped.get(walk.entry) ?? 0);
       return { address: at, rules: walk.entry === entryPoint ? withNoCaller(rules) : rules };
     };
-    const during = walk.during.get(address);
+    const during = walk.during.get(address)?.copy();
+    if (during && node.kind === "instruction") during.moveTop(plus(during.top, popped.get(code.targetOf(node)!) ?? 0));
     // For a caller's frame, a debugger looks up the last byte of the call.
     return [row(address, walk.before.get(address)!), ...(during ? [row(address + 1, during)] : [])];
   };

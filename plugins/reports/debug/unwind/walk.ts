@@ -35,6 +35,8 @@ export class Walk {
   readonly before = new Map<number, State>();
   /** For a call, the state that a debugger finds its way back to from the callee. */
   readonly during = new Map<number, State>();
+  /** The functions that it goes on into, as a last call. */
+  readonly successors = new Set<number>();
   outcome: Outcome | undefined;
   /** What doubtful calls remove beyond what was expected, as the code after them shows. */
   private readonly corrections = new Map<number, number>();
@@ -97,6 +99,7 @@ export class Walk {
   private goTo(address: number, state: State): void {
     const { starts, spots } = this.code;
     if (!starts.has(address) || address === this.entry) return this.arrive(address, state);
+    this.successors.add(address);
     if (state.isAtReturnAddress) return this.passOn(state, this.outcomeOf(address));
     const { chunk } = spots.get(address)!.holder;
     if (chunk.kind === "procedure" && chunk.frame.exit === "none") this.arrive(address, state);
