@@ -12,7 +12,8 @@ import type { Check, Names } from "./types.js";
 
 /** Far more than a build shows, since names are known only as far as the check goes. */
 const ERROR_LIMIT: OptionUse = { option: "MER", value: "500" };
-const MOST_REPAIRS = 5;
+/** Each costs a check. A program whose include folder is not known needs one for every header. */
+const MOST_REPAIRS = 16;
 
 export interface Request {
   readonly host: Host;

@@ -8,6 +8,7 @@ import { endOf, Text } from "./text.js";
 /** Errors after which the compiler goes on, but has taken the rest of the file for part of one function. */
 const DERAILS = /but found the end of the source|cannot be defined inside|have no closing '\)'/;
 const UNCLOSED = /^this '\{' has no '\}'(?! before the else)|^the body of .* has no end/;
+const LOST_BODY = "expected a declaration, but found '{'";
 /** At the start of a line: a struct, a dynamic item, or a function's header. */
 const NEXT_DECLARATION = /^(?::|(?:struct|class|enum)\b|\w+[ \t*]+[\w:~ \t*]*\(.*\)[ \t]*(?:\{|\/\/|$))/gm;
 
@@ -66,7 +67,9 @@ function patch(file: SourceFile, message: string, { line, column, sourceLine }: 
 function culpritOf({ recorder, diagnostics }: Run): Diagnostic | undefined {
   const errors = diagnostics.filter(({ severity }) => severity === "error");
   const derailing = errors.find(({ message }) => UNCLOSED.test(message) || DERAILS.test(message));
-  return recorder.program ? derailing : errors.at(-1);
+  // A fault among the locals that stand before a function's brace cuts the body off from its header.
+  const beforeLostBody = errors[errors.findIndex(({ message }) => message === LOST_BODY) - 1];
+  return recorder.program ? (derailing ?? beforeLostBody) : errors.at(-1);
 }
 
 /** The next file to change, if the run was cut short and a change may help. */

@@ -79,7 +79,7 @@ test(
       await expect("b.h--", "high", "word Flags::high:5 Member, 5 bits from bit 3 of offset 1 in Flags.");
       await expect("b.h--", "words", "dword Flags::words[3] Member, 12 bytes, at offset 2 in Flags.");
       await expect("b.h--", "flags[", "Flags flags[2] Variable, 28 bytes.");
-      await expect("b.h--", "Outer", "void Outer() Function, pascal. Reads no register. Changes BX.");
+      await expect("b.h--", "Outer", "void Outer() Function, pascal. Reads no register. Changes AX, BX.");
     },
   ),
 );
@@ -152,6 +152,37 @@ test(
       assert.is(label.slice(...parameters[activeParameter].label), parameter);
     }
   }),
+);
+
+test(
+  "names are found past missing headers, and past a half-typed local before a function's brace",
+  serving(
+    {
+      "мой проект/a b.c--": `${[..."abcdefg"].map((name) => `#include "${name}.h--"\n`).join("")}void main()
+word first;
+word sec
+word third;
+{ first = 1; }
+`,
+    },
+    async (client) =>
+      assert.equal(await client.definition("мой проект/a b.c--", "first = 1"), ["мой проект/a b.c--:9:6"]),
+  ),
+);
+
+test(
+  "a function that calls what cannot be seen, or has an error, is not said to keep any register",
+  serving(
+    {
+      "a.c--":
+        "word to;\nvoid Far() { to(); }\nvoid Trap() { $int 0x99\n}\nvoid Bad() { BX = x; }\nvoid main() { Bad(); }\n",
+    },
+    async (client) => {
+      for (const name of ["Far", "Trap", "main"])
+        assert.match(await client.hover("a.c--", name), /Reads AX, BX, CX, DX, SI, DI.*Changes AX, BX, CX, DX, SI, DI/);
+      assert.is(await client.hover("a.c--", "Bad"), "void Bad() Function, pascal.");
+    },
+  ),
 );
 
 test(
