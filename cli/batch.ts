@@ -8,7 +8,7 @@ import type { CommandLine } from "./command-line.js";
 import { createCompiler } from "./compiler.js";
 import { makeRule } from "./dependencies.js";
 import { Driver, type DriverSettings } from "./driver.js";
-import { type Disk, reasonOf, type Stamps, withSlashes } from "./file-host.js";
+import { type Disk, type Stamps, withSlashes } from "./file-host.js";
 import { helpText } from "./help.js";
 import { formatDiagnostic } from "./messages.js";
 import { defaultOptions, inOrder, isUseOf, type Job, type Plan } from "./plan.js";
@@ -17,7 +17,7 @@ import { failureOf, type Report, type Reporter } from "./reporter.js";
 import { checkRunOptions, runProgram } from "./run/command.js";
 import { saveMemoryIfLarge } from "./save-memory.js";
 import { isWindows, type World } from "./world.js";
-import { isDiscardedOnWindows, writeFiles } from "./write-files.js";
+import { isDiscardedOnWindows, makeFolder, writeFiles } from "./write-files.js";
 
 export interface Session {
   readonly world: World;
@@ -41,14 +41,6 @@ export function rebased(result: CompileResult, way: string): CompileResult {
     diagnostics: result.diagnostics.map((each) => ({ ...moved(each), origins: each.origins.map(moved) })),
     warningFile: result.warningFile && join(way, result.warningFile),
   };
-}
-
-function makeFolder(folder: string, name: string): void {
-  try {
-    fs.mkdirSync(path.resolve(folder, withSlashes(name)), { recursive: true });
-  } catch (error) {
-    fail(`cannot make the folder '${name}': ${reasonOf(error)}`, undefined, ExitCode.cannotWrite);
-  }
 }
 
 /** Builds programs one after another, going on after one that fails. */

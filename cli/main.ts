@@ -2,6 +2,7 @@ import { Batch, type Session } from "./batch.js";
 import { CommandLine } from "./command-line.js";
 import { compareBuilds } from "./comparing.js";
 import { Disk, hasChanged, type Stamps } from "./file-host.js";
+import { launcherCommand } from "./launcher/write-launcher.js";
 import { makePlan, type Job, type Plan } from "./plan.js";
 import { failureOf, Reporter } from "./reporter.js";
 import type { World } from "./world.js";
@@ -57,6 +58,8 @@ export async function main(args: readonly string[], world: World): Promise<numbe
       if (![...seen.values()].some(Boolean)) line.watch = false;
       return { plugins: [], files: new Map(), jobs: [] };
     });
+    if (line.launcherFolder !== undefined)
+      return failed || launcherCommand(line.launcherFolder, { world, line, disk, reporter });
     if (plan.compared?.length) return compareBuilds(args, plan.compared, { world, line, disk, reporter });
     const { exitCode, isOver } = await follow({ world, line, disk, reporter }, plan, seen);
     if (isOver) return failed || exitCode;

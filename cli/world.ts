@@ -60,9 +60,12 @@ function readInput(length: number): Uint8Array {
 export function processWorld(importModule: World["importModule"]): World {
   let stdout: Stream | undefined;
   let stderr: Stream | undefined;
+  // c--.exe says where it lies. That is not for the programs that this one starts.
+  const launcherFolder = process.env.CMMC_COMMAND_FOLDER;
+  delete process.env.CMMC_COMMAND_FOLDER;
   return {
     folder: process.cwd(),
-    commandFolder: path.dirname(process.argv[1]!),
+    commandFolder: launcherFolder ? path.resolve(launcherFolder) : path.dirname(process.argv[1]!),
     variables: process.env,
     importModule,
     stdin: {

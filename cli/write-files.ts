@@ -3,7 +3,7 @@ import path from "node:path";
 import { ExitCode, fail } from "../core/diagnostics/compile-error.js";
 import type { OutputFile } from "../core/index.js";
 import { baseName } from "../core/source/paths.js";
-import { reasonOf, statOf } from "./file-host.js";
+import { reasonOf, statOf, withSlashes } from "./file-host.js";
 
 interface Pending {
   readonly file: OutputFile;
@@ -48,6 +48,14 @@ export function isDiscardedOnWindows(file: OutputFile): boolean {
 function modeOf({ bytes }: OutputFile): number {
   const isLinuxProgram = Buffer.from(bytes.subarray(0, 4)).toString("latin1") === "\x7fELF";
   return isLinuxProgram ? 0o777 : 0o666;
+}
+
+export function makeFolder(folder: string, name: string): void {
+  try {
+    fs.mkdirSync(path.resolve(folder, withSlashes(name)), { recursive: true });
+  } catch (error) {
+    fail(`cannot make the folder '${name}': ${reasonOf(error)}`, undefined, ExitCode.cannotWrite);
+  }
 }
 
 /** Replaces no file until all have been written, and never one of the `inputs`. */

@@ -81,15 +81,11 @@ function writeExports(file: string, part: "api" | "testing" | "passes" | "format
   fs.writeFileSync(path.join(DIST, file), text);
 }
 
-/** With no passes, so that a fault in one cannot hide from the tests that this program runs. */
-function compileDosLauncher({ bundle: { api } }: typeof Loader): void {
-  const { files, diagnostics } = api.compile({
-    source: "cli/run/dos-launcher.c--",
-    options: "--no-optimize",
-    folder: ROOT,
-  });
+/** With no passes, so that a fault in one cannot hide from the tests that these programs run. */
+function compileLauncher(source: string, output: string, { bundle: { api } }: typeof Loader): void {
+  const { files, diagnostics } = api.compile({ source, options: "--no-optimize", folder: ROOT });
   if (!files[0]) throw new Error(diagnostics.map((each) => api.formatDiagnostic(each)).join(""));
-  fs.writeFileSync(path.join(DIST, "dos-launcher.com"), files[0].bytes);
+  fs.writeFileSync(path.join(DIST, output), files[0].bytes);
 }
 
 fs.rmSync(DIST, { recursive: true, force: true });
@@ -104,7 +100,8 @@ const inputs = [...compilerInputs, ...toolInputs];
 const loader = createRequire(import.meta.url)("../dist/load-bundle.cjs") as typeof Loader;
 writeExports("index.js", "api", loader);
 for (const part of ["testing", "passes", "formats"] as const) writeExports(`${part}.js`, part, loader);
-compileDosLauncher(loader);
+compileLauncher("cli/run/dos-launcher.c--", "dos-launcher.com", loader);
+compileLauncher("cli/launcher/launcher.c--", "launcher.bin", loader);
 // In a plain Node, because bytecode depends on V8's flags.
 spawnSync(process.execPath, [path.join(import.meta.dirname, "warm-up.cjs")], { stdio: "inherit" });
 if (process.argv.includes("--package")) await (await import("./build-package.js")).completePackage(inputs);
