@@ -144,6 +144,8 @@ export class Facts {
     while (open.length > 0 && open[open.length - 1]!.loop.end < at) open.pop();
     const inner = open[open.length - 1];
     if (!inner || (slot && this.known.isPrivate(slot))) return false;
+    // A loop does not wait for a local that it sets itself on each turn.
+    if (slot && isStore) return false;
     const walks = inner.sets.has(base?.number ?? -1) || inner.sets.has(index?.number ?? -1);
     return !this.known.isAlone || !(walks || isStore || inner.hasCall);
   }

@@ -2,6 +2,7 @@ import type { Immediate, Instruction, Label, Memory, Operand, ProcedurePass, Reg
 import { AX, CX, Flag, generalRegister, immediate, registerMask, SP } from "../../../core/index.js";
 import { callGraph, isGeneral, jumpTarget, leavesPlainly, namedBy, numberIn } from "../../../core/passes/index.js";
 import { SCRATCH_REGISTERS, signed, STATUS_FLAGS, summaries, wholeMask } from "../../../core/passes/index.js";
+import { countThroughTests } from "./compare-chains.js";
 import { type Rewrite, rewriteProcedure, type Rule, type Watcher, type Window } from "./peephole.js";
 
 const BEYOND_ZERO_AND_SIGN = STATUS_FLAGS & ~Flag.zero & ~Flag.sign;
@@ -77,6 +78,25 @@ const moveByExchange: Rule = ({ operands: [to, from] }, window) => {
   const suits = (to.number === AX || from.number === AX) && to.number !== SP && window.isDead(registerMask(from));
   return suits ? window.becomes("xchg", to, from) : undefined;
 };
+
+/** `mov edx, eax; lea eax, [ebx+edx]` needs no copy. */
+const addInPlace: Rule = ({ operands: [copy, to] }, window) => {
+  const next = window.peek(1);
+  if (next?.op !== "lea" || next.operands[0] !== to || !isGeneral(to) || !isGeneral(copy) || copy === to) return;
+  const address = next.operands[1] as Memory;
+  const original = (each: Register | undefined): Register | undefined => (each === copy ? to : each);
+  const sum = { ...address, base: original(address.base), index: original(address.index) };
+  if (namedBy(sum) & wholeMask(copy.number) || !window.isDead(registerMask(copy), 1)) return undefined;
+  return window.ifShorter({ count: 2, nodes: [additionFor(to, sum, window, 1) ?? window.make("lea", to, sum)] });
+};
+
+/** The `add` for an address that is the sum of its destination and another register. */
+function additionFor(to: Operand, address: Memory, window: Window, ahead: number): Instruction | undefined {
+  const { base, index, scale, slot, symbol, value } = address;
+  const other = base === to ? index : index === to ? base : undefined;
+  const isSum = other && scale === 1 && !slot && !symbol && value === 0;
+  return isSum && window.forSize && window.isDead(STATUS_FLAGS, ahead) ? window.make("add", to, other) : undefined;
+}
 
 /** `mov eax, x; and eax, mask` that is only there for its flags. */
 const testInPlace: Rule = ({ operands: [to, from] }, window) => {
@@ -200,9 +220,11 @@ const jumpToLast: Rule = (node, window) => {
   return pops === 0 && reaches === 0 ? { count: 2, nodes: [window.make("jmp", ...node.operands)] } : undefined;
 };
 
-/** What simplifying leaves of an address: a bare register. */
+/** What simplifying leaves of an address: a bare register, or a sum of two. */
 const copyAddress: Rule = ({ operands: [to, address] }, window) => {
   const { base, index, slot, symbol, value } = address as Memory;
+  const addition = additionFor(to!, address as Memory, window, 0);
+  if (addition) return window.ifShorter({ count: 1, nodes: [addition] });
   if (index || slot || symbol || value !== 0 || base?.size !== sizeOf(to)) return undefined;
   return base === to ? { count: 1, nodes: [] } : window.ifShorter(window.becomes("mov", to!, base));
 };
@@ -217,12 +239,12 @@ function firstOf(...rules: Rule[]): Rule {
 }
 
 const moveConstant = firstOf(reuseConstant, loadConstant, storeConstant);
-const moveValue = firstOf(testInPlace, moveByExchange);
+const moveValue = firstOf(testInPlace, addInPlace, moveByExchange);
 
 const RULES = new Map<string, Rule>([
   ["mov", (node, window) => (node.operands[1]!.kind === "immediate" ? moveConstant : moveValue)(node, window)],
   ["push", reuseConstant],
-  ["cmp", firstOf(compareWithZero, compareByCounting, reuseConstant)],
+  ["cmp", firstOf(countThroughTests, compareWithZero, compareByCounting, reuseConstant)],
   ["call", jumpToLast],
   ["test", testByte],
   ["lea", copyAddress],
@@ -236,19 +258,38 @@ const RULES = new Map<string, Rule>([
   ["neg", reuseFlags],
 ]);
 
+/** The move that has as good as been made where a test sets the zero flag. */
+function moveImpliedBy({ op, operands: [subject, other] }: Instruction, window: Window): Instruction | undefined {
+  if (!isGeneral(subject)) return undefined;
+  if (op === "cmp" && other!.kind === "immediate") return window.make("mov", subject, other!);
+  return op === "dec" || (op === "test" && other === subject) ? window.make("mov", subject, immediate(0)) : undefined;
+}
+
 /** After a call nothing is known, since these passes use the dead registers of callees too. */
-const watchConstants: Watcher = (node, window) => {
-  const { constants } = window;
-  const effects = node.kind === "instruction" && !window.isPrefixed ? window.effectsOf(node) : undefined;
-  if (!effects || effects.other || (effects.flow !== "next" && effects.flow !== "branch")) constants.forgetAll();
-  else constants.pass(node as Instruction, window.at, effects);
-  return constants.mask;
-};
+function watchConstants(): Watcher {
+  let last: Instruction | undefined;
+  return (node, window) => {
+    const { constants, instructions } = window;
+    const effects = node.kind === "instruction" && !window.isPrefixed ? window.effectsOf(node) : undefined;
+    const isFollowed = effects && !effects.other && (effects.flow === "next" || effects.flow === "branch");
+    if (isFollowed) constants.pass(node as Instruction, window.at, effects);
+    else constants.forgetAll();
+    const staysIfEqual =
+      isFollowed &&
+      effects.flow === "branch" &&
+      !effects.mayWrite &&
+      instructions.traits((node as Instruction).op).condition?.relation === "!=";
+    const move = staysIfEqual && last && window.forSize ? moveImpliedBy(last, window) : undefined;
+    if (move) constants.pass(move, window.at, window.effectsOf(move));
+    last = isFollowed ? (node as Instruction) : undefined;
+    return constants.mask;
+  };
+}
 
 export const shortestForms: ProcedurePass = {
   name: "shortest-forms",
   description: "choose the shortest instructions that leave the live registers and flags the same",
   preserves: [callGraph, summaries],
   onProcedure: (procedure, context) =>
-    procedure.unoptimised ? undefined : rewriteProcedure(procedure, context, RULES, watchConstants),
+    procedure.unoptimised ? undefined : rewriteProcedure(procedure, context, RULES, watchConstants()),
 };

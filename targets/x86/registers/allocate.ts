@@ -21,6 +21,7 @@ import { COSTS, findLives, type Life, timesRun } from "./lives.js";
 import { Occupancy, SIX_REGISTERS } from "./occupancy.js";
 import { addRange } from "./ranges.js";
 import { expectChanges, noteRegisters } from "./revise.js";
+import { bytesSpent } from "./seventh-register.js";
 import { isSpillSlot, Spills } from "./spills.js";
 import { splitValues } from "./split-values.js";
 import { twoAddressForms } from "./two-address.js";
@@ -126,8 +127,15 @@ class Allocator {
     const { loaded, unused } = receivedParameters(procedure, body);
     const lifeAt = (at: number): Life => lives[((procedure.nodes[at] as Instruction).operands[0] as Register).number]!;
     for (const [slot, at] of loaded) this.receive(procedure, lifeAt(at), slot, at);
-    const mayUseFramePointer = procedure.goal === "speed" && this.isFlat && canDropFramePointer(body);
-    const colouring = new Colouring(procedure, lives, new Occupancy(procedure, body, mayUseFramePointer), often);
+    const mayUseFramePointer = this.isFlat && canDropFramePointer(body);
+    const colour = (withFramePointer: boolean): Colouring =>
+      new Colouring(procedure, lives, new Occupancy(procedure, body, withFramePointer), often);
+    const passed = conventions.prices.has(procedure) ? loaded.size : 0;
+    let colouring = colour(mayUseFramePointer && procedure.goal === "speed");
+    if (mayUseFramePointer && procedure.goal === "size" && colouring.spilled.length > 0) {
+      const other = colour(true);
+      if (bytesSpent(procedure, other, passed) < bytesSpent(procedure, colouring, passed)) colouring = other;
+    }
     const spills = new Spills(body, colouring, table);
     if (conventions.prices.has(procedure)) {
       const registers = new Map<Slot, Register>();

@@ -30,7 +30,9 @@ const SHORTEST_LIFE = 4;
 function densestFirst(groups: readonly Group[]): Group[] {
   const ranked = groups.map((group) => {
     const length = lengthOf(group.ranges);
-    return { group, density: group.weight / (length + 8) + (length <= SHORTEST_LIFE ? 1e9 : 0) };
+    // Of the short ones, those with the least choice go first, so that an address leaves a byte its register.
+    const urgency = length > SHORTEST_LIFE ? 0 : (group.allowed & SIX_REGISTERS) === SIX_REGISTERS ? 1e9 : 2e9;
+    return { group, density: group.weight / (length + 8) + urgency };
   });
   return ranked.toSorted((a, b) => b.density - a.density).map(({ group }) => group);
 }

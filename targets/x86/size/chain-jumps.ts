@@ -1,5 +1,5 @@
 import type { Instruction, LinkSymbol, Node, Procedure, ProcedurePass } from "../../../core/index.js";
-import { internalSymbol, label } from "../../../core/index.js";
+import { internalSymbol, label, symbolsIn } from "../../../core/index.js";
 import { append, callGraph, Editor, hasFrame, isOp } from "../../../core/passes/index.js";
 import { jumpTarget, jumpTo, like, mayRewrite } from "../../../core/passes/index.js";
 import { type Shapes, shapesOf } from "./shapes.js";
@@ -107,6 +107,14 @@ function relayWithin(
   });
 }
 
+/** The last `return` goes if nothing runs on into it, and each jump to it has become a `return` of its own. */
+function withoutUnusedExit(nodes: Node[], tabled: ReadonlySet<LinkSymbol>): Node[] {
+  const [before, exit, last] = nodes.slice(-3);
+  const isCutOff = (isOp(before, "jmp") || isOp(before, "return")) && isOp(last, "return");
+  if (!isCutOff || exit?.kind !== "label" || exit.symbol.kind !== "internal" || tabled.has(exit.symbol)) return nodes;
+  return nodes.some((node) => symbolsIn(node).includes(exit.symbol)) ? nodes : nodes.slice(0, -2);
+}
+
 export const chainJumps: ProcedurePass = {
   name: "chain-jumps",
   description: "return in place of jumping to the exit; under /OC, reach far labels through nearby jumps",
@@ -135,6 +143,7 @@ export const chainJumps: ProcedurePass = {
       const node = returns ? like(jump, "return") : relayed;
       if (name || node !== jump) editor.replace(at, name ? [label(name), node] : [node]);
     }
-    return editor.finish();
+    const result = editor.finish();
+    return result && withoutUnusedExit(result, context.get(callGraph).tabled);
   },
 };
