@@ -34,6 +34,8 @@ export interface Memory extends LinkValue {
   readonly index?: Register | undefined;
   readonly scale: number;
   readonly slot?: Slot | undefined;
+  /** In 32-bit code, an address without registers that takes two bytes if the linker finds it in the first 64K. */
+  readonly small?: boolean | undefined;
 }
 
 /** The `segment:offset` of a far jump or call. */

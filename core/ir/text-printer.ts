@@ -248,7 +248,8 @@ export class IrPrinter {
         ? { ...operand, slot: { ...operand.slot, name: this.slotName(chunk, operand.slot) } }
         : operand,
     );
-    const text = `  ${node.written ? "$" : ""}${printInstruction({ ...node, operands }, this.nameOf)}`;
+    const plain = `  ${node.written ? "$" : ""}${printInstruction({ ...node, operands }, this.nameOf)}`;
+    const text = operands.some((each) => each.kind === "memory" && each.small) ? plain.replace("[", "small [") : plain;
     const { site } = node;
     if (!site) return text;
     const { sites } = this.scopes.get(chunk.symbol)!;

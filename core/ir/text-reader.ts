@@ -319,6 +319,8 @@ class Reader {
     const isSymbol = line.peek() === "yword" && line.peek(1) !== "[" && line.peek(2) !== ":";
     const size = isSymbol ? undefined : SIZES.get(line.peek());
     if (size) line.next();
+    if (line.peek(1) === "[" && line.accept("small"))
+      return { ...memory(size ?? 0, this.readAddress(line)), small: true };
     const register = this.readRegister(line);
     if (register && !line.accept(":")) return register;
     if (register || line.peek() === "[") return memory(size ?? 0, { ...this.readAddress(line), segment: register });

@@ -40,7 +40,7 @@ function override(wanted: string, stackBased: boolean): string | undefined {
 }
 
 function direct(memory: Memory, bits: Bits): Address {
-  const size = bits === 16 && fitsIn(memory.value, 2) ? 2 : 4;
+  const size = memory.small || (bits === 16 && fitsIn(memory.value, 2)) ? 2 : 4;
   return {
     size,
     modrm: size === 2 ? DIRECT_16 : DIRECT_32,

@@ -16,8 +16,8 @@ function addNode(traits: Traits, node: Node): void {
     if (operand.kind === "register") traits.push(operand.name);
     else if (operand.kind !== "memory") traits.push(...Object.values(operand).filter((each) => each !== undefined));
     else {
-      const { size, value, symbol, segment, base, index, scale, slot } = operand;
-      traits.push(size, value, symbol, segment?.name, base?.name, index?.name, scale, slot);
+      const { size, value, symbol, segment, base, index, scale, slot, small } = operand;
+      traits.push(size, value, symbol, segment?.name, base?.name, index?.name, scale, slot, small);
     }
   }
 }

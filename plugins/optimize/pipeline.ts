@@ -111,6 +111,7 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     "base-register",
     gatherStrings,
     "near-stack-top",
+    "small-addresses",
     "share-sequences",
     "chain-jumps",
     orderFunctions,

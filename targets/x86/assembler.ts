@@ -57,6 +57,12 @@ export class Assembler {
     return { ...short, fields: [field, ...short.fields] };
   }
 
+  /** The form of an instruction whose address has turned out not to be small. */
+  wholeAddress(node: Instruction): Encoded {
+    const operands = node.operands.map((each) => (each.kind === "memory" ? { ...each, small: false } : each));
+    return this.encode({ ...node, operands });
+  }
+
   private hasNearCondition({ written, reach }: Instruction): boolean {
     return this.bits === 32 || this.cpu >= FIRST_CPU_WITH_NEAR_CONDITIONS || (written === true && reach === "near");
   }

@@ -19,6 +19,7 @@ import { identicalFunctions } from "./size/identical-functions.js";
 import { nearStackTop } from "./size/near-stack-top.js";
 import { popArguments } from "./size/pop-arguments.js";
 import { shareSequences } from "./size/share-sequences.js";
+import { smallAddresses } from "./size/small-addresses.js";
 import { vectoriseLoops } from "./vectors/vectorise.js";
 import { shiftProducts } from "./speed/shift-products.js";
 import { widenValues } from "./speed/widen-values.js";
@@ -46,6 +47,7 @@ const target: Target = {
     shortestForms,
     baseRegister,
     nearStackTop,
+    smallAddresses,
     shareSequences,
     chainJumps,
   ],

@@ -4,11 +4,17 @@ import { Assembler, isDirectJump } from "./assembler.js";
 /** No short jump spans a node that lies further from it than this. */
 const NEIGHBOURHOOD = 140;
 
-/** An instruction that has a one-byte field for as long as its value fits. */
+type Limits = readonly [least: number, most: number];
+
+const ONE_BYTE: Limits = [-128, 127];
+const SMALL_ADDRESSES = 0x10000;
+
+/** An instruction that has a short field for as long as its value fits. */
 interface Candidate {
   readonly placed: DraftNode;
   readonly target: LinkValue;
   readonly isJump: boolean;
+  readonly limits: Limits;
   readonly longForm: () => Encoded;
   /** What the field would hold; infinite when it must grow whatever the distance. */
   value: number;
@@ -17,8 +23,8 @@ interface Candidate {
   grown: boolean;
 }
 
-function fits({ value }: Candidate): boolean {
-  return value >= -128 && value <= 127;
+function fits({ value, limits }: Candidate): boolean {
+  return value >= limits[0] && value <= limits[1];
 }
 
 /**
@@ -94,6 +100,7 @@ function encodeJump(placed: DraftNode, jump: Instruction, assembler: Assembler, 
     placed,
     target,
     isJump: true,
+    limits: ONE_BYTE,
     longForm: () => assembler.longJump(jump),
     value: 0,
     symbolAddress: 0,
@@ -107,14 +114,24 @@ function encodeOther(
   assembler: Assembler,
   layout: Layout,
 ): Candidate | undefined {
-  const long = assembler.encode(node);
-  placed.setCode(long);
-  const target = long.fields.length > 0 ? node.operands.find(isOffsetByFormula) : undefined;
+  const code = assembler.encode(node);
+  placed.setCode(code);
+  const small = node.operands.find(isSmall);
+  if (small) return candidateFor(placed, small, [0, SMALL_ADDRESSES - small.size], () => assembler.wholeAddress(node));
+  const target = code.fields.length > 0 ? node.operands.find(isOffsetByFormula) : undefined;
   if (!target || layout.anchorOf(target.symbol, node.position).kind !== "number") return undefined;
-  const short = assembler.shortDisplacement(node, target, long);
+  const short = assembler.shortDisplacement(node, target, code);
   if (!short) return undefined;
   placed.setCode(short);
-  return { placed, target, isJump: false, longForm: () => long, value: 0, symbolAddress: 0, grown: false };
+  return candidateFor(placed, target, ONE_BYTE, () => code);
+}
+
+function candidateFor(placed: DraftNode, target: Memory, limits: Limits, longForm: () => Encoded): Candidate {
+  return { placed, target, isJump: false, limits, longForm, value: 0, symbolAddress: 0, grown: false };
+}
+
+function isSmall(operand: Instruction["operands"][number]): operand is Memory {
+  return operand.kind === "memory" && !!operand.small && !(operand.base ?? operand.index ?? operand.slot);
 }
 
 function isOffsetByFormula(operand: Instruction["operands"][number]): operand is Memory {

@@ -17,6 +17,6 @@ export const loadThroughStack: Plugin = peepholeOption({
   help: "under /OC, load small constants with push and pop",
   rules: new Map([["mov", pushAndPop]]),
   after: ["shortest-forms"],
-  before: ["near-stack-top", "share-sequences", "chain-jumps"],
+  before: ["near-stack-top", "small-addresses", "share-sequences", "chain-jumps"],
   goal: "size",
 });

@@ -16,7 +16,7 @@ function lengthKind(operand: Operand, size: number): number {
   }
   const { base, index, slot } = operand;
   const registers = 6 * (slot ? 4 : addressKind(base)) + addressKind(index ?? (slot && base));
-  const details = +!operand.segment + 2 * +(operand.scale > 1) + 4 * +((base ?? index)?.size === 2);
+  const details = +!operand.segment + 2 * +(operand.scale > 1) + 4 * +((base ?? index)?.size === 2 || !!operand.small);
   const range = operand.symbol ? 0 : rangeOf(operand.value + (slot?.offset ?? 0), 0);
   return 256 + ((registers * 8 + details) * 4 + range) * 17 + operand.size;
 }
@@ -38,7 +38,9 @@ function encodesAlike(a: Operand, b: Operand): boolean {
   if (a.size !== b.size || (a.symbol !== b.symbol && firstName(a.symbol) !== firstName(b.symbol))) return false;
   if (a.kind !== "memory" || b.kind !== "memory") return (a.value | 0) === (b.value | 0);
   if (a.base !== b.base || a.index !== b.index || a.scale !== b.scale || a.segment !== b.segment) return false;
-  return !a.slot === !b.slot && a.value + (a.slot?.offset ?? 0) === b.value + (b.slot?.offset ?? 0);
+  return (
+    !a.small === !b.small && !a.slot === !b.slot && a.value + (a.slot?.offset ?? 0) === b.value + (b.slot?.offset ?? 0)
+  );
 }
 
 /** Whether two instructions of one mode have the same bytes. Slots must have their last offsets. */

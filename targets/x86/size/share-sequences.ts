@@ -4,12 +4,6 @@ import { append, callGraph, Editor, like } from "../../../core/passes/index.js";
 import { mayShrink, SCRATCH_REGISTERS, selfContained, sharedWith, wholeMask } from "../../../core/passes/index.js";
 import { findRepeats, type Repeat, type Step } from "./repeats.js";
 
-/**
- * In bytes. 32-bit programs are often shipped packed, and a call packs worse than a repeat does, so there a subroutine
- * and each call that it adds must earn more than their own length.
- */
-const MARGINS = { 16: { subroutine: 1, newCall: 0 }, 32: { subroutine: 10, newCall: 8 } };
-
 /** A repeat with the occurrences that can still be replaced. */
 interface Choice {
   readonly repeat: Repeat;
@@ -24,11 +18,10 @@ function stepsFrom(start: Step, length: number): Step[] {
   return steps;
 }
 
+/** The bytes that a subroutine saves, less the one that it must save to be worth making. */
 function gainOf({ starts, bytes, exit, lifts }: Repeat, count: number): number {
-  const { bits } = starts[0]!.procedure;
-  const { subroutine, newCall } = MARGINS[bits];
-  const callBytes = 1 + bits / 8 + (exit === "return" ? newCall : 0);
-  return count * (bytes - callBytes) - (bytes + (exit === "return" ? 1 : 0) + (lifts ? 2 : 0) + subroutine);
+  const callBytes = 1 + starts[0]!.procedure.bits / 8;
+  return count * (bytes - callBytes) - (bytes + (exit === "return" ? 1 : 0) + (lifts ? 2 : 0) + 1);
 }
 
 function choose(repeat: Repeat): Choice {
