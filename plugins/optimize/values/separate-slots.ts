@@ -1,6 +1,6 @@
 import type { Procedure, ProgramPass, Slot } from "../../../core/index.js";
 import type { Body, Reach, Summaries } from "../../../core/passes/index.js";
-import { callGraph, ownsItsFrame, slotReach, summaries } from "../../../core/passes/index.js";
+import { callGraph, keepsRulesOfC, ownsItsFrame, slotReach, summaries } from "../../../core/passes/index.js";
 import { MOST_VARIABLES } from "./name-values.js";
 
 /** Each round stops trusting the variables that the last one has found to be within reach. */
@@ -52,7 +52,7 @@ export const separateSlots: ProgramPass = {
     for (const { procedure } of whole.graph.bottomUp) {
       const body = whole.bodyOf(procedure);
       const { summary, slots } = body;
-      const isPromised = !!context.compilation.settings.fast && !procedure.symbol.position?.file.builtIn;
+      const isPromised = keepsRulesOfC(procedure.symbol, context);
       if (!slots.escapes || !ownsItsFrame(summary) || !markSlots(whole, body, isPromised)) continue;
       procedure.nodes = procedure.nodes.slice();
       if (!whole.bodyOf(procedure).slots.escapes && summary.call.pops !== undefined)
