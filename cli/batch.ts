@@ -16,6 +16,7 @@ import { withPluginLine } from "./plugin-trace.js";
 import { failureOf, type Report, type Reporter } from "./reporter.js";
 import { checkRunOptions, runProgram } from "./run/command.js";
 import { saveMemoryIfLarge } from "./save-memory.js";
+import { offerPlayground, showInWindow } from "./serving.js";
 import { isWindows, type World } from "./world.js";
 import { isDiscardedOnWindows, makeFolder, writeFiles } from "./write-files.js";
 
@@ -100,6 +101,7 @@ export class Batch {
         if (sources.main) return result.exitCode;
         if (result.diagnostics.length > 0) reporter.report({ ...result, source });
         this.hasPrinted = true;
+        await offerPlayground(driver.settings, job, this.session);
         return result.exitCode;
       }
       source = sources.main ? join(way || ".", sources.main.name) : source;
@@ -115,10 +117,14 @@ export class Batch {
       const willRun = settings.run.value && result.exitCode === 0;
       reporter.report(report, { isQuiet: settings.quiet.value, willRun, diverted });
       unreported = [];
-      if (!willRun) return result.exitCode;
+      if (!willRun) {
+        if (line.watch && settings.run.value && settings.window.value)
+          await showInWindow(report, settings, this.session);
+        return result.exitCode;
+      }
       const { bytes, path: name } = result.files[0]!;
       const program = { name, bytes, target: settings.target()!, args: line.programArguments };
-      const places = { folder: job.folder, inputs };
+      const places = { folder: job.folder, sourceFolder: path.dirname(path.resolve(world.folder, source!)), inputs };
       return await runProgram({ ...program, ...places }, settings, this.session);
     } catch (error) {
       const failure = failureOf(error);

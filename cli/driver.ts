@@ -13,8 +13,12 @@ export interface DriverSettings {
   readonly run: Option<boolean>;
   /** In seconds. */
   readonly timeout: Option<number>;
+  readonly window: Option<boolean>;
   readonly keys: Option<string | undefined>;
   readonly screenshot: Option<string | undefined>;
+  readonly port: Option<number>;
+  /** Set by --playground, and with a folder by --write-playground. */
+  playground(): { readonly folder: string | undefined } | undefined;
   readonly dependencies: Option<boolean>;
   readonly dependencyFile: Option<string | undefined>;
   target(): Target | undefined;
@@ -87,6 +91,27 @@ function declarePrinters(compilation: Compilation, plugins: readonly Plugin[]): 
   });
 }
 
+/** These take the place of compiling, as the options that print do. */
+function declarePlayground(options: Options): DriverSettings["playground"] {
+  let wish: ReturnType<DriverSettings["playground"]>;
+  options.declare({
+    ...SHARED,
+    type: "print",
+    long: "playground",
+    help: "serve the playground, an editor that compiles and runs, to this machine's browser",
+    print: () => ((wish = { folder: undefined }), ""),
+  });
+  options.declare({
+    ...SHARED,
+    type: "print",
+    long: "write-playground",
+    argument: "folder",
+    help: "write the playground's files, for any web server, to this folder or else to 'playground'",
+    print: (folder) => ((wish = { folder: folder || "playground" }), ""),
+  });
+  return () => wish;
+}
+
 function declareSettings(compilation: Compilation): DriverSettings {
   const { options } = compilation;
   const flag = (long: string, borrowed: string[], help: string): Option<boolean> =>
@@ -104,8 +129,18 @@ function declareSettings(compilation: Compilation): DriverSettings {
       max: 1_000_000,
       help: "the seconds that --run allows; 0 sets no limit",
     }),
+    window: flag("window", [], "with --run, show the program in a browser, with a keyboard, a mouse and sound"),
     keys: text("keys", "text", "with --run, type this on a DOS program's keyboard, such as y{enter}{left}{esc}"),
     screenshot: text("screenshot", "file.png", "with --run, save a DOS program's screen when it ends or times out"),
+    playground: declarePlayground(options),
+    port: options.declare({
+      ...SHARED,
+      type: "number",
+      long: "port",
+      default: 8086,
+      max: 65_535,
+      help: "the port of --playground and --window; 0 takes any that is free",
+    }),
     dependencies: flag(
       "dependencies",
       ["m", "md", "mm"],

@@ -30,7 +30,7 @@ export interface World {
   importModule(url: string): Promise<unknown>;
   /** Asks for garbage to be collected sooner, at some cost in time. */
   collectOften?(): void;
-  /** Ends --watch. */
+  /** Ends --watch, --window and --playground. */
   readonly signal?: AbortSignal;
 }
 

@@ -1,8 +1,9 @@
-// Writes dist/browser: the package's exports for browsers, which share one copy of the compiler.
+// Writes dist/browser: the package's exports for browsers, which share one copy of the compiler, and the playground.
 import fs from "node:fs";
 import path from "node:path";
 import zlib from "node:zlib";
 import { build, type Plugin } from "esbuild";
+import { buildPlayground } from "./build-playground.js";
 import { plainLodash } from "./quick-start.js";
 
 const ROOT = path.join(import.meta.dirname, "..");
@@ -41,6 +42,7 @@ export async function buildForBrowsers(): Promise<string[]> {
     logLevel: "warning",
     metafile: true,
   });
-  const inputs = Object.values(metafile.outputs).flatMap((output) => Object.entries(output.inputs));
+  const outputs = [metafile, ...(await buildPlayground())].flatMap((each) => Object.values(each.outputs));
+  const inputs = outputs.flatMap((output) => Object.entries(output.inputs));
   return inputs.flatMap(([name, { bytesInOutput }]) => (bytesInOutput > 0 ? name : []));
 }

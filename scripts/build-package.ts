@@ -12,6 +12,8 @@ import { noticesOf } from "./notices.js";
 const ROOT = path.join(import.meta.dirname, "..");
 const DIST = path.join(ROOT, "dist");
 const TYPES = path.join(DIST, "types");
+const EMULATORS_APART = `cmmc is under the MIT licence. The playground's emulators are separate programs, which it loads unchanged:
+DOSBox from the npm package emulators (GPL-2.0, see emulators/LICENSE), and v86 (BSD-2-Clause, see v86/LICENSE).`;
 
 /** Keeps the declarations that the exports reach, and copies tapable's beside them, so the package needs no other. */
 function writeTypes(): void {
@@ -58,7 +60,11 @@ function writeNotices(file: string, holder: string, inputs: readonly string[]): 
 
 /** `inputs` are the files in the bundle. */
 export async function completePackage(inputs: readonly string[]): Promise<void> {
-  writeNotices("browser/NOTICES.txt", "The scripts in this folder hold", await buildForBrowsers());
+  writeNotices(
+    "browser/NOTICES.txt",
+    `${EMULATORS_APART}\n\nThe scripts in this folder hold`,
+    await buildForBrowsers(),
+  );
   writeTypes();
   writeSchema();
   writeNotices("NOTICES.txt", "cmmc.cjs and language-server.cjs hold", inputs);

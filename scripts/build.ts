@@ -53,6 +53,7 @@ async function bundleLaunchers(): Promise<void> {
       bin: "cli/bin.ts",
       "load-bundle": "cli/load-bundle.ts",
       compare: "cli/compare/index.ts",
+      serve: "cli/serve/index.ts",
       "dos-worker": "cli/run/dos-worker.ts",
       "wasi-worker": "cli/run/wasi-worker.ts",
     },

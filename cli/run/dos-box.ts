@@ -27,8 +27,8 @@ export interface DosBox {
   fsDeleteFile(path: string): Promise<boolean>;
 }
 
-/** The launcher's: the program has set a graphical mode, has no keys left and asks for one, or has ended. */
-const SIGNALS = ["GRAPHICS", "READY", "ENDED"] as const;
+/** The launcher's: the program has a clear screen, has set a graphical mode, asks for a key, or has ended. */
+const SIGNALS = ["STARTED", "GRAPHICS", "READY", "ENDED"] as const;
 export type Signal = (typeof SIGNALS)[number];
 
 /** What the emulator is started with. `version` is its own. */

@@ -99,7 +99,7 @@ async function runDosHere(
   const signals = new Set<string>();
   const watch: DosManner["watch"] = (signal) => {
     if (signal === "GRAPHICS" && !screen && !signals.has(signal))
-      reporter.status("the program has switched to graphics; add --screenshot=FILE.png to see them");
+      reporter.status("the program has switched to graphics; add --window to see them, or --screenshot=FILE.png");
     signals.add(signal);
   };
   const runWith: RunWith = async (input) =>
@@ -108,7 +108,8 @@ async function runDosHere(
   world.stdout.write(run.output);
   world.stderr.write(run.errorOutput);
   keepChanges(files, run.files, program.folder);
-  if (run.fault && signals.has("READY") && !screen) reporter.status("the program has asked for a key; add --keys=TEXT");
+  if (run.fault && signals.has("READY") && !screen)
+    reporter.status("the program has asked for a key; add --window to type, or --keys=TEXT");
   return run;
 }
 

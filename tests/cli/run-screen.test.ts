@@ -45,17 +45,17 @@ for (const options of ["", "--keys=x"]) {
   });
 }
 
-test("a program that draws, however briefly, is told of --screenshot", async () => {
+test("a program that draws, however briefly, is told of --window", async () => {
   const source = 'void main() { SETVIDEOMODE(0x13); SETVIDEOMODE(3); WRITESTR("done"); }';
   const { exitCode, stdout, stderr } = await command({ "a.c--": source }, "--run a");
   assert.equal([exitCode, stdout], [0, "done"]);
-  assert.is(stderr.match(/switched to graphics; add --screenshot/g).length, 1);
+  assert.is(stderr.match(/switched to graphics; add --window/g).length, 1);
 });
 
 test("so is one that waits for a key until its time is up", async () => {
   const { exitCode, stderr } = await command({ "a.c--": "void main() { BIOSREADKEY(); }" }, "--run --timeout=3 a");
   assert.is(exitCode, 125);
-  assert.match(stderr, /asked for a key; add --keys/);
+  assert.match(stderr, /asked for a key; add --window to type, or --keys/);
 });
 
 test("--keys types more than the BIOS can hold, and the screenshot shows what was printed", async () => {
@@ -125,6 +125,8 @@ test("and when the time is up, with the output so far", async () => {
 
 for (const [args, message] of [
   ["--keys=a a", "--keys needs --run"],
+  ["--window a", "--window needs --run"],
+  ["--run --window --screenshot=a.png a", "cannot go with --window"],
   ["--run --screenshot a.c-- a", "'a.c--' must end in .png"],
   ["--run --screenshot=a.png a b", "shows one program, not 2"],
   ["--run --keys=a /ELF a", "--keys is for DOS programs, not the format ELF"],
