@@ -40,6 +40,6 @@ export async function bundleTools(shared: BuildOptions): Promise<string[]> {
   const inputs = Object.keys(metafile.inputs);
   const copy = inputs.find((name) => name.startsWith("core/"));
   if (copy) throw new Error(`${copy} would be in two bundles; borrow it through cli/internals.ts`);
-  fs.writeFileSync(path.join(shared.outdir!, "check.js"), 'export { loadProject } from "./check.cjs";\n');
+  fs.writeFileSync(path.join(shared.outdir!, "check.js"), 'export { loadProject, realPathOf } from "./check.cjs";\n');
   return inputs;
 }

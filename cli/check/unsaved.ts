@@ -9,7 +9,7 @@ const CODE_PAGES: readonly Encoding[] = ["cp866", "cp1251", "koi8-r", "cp1250", 
 /** A letter in every code page, which stands for a byte that the editor could not decode. */
 const UNKNOWN_BYTE = "\xe0";
 
-/** Also for a file that does not exist yet. */
+/** A path in the form that spans have and `Names` takes, also for a file that does not exist yet. */
 export function realPathOf(name: string): string {
   try {
     return withSlashes(fs.realpathSync.native(name));

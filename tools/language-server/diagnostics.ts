@@ -1,13 +1,19 @@
 // Keeps the editor's list of problems up to date.
 import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import type { PublishDiagnosticsParams } from "vscode-languageserver";
+import {
+  type Connection,
+  type Diagnostic,
+  DiagnosticSeverity,
+  DiagnosticTag,
+  type PublishDiagnosticsParams,
+  Range,
+} from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
-import { type Connection, type Diagnostic, DiagnosticSeverity, DiagnosticTag, Range } from "vscode-languageserver";
-import type { Check, Problem, Span } from "../../cli/check/index.js";
-import { isInside, realPathOf } from "./paths.js";
-import type { Workspace } from "./workspace.js";
+import { type Check, type Problem, realPathOf, type Span } from "../../cli/check/index.js";
 import { mayBeProgram } from "./include-graph.js";
+import { isInside } from "./paths.js";
+import type { Workspace } from "./workspace.js";
 
 const SEVERITIES = {
   error: DiagnosticSeverity.Error,

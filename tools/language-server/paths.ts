@@ -1,18 +1,9 @@
 // An editor names files by URI, and the compiler by their real paths.
-import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { realPathOf } from "../../cli/check/index.js";
 
 const withSlashes = (name: string): string => name.replaceAll(path.sep, "/");
-
-export function realPathOf(name: string): string {
-  try {
-    return withSlashes(fs.realpathSync.native(name));
-  } catch {
-    const folder = path.dirname(name);
-    return withSlashes(folder === name ? name : path.join(realPathOf(folder), path.basename(name)));
-  }
-}
 
 export function isInside(folder: string, name: string): boolean {
   return name === folder || name.startsWith(folder.replace(/\/?$/, "/"));

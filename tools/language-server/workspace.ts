@@ -1,10 +1,10 @@
 // The open documents, the program that each is part of, and the latest check of each program.
+import type { Location } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import type { Check, Names, Project, Span } from "../../cli/check/index.js";
 import { definesMain, IncludeGraph, mayBeProgram } from "./include-graph.js";
 import { Paths } from "./paths.js";
 import { Projects, type Settings } from "./projects.js";
-import type { Location } from "vscode-languageserver";
 
 /** Each guess at a header's program costs a check. */
 const MOST_GUESSES = 8;
