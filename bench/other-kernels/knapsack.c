@@ -33,6 +33,5 @@ void kernel(void)
 		for (room = 1000; room >= weight; room--) best[room] = larger(best[room], best[room - weight] + worth);
 	}
 	for (room = 0; room <= 1000; room++) sum += bits_of(best[room]);
-	showhex(best[1000]);
 	showhex(sum);
 }
