@@ -126,11 +126,13 @@ export class CallGraph {
   /** Notes that a copy of the callee has taken the place of one call. Says whether nothing reaches it any more. */
   replaceCall(caller: Routine, callee: Routine): boolean {
     const isLast = --callee.calls === 0 && !callee.reachedByHand && !callee.escapes && callee !== caller;
+    if (callee === caller) caller.ownCalls--;
     for (const node of callee.procedure.nodes) {
       const inner = node.kind === "instruction" && node.op === "call" ? this.targetOf(node) : undefined;
       if (!inner) continue;
       caller.callees.add(inner);
       if (!isLast) inner.calls++;
+      if (inner === caller) caller.ownCalls++;
     }
     return isLast;
   }

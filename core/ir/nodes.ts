@@ -66,6 +66,8 @@ export interface Alignment {
   readonly kind: "align";
   readonly boundary: number;
   readonly fill: number | "nop";
+  /** If given, it pads only where this many bytes would not fit before the boundary, and with the target's `fillers`. */
+  readonly span?: number | undefined;
 }
 
 export type Node = Instruction | Label | Data | Space | Alignment;

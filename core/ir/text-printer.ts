@@ -238,7 +238,7 @@ export class IrPrinter {
       case "space":
         return [`  space ${node.size}`];
       case "align":
-        return [`  align ${node.boundary}${attributes({ fill: node.fill })}`];
+        return [`  align ${node.boundary}${attributes({ fill: node.fill, span: node.span })}`];
     }
   }
 

@@ -277,7 +277,8 @@ class Reader {
     if (line.accept("space")) return { kind: "space", size: line.numberWithin(0, 2 ** 32) };
     if (line.accept("align")) {
       const boundary = line.numberWithin(1, 2 ** 31);
-      return { kind: "align", boundary, fill: line.attributes({ fill: FILL }).fill ?? 0 };
+      const { fill = 0, span } = line.attributes({ fill: FILL, span: "number" });
+      return { kind: "align", boundary, fill, ...(span && { span }) };
     }
     const written = line.accept("$") || undefined;
     const op = line.name().toLowerCase();

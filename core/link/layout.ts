@@ -60,12 +60,15 @@ export class Layout {
     return this.resolver.valueOf(link);
   }
 
-  /** Settles the addresses once more, and fills in the bytes. `nop` is the byte that pads code. */
-  finish(nop = 0): Image {
+  /**
+   * Settles the addresses once more, and fills in the bytes. `nop` is the byte that pads code, and `fillers` are
+   * instructions that do nothing, from the shortest to the longest.
+   */
+  finish(nop = 0, fillers: readonly (readonly number[])[] = []): Image {
     const { program, segments, chunks, resolver } = this;
     this.settle();
     checkLimits(segments);
-    const writer = new Writer(resolver, this.compilation, nop);
+    const writer = new Writer(resolver, this.compilation, nop, fillers);
     for (const segment of segments) writer.writeSegment(segment);
     return {
       program,

@@ -139,6 +139,9 @@ export function assignAddresses(segments: readonly SegmentLayout[]): void {
 
 function placeNode(placed: NodeLayout, address: number): number {
   placed.address = address;
-  if (placed.node.kind === "align") placed.size = alignUp(address, Math.max(placed.node.boundary, 1)) - address;
+  if (placed.node.kind === "align") {
+    const room = alignUp(address, Math.max(placed.node.boundary, 1)) - address;
+    placed.size = room < (placed.node.span ?? Infinity) ? room : 0;
+  }
   return address + placed.size;
 }

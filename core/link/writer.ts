@@ -15,6 +15,7 @@ export class Writer {
     private readonly resolver: Resolver,
     private readonly compilation: Compilation,
     private readonly nop: number,
+    private readonly fillers: readonly (readonly number[])[],
   ) {}
 
   writeSegment(segment: SegmentLayout): void {
@@ -38,7 +39,15 @@ export class Writer {
       for (const reference of node.references) this.patch(placed, reference, false, node.position);
     } else if (node.kind === "align" && placed.size > 0) {
       segment.bytes.fill(node.fill === "nop" ? this.nop : node.fill, offset, offset + placed.size);
+      if (node.span && node.fill === "nop") this.writeFillers(segment.bytes.subarray(offset, offset + placed.size));
     }
+  }
+
+  private writeFillers(room: Uint8Array): void {
+    const filler = this.fillers.findLast(({ length }) => length <= room.length);
+    if (!filler) return;
+    room.set(filler);
+    this.writeFillers(room.subarray(filler.length));
   }
 
   private patch(placed: NodeLayout, field: Field | Reference, relative: boolean, position: Position | undefined): void {

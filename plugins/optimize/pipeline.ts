@@ -7,6 +7,7 @@ import { moveRareCode } from "./branches/move-rare-code.js";
 import { orderBlocks } from "./branches/order-blocks.js";
 import { threadConstants } from "./branches/thread-constants.js";
 import { threadJumps } from "./branches/thread-jumps.js";
+import { accumulateRecursion } from "./calls/accumulate.js";
 import { inlineCalls } from "./calls/inline.js";
 import { jumpToTailCalls, loopTailRecursion } from "./calls/tail-calls.js";
 import { dropUnused } from "./layout/drop-unused.js";
@@ -28,6 +29,7 @@ import { foldOperands } from "./values/fold-operands.js";
 import { nameValues } from "./values/name-values.js";
 import { promoteSlots } from "./values/promote-slots.js";
 import { propagateValues } from "./values/propagate.js";
+import { reuseMemory } from "./values/reuse-memory.js";
 import { separateSlots } from "./values/separate-slots.js";
 import { useRanges } from "./values/use-ranges.js";
 
@@ -62,6 +64,7 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     nameValues,
   ],
   values: [
+    accumulateRecursion,
     "float-moves",
     propagateValues,
     promoteSlots,
@@ -73,10 +76,12 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     foldOperands,
     "float-moves",
     rotateLoops,
+    reuseMemory,
     joinTests,
     "select-values",
     hoistInvariants,
     reduceStrength,
+    "string-loops",
     "vectorise-loops",
     "forward-floats",
     unrollLoops,
@@ -116,5 +121,6 @@ export const PIPELINE: Readonly<Record<Phase, readonly (Pass | string)[]>> = {
     "chain-jumps",
     orderFunctions,
     gatherCode,
+    "fit-loops",
   ],
 };

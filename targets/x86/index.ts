@@ -21,7 +21,9 @@ import { popArguments } from "./size/pop-arguments.js";
 import { shareSequences } from "./size/share-sequences.js";
 import { smallAddresses } from "./size/small-addresses.js";
 import { vectoriseLoops } from "./vectors/vectorise.js";
+import { FILLERS, fitLoops } from "./speed/fit-loops.js";
 import { shiftProducts } from "./speed/shift-products.js";
+import { stringLoops } from "./speed/string-loops.js";
 import { widenValues } from "./speed/widen-values.js";
 
 export { buildFrames } from "./frames.js";
@@ -34,6 +36,7 @@ const target: Target = {
     ...FLOAT_PASSES,
     vectoriseLoops,
     selectValues,
+    stringLoops,
     shiftProducts,
     widenValues,
     allocateRegisters,
@@ -50,12 +53,13 @@ const target: Target = {
     smallAddresses,
     shareSequences,
     chainJumps,
+    fitLoops,
   ],
   prepare: buildFrames,
   link(program, compilation) {
     const layout = new Layout(program, compilation);
     relax(layout, compilation);
-    return layout.finish(compilation.instructions.encode(instruction("nop", []), 32)!.bytes[0]);
+    return layout.finish(compilation.instructions.encode(instruction("nop", []), 32)!.bytes[0], FILLERS);
   },
 };
 

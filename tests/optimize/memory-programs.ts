@@ -78,10 +78,14 @@ export function memoryProgram(seed: number, keepsRules: boolean) {
     if (roll === 9) return `${place(counters)}${pick(["++", "--"])};`;
     return `${place(counters)} ${pick(["=", "=", "+=", "+=", "^=", "-="])} ${value(counters)};`;
   };
+  const recursion = () =>
+    inMethod || below(3)
+      ? ""
+      : `if (n > 4) return ${pick(["x +", "x ^", "n *", ""])} f${callable}(n - 2, q, p) ${pick(["", "+ 3", "^ x"])};`;
   const routines = several(4, (at) => {
     inMethod = at % 2 === 1;
     const locals = `${pick(["dword", "int"])} i0, i1; dword x = 1; ${anyType()} y = 2;`;
-    const text = `dword ${inMethod ? "S::" : ""}f${at}(dword n, p, q) ${locals} { ${loop([], 3)} ${statement([], 2)} return x + y; }`;
+    const text = `dword ${inMethod ? "S::" : ""}f${at}(dword n, p, q) ${locals} { ${loop([], 3)} ${statement([], 2)} ${recursion()} return x + y; }`;
     callable++;
     return text;
   });

@@ -1,18 +1,20 @@
 // The passes that choose the quicker instructions under /OS.
 import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { compileChecked, printTests } from "../support/index.js";
 import { shapeTests } from "./shapes.js";
 
-const shape = shapeTests(test);
+const [shape, prints] = [shapeTests(test), printTests(test)];
 
 /** Prints what `f` gives for a = 3, b = 5 and for a = 9, b = 2. */
-const quick = (name: string, body: string, prints: string, more = {}) =>
+const quick = (name: string, body: string, expected: string, more = {}) =>
   shape(
     name,
     `dword three = 3, table[12] = {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048};
     byte text[12] = "a1/9:0b5z7";
     dword f(dword a, b) dword i, sum, t; byte c; int n; { sum = 0; ${body} return sum; }
     void main() { show(f(three, 5)); show(f(9, 2)); }`,
-    { prints, bits: 32, goal: "/OS", options: "/7", ...more },
+    { prints: expected, bits: 32, goal: "/OS", options: "/7", ...more },
   );
 const COUNT = "for (i = 0; i < a; i++)";
 
@@ -65,5 +67,49 @@ quick("and one of any count still stops at its bound", `${COUNT} sum += table[i]
   ...FAST,
   has: /(table.*){4}/,
 });
+
+const recursive = (name: string, body: string, expected: string, more = {}) =>
+  shape(name, `unsigned six = 6; unsigned f(unsigned n, k) { ${body} } void main() { show(f(six, 2)); }`, {
+    prints: expected,
+    goal: "/OS",
+    ...more,
+  });
+const NO_CALL = { lacks: /call/ };
+recursive("a sum of calls becomes a loop", "if (n == 0) return k; return n + f(n - 1, k + 1);", "29", NO_CALL);
+recursive("so does a product", "if (n == 0) return k; return f(n - 1, k) * n;", "1440", { ...NO_CALL, bits: 32 });
+recursive("its arguments may change places", "if (n == 0) return k; return f(k - 1 & 7, n) ^ n + 1;", "8");
+recursive("a difference does not", "if (n == 0) return k; return n - f(n - 1, k);", "5", { has: /call/ });
+recursive("nor two operations in turn", "if (n == 0) return k; return f(n - 1, k) + 1 ^ n;", "5", { has: /call/ });
+recursive(
+  "nor a result that is used twice",
+  "unsigned r; if (n == 0) return k; r = f(n - 1, k); return r + r;",
+  "128",
+  { has: /call/ },
+);
+recursive(
+  "of two kinds of last call only one becomes a jump",
+  "if (n == 0) return k; if (n & 1) return f(n - 1, k) + 3; return f(n - 1, k) ^ n;",
+  "23",
+);
+recursive(
+  "under --fast a function goes into itself several times",
+  "if (n < 2) return n; return f(n - 1, k) + f(n - 2, k);",
+  "8",
+  { options: "--fast" },
+);
+
+for (const bytes of Array.from({ length: 8 }, (_, at) => 8 * at + 3)) {
+  const text = `dword n = 9; void main() dword i, sum; { ${"$nop; ".repeat(bytes)} sum = 1; for (i = 0; i < n; i++) sum = sum * 0x12345 ^ i + 0x54321; show(sum & 255); }`;
+  prints(`a loop runs behind its padding, after ${bytes} bytes`, text, "190", { bits: 32, options: "/OS /7" });
+  test(`a short loop lies in one cache line, after ${bytes} bytes`, () => {
+    const { nodes } = compileChecked(text, 32, { options: "/OS /7 --disable-pass=inline-calls" }).image.chunks.find(
+      ({ chunk }) => chunk.symbol.name === "main",
+    )!;
+    const head = nodes.findIndex(({ node }) => node.kind === "align") + 1;
+    const jump = nodes.slice(head).find(({ node }) => node.op?.startsWith("j"))!;
+    assert.ok(head > 0);
+    assert.is(nodes[head].address >> 6, (jump.address + jump.size - 1) >> 6);
+  });
+}
 
 test.run();

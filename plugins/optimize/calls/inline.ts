@@ -10,6 +10,8 @@ import { like, ownsItsFrame, summaries, withSlot, wordOf } from "../../../core/p
 const SMALL = 10;
 /** Under /OS, copied to a call that a loop or recursion may repeat. */
 const SMALL_IF_REPEATED = 40;
+/** Under `--fast`, a recursive function that has been copied into itself once is copied again if it is this small. */
+const LARGEST_UNROLLED = 100;
 /** Copied to its only call, and then dropped. */
 const LARGEST = 600;
 /** How much copies of functions that stay may add to one caller. */
@@ -129,12 +131,19 @@ class Inliner {
   private readonly traits = new Map<Procedure, Traits>();
   private readonly repeated = new Set<Routine>();
 
-  constructor(private readonly whole: Summaries) {}
+  constructor(
+    private readonly whole: Summaries,
+    /** Whether a recursive function goes into itself a second time. */
+    private readonly unrolls: boolean,
+  ) {}
 
   run(): void {
     const { bottomUp } = this.whole.graph;
     for (const routine of bottomUp.toReversed()) if (routine.procedure.goal === "speed") this.findRepeated(routine);
-    for (const routine of bottomUp) if (routine.callees.size > 0) this.inlineInto(routine);
+    for (const routine of bottomUp) {
+      if (routine.callees.size > 0) this.inlineInto(routine);
+      if (this.unrolls && routine.callees.has(routine)) this.inlineInto(routine, LARGEST_UNROLLED);
+    }
   }
 
   private findRepeated(routine: Routine): void {
@@ -152,21 +161,21 @@ class Inliner {
   }
 
   /** What a copy would add to the program, or Infinity if it is not wanted. */
-  private growthFrom(callee: Routine, caller: Routine, isInLoop: boolean): number {
+  private growthFrom(callee: Routine, caller: Routine, isInLoop: boolean, small: number): number {
     const { procedure, recursive } = callee;
     const { goal, bits, cpu } = caller.procedure;
     if (procedure.bits !== bits || procedure.cpu > cpu || procedure.goal !== goal || (recursive && callee !== caller))
       return Infinity;
     const isLast = isOnlyCall(callee, caller);
     const isRepeated = isInLoop || this.repeated.has(caller);
-    const most = isLast ? LARGEST : goal === "size" ? breakEven(callee) : isRepeated ? SMALL_IF_REPEATED : SMALL;
+    const most = isLast ? LARGEST : goal === "size" ? breakEven(callee) : isRepeated ? small : SMALL;
     if (procedure.nodes.length > 3 * most + 4) return Infinity;
     const { weight, memoryBytes } = this.traitsOf(procedure);
     if (weight > most || memoryBytes > MOST_LOCAL_BYTES) return Infinity;
     return isLast ? 0 : weight;
   }
 
-  private inlineInto(caller: Routine): void {
+  private inlineInto(caller: Routine, small = SMALL_IF_REPEATED): void {
     const { procedure } = caller;
     const { graph } = this.whole;
     const { nodes, frame } = procedure;
@@ -179,7 +188,7 @@ class Inliner {
     forEachCall(nodes, (at, pushes) => {
       const call = nodes[at] as Instruction;
       const callee = graph.targetOf(call);
-      const more = callee ? this.growthFrom(callee, caller, flow?.isInLoop(at) ?? false) : Infinity;
+      const more = callee ? this.growthFrom(callee, caller, flow?.isInLoop(at) ?? false, small) : Infinity;
       if (!callee || growth + more > MOST_GROWTH || !isRegularCall(this.whole, nodes, at, pushes, callee.procedure))
         return;
       growth += more;
@@ -216,7 +225,7 @@ export const inlineCalls: ProgramPass = {
   preserves: [callGraph, summaries],
   onProgram(program, context) {
     const whole = context.get(summaries);
-    const inliner = new Inliner(whole);
+    const inliner = new Inliner(whole, context.compilation.settings.fast === true);
     inliner.run();
     const { dropped } = inliner;
     program.chunks = program.chunks.filter((chunk) => chunk.kind !== "procedure" || !dropped.has(chunk));

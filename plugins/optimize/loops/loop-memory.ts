@@ -1,9 +1,9 @@
 // What one loop does to memory, and the places in it that a register could stand for.
-import type { Instruction, Memory, PassContext, Procedure } from "../../../core/index.js";
-import { Choice } from "../../../core/index.js";
+import type { Instruction, Memory, PassContext } from "../../../core/index.js";
 import type { Place } from "../../../core/passes/index.js";
-import { footprints, forEachAccess, hasSeparateDestination, isProvedInside } from "../../../core/passes/index.js";
+import { footprints, forEachAccess, isProvedInside } from "../../../core/passes/index.js";
 import { places, reachesOnlyOperands, sameAddress, summaries } from "../../../core/passes/index.js";
+import { takesRegister } from "../values/memory-operands.js";
 import type { Region, RegionEditor } from "./regions.js";
 
 /** One use of memory. A call has no operand, and one use for each place in its footprint. */
@@ -56,16 +56,6 @@ function isPlainCall(node: Instruction, context: PassContext): boolean {
   return callee?.frame.exit === "ret" && call!.pops !== undefined && call!.reaches <= node.site!.stackBytes;
 }
 
-function takesRegister({ at, operand }: Use, { flow }: RegionEditor, { bits }: Procedure): boolean {
-  const node = flow.nodes[at] as Instruction;
-  const { other, flow: kind } = flow.effects[at]!;
-  if (node.written || other || kind !== "next" || ![1, 2, bits / 8].includes(operand!.size)) return false;
-  if (hasSeparateDestination(node, flow.instructions)) return true;
-  const choice = flow.instructions.choices(node, bits)[node.operands.indexOf(operand!)]!;
-  // An `xchg` with memory is how a lock is taken.
-  return (choice & Choice.register) !== 0 && node.op !== "xchg";
-}
-
 export function cellsIn(region: Region, uses: readonly Use[], editor: RegionEditor, context: PassContext): Cell[] {
   const { procedure } = editor;
   const model = context.get(places, procedure);
@@ -73,7 +63,7 @@ export function cellsIn(region: Region, uses: readonly Use[], editor: RegionEdit
   for (const use of uses) {
     const { operand, place } = use;
     const isFixed = operand && editor.isInvariant(operand.base, region) && editor.isInvariant(operand.index, region);
-    if (!isFixed || !model.isPrivate(operand, place) || !takesRegister(use, editor, procedure)) continue;
+    if (!isFixed || !model.isPrivate(operand, place) || !takesRegister(editor.flow, use.at, operand)) continue;
     const group = groups.find(([first]) => sameAddress(first!.operand!, operand));
     if (group) group.push(use);
     else groups.push([use]);

@@ -1,8 +1,8 @@
 import type { Instruction, Node, PassContext, Procedure, ProcedurePass, Register } from "../../../core/index.js";
 import { instruction } from "../../../core/index.js";
 import type { Place } from "../../../core/passes/index.js";
-import { callGraph, hasSeparateDestination, like, liveness, registerOf } from "../../../core/passes/index.js";
-import { STATUS_FLAGS, summaries, withOperands } from "../../../core/passes/index.js";
+import { callGraph, like, liveness, registerOf, summaries } from "../../../core/passes/index.js";
+import { withRegister } from "../values/memory-operands.js";
 import { propagateValues } from "../values/propagate.js";
 import { splitWebs } from "../values/split-webs.js";
 import { guarded } from "./guards.js";
@@ -58,14 +58,7 @@ class Promotion {
     const { editor } = this;
     const node = editor.nodes[at] as Instruction;
     const register = registerOf(this.registers.get(cell)!.number, operand!.size);
-    const operands = node.operands.map((each) => (each === operand ? register : each));
-    const { instructions } = editor.flow;
-    const isUpdate = writes && instructions.traits(node.op).sources === operands.length;
-    const separates =
-      isUpdate &&
-      !hasSeparateDestination(node, instructions) &&
-      this.context.get(liveness, editor.procedure).isDeadAfter(at, STATUS_FLAGS);
-    editor.replace(at, withOperands(node, separates ? [register, ...operands] : operands));
+    editor.replace(at, withRegister(node, at, operand!, register, this.context.get(liveness, editor.procedure)));
     if (writes && cell.writesThrough) editor.insertAfter(at, this.store(cell, node));
   }
 
