@@ -16,8 +16,8 @@ import { walk, type Whole } from "./walk.js";
 export { Doubt } from "./network.js";
 export type { Callback, Surroundings, SystemCall } from "./outside.js";
 
-/** These keep the time in proportion to the program. */
-const STEPS = { atLeast: 200_000, perNode: 200 };
+/** These keep the time in proportion to the program. Most take under five steps for each node. */
+const STEPS = { atLeast: 200_000, perNode: 40 };
 
 /** Throws a `Doubt` if there is no proof. Otherwise it says whether code that it could not see may run as well. */
 export function followAddresses(
