@@ -11,13 +11,25 @@ const HERE = import.meta.dirname;
 /** Debian installs Unicorn for its own Python, which need not be the first on the path. */
 const PYTHON = fs.existsSync("/usr/bin/python3") ? "/usr/bin/python3" : "python3";
 
-function measureKernels(folders: readonly string[]): void {
+const KERNELS = ["kernels", "more-kernels", "other-kernels", "float-kernels"];
+
+function python(title: string, script: string, words: readonly string[]): boolean {
   const compiler = [process.execPath, COMPILER].map((word) => JSON.stringify(word)).join(" ");
+  console.log(`\n${title}`);
+  const command = ["-B", path.join(HERE, script), "--compiler", compiler, ...words];
+  return spawnSync(PYTHON, command, { stdio: "inherit" }).status === 0;
+}
+
+function measureKernels(folders: readonly string[]): void {
   for (const folder of folders) {
-    console.log(`\n${path.relative(".", folder)}`);
-    const words = ["-B", path.join(HERE, "count.py"), "--compiler", compiler, folder];
-    if (spawnSync(PYTHON, words, { stdio: "inherit" }).status === 0) continue;
-    console.error("The kernels were not measured. They need gcc-multilib and python3-unicorn.");
+    const name = path.relative(".", folder);
+    const measured = [
+      python(`${name}: time`, "time.py", [folder]),
+      python(`${name}: time with --fast`, "time.py", ["--with=--fast", folder]),
+      python(`${name}: instructions and bytes`, "count.py", [folder]),
+    ];
+    if (measured.every(Boolean)) continue;
+    console.error("The kernels need gcc-multilib and python3-unicorn, and their time a processor that runs i386 programs.");
     process.exitCode = 1;
     return;
   }
@@ -31,8 +43,9 @@ if (lacksSource || (part !== undefined && !["kernels", "wasm", "compile-time", "
   );
   process.exit(2);
 }
-const kernels = folders.length > 0 ? folders : ["kernels", "more-kernels"].map((name) => path.join(HERE, name));
-if (!part || part === "kernels") measureKernels(kernels);
-if (part === "wasm") await measureWasm(kernels);
+const chosen = (names: readonly string[]): string[] =>
+  folders.length > 0 ? folders : names.map((name) => path.join(HERE, name));
+if (!part || part === "kernels") measureKernels(chosen(KERNELS));
+if (part === "wasm") await measureWasm(chosen(KERNELS.slice(0, 2)));
 if (!part || part === "compile-time") await measureCompileTime(folders);
 if (part === "editor") await measureEditor(folders[0]!, folders.slice(1));
