@@ -6,6 +6,7 @@ import * as assert from "uvu/assert";
 import { InstructionSet } from "../../core/isa/instruction-set.js";
 import { ROOT } from "../support/index.js";
 
+// A target that translates has to name each instruction that it takes, so targets/wasm is not among these.
 const FOLDERS = ["core", "plugins", "formats", "targets/x86"];
 const OP = String.raw`(?:[\w!?()\[\] ]*\.)?\b(?:op|mnemonic)\b`;
 const instructions = new InstructionSet();

@@ -24,11 +24,22 @@ function readFixedPart(script: Script): Uint8Array {
   return new Writer().dwords(...fields).result;
 }
 
-/** A value's length counts characters if it is text. */
-function writeNode(script: Script, out: Writer, key: string, value: Uint8Array, isText: boolean, hasChildren: boolean): void {
+interface VersionNode {
+  readonly key: string;
+  readonly value: Uint8Array;
+  /** The length of text counts characters. */
+  readonly isText: boolean;
+  readonly hasChildren: boolean;
+}
+
+function writeNode(script: Script, out: Writer, { key, value, isText, hasChildren }: VersionNode): void {
   const { position } = script;
   const start = out.align().length;
-  out.words(0, isText ? value.length / 2 : value.length, Number(isText)).text(key).align().bytes(value);
+  out
+    .words(0, isText ? value.length / 2 : value.length, Number(isText))
+    .text(key)
+    .align()
+    .bytes(value);
   if (hasChildren) script.block(() => readNode(script, out));
   const excess = out.length - start - 0xffff;
   if (excess > 0) fail(`this version information is ${excess} bytes over its limit of 64 KB`, position);
@@ -36,7 +47,8 @@ function writeNode(script: Script, out: Writer, key: string, value: Uint8Array, 
 }
 
 function readNode(script: Script, out: Writer): void {
-  if (script.accept("BLOCK")) return writeNode(script, out, script.text(), new Uint8Array(0), true, true);
+  if (script.accept("BLOCK"))
+    return writeNode(script, out, { key: script.text(), value: new Uint8Array(0), isText: true, hasChildren: true });
   if (!script.accept("VALUE")) script.expected("BLOCK or VALUE");
   const key = script.text();
   const value = new Writer();
@@ -49,11 +61,11 @@ function readNode(script: Script, out: Writer): void {
       isText = false;
     }
   }
-  writeNode(script, out, key, value.result, isText, false);
+  writeNode(script, out, { key, value: value.result, isText, hasChildren: false });
 }
 
 export function readVersion(script: Script): Uint8Array {
   const out = new Writer();
-  writeNode(script, out, "VS_VERSION_INFO", readFixedPart(script), false, true);
+  writeNode(script, out, { key: "VS_VERSION_INFO", value: readFixedPart(script), isText: false, hasChildren: true });
   return out.result;
 }
