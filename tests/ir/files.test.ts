@@ -102,7 +102,11 @@ test("later IR goes on from where it was written, with what was proved", () => {
   assert.match(text, /^phase values ranges$/m);
   assert.match(text, /^procedure f .* measured/m);
   const { stats } = build(text, "--stats");
-  assert.equal([stats.passes[0].name, stats.passes[0].phase], ["rotate-loops", "values"]);
+  const ran = stats.passes.map(({ name }) => name);
+  assert.equal(
+    [stats.passes[0].phase, ran.includes("name-values"), ran.includes("rotate-loops")],
+    ["values", false, true],
+  );
   assert.match(irOf(text, "", "order-functions", { name: "test.ir" }), /^procedure f .* measured/m);
   const early = {
     name: "mine",

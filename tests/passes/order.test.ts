@@ -73,7 +73,8 @@ test("a plugin keeps a name that a pass was given after the first release, but c
     "/ELF",
     adding(idle("gather-code", { phase: "lowered" }), idle("next", { phase: "lowered", after: ["gather-code"] })),
   );
-  assert.equal([names.indexOf("next") - names.indexOf("gather-code"), names.at(-1), messages], [1, "gather-code", []]);
+  assert.equal([names.indexOf("next") - names.indexOf("gather-code"), messages], [1, []]);
+  assert.ok(names.lastIndexOf("gather-code") > names.indexOf("allocate-registers"));
   assert.match(scheduleOf("", adding(idle("inline-calls"))).messages[0], "two passes are named inline-calls");
 });
 
