@@ -47,6 +47,8 @@ export interface Traits {
   readonly loadsSegment: Register | undefined;
   /** It steps through memory at (E)SI or (E)DI. */
   readonly isString: boolean;
+  /** The size of each of those steps. */
+  readonly stringBytes: number | undefined;
   readonly isX87: boolean;
   /** How many values it takes from the top of the x87 stack and how many it leaves there, if that is all it does to it. */
   readonly x87Stack?: MnemonicColumns["x87Stack"];
@@ -121,6 +123,7 @@ export function traitsOf(forms: readonly Form[]): Traits {
     stacks: columns.stacks,
     loadsSegment: loadsSegment && registerNamed(loadsSegment),
     isString: forms.some(isString),
+    stringBytes: forms.find(isString)?.size,
     isX87: columns.x87 ?? forms.some(isEscape),
     x87Stack: columns.x87Stack,
     x87Computes: columns.x87Computes,

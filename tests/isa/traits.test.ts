@@ -189,4 +189,9 @@ test("a plugin's table has columns too, which must agree with its rows", () => {
   }
 });
 
+test("a string instruction knows the size of its step", () => {
+  const sizes = ["movsb", "stosw", "movsd", "insd", "mov"].map((op) => instructions.traits(op).stringBytes);
+  assert.equal(sizes, [1, 2, 4, 4, undefined]);
+});
+
 test.run();

@@ -115,7 +115,7 @@ export function takeStep(machine: Machine, step: Step): void {
     machine.write(first, b);
     return machine.write(second, a);
   }
-  if (op.startsWith("xlat")) {
+  if (op === "xlat" || op === "xlatb") {
     const address = arithmetic.shifted(machine.read(EBX), NATURAL);
     const byte = machine.shared.memory.load({ address, bytes: 1, position: machine.position });
     return machine.write(generalRegister(AX, 1), machine.fitted(byte, 1));
@@ -132,10 +132,10 @@ export function takeStep(machine: Machine, step: Step): void {
   else blend(machine, step);
 }
 
-export function takeStringStep(machine: Machine, { node, effects }: Step, mode: StringMode): void {
+export function takeStringStep(machine: Machine, { traits, effects }: Step, mode: StringMode): void {
   const { network, arithmetic, memory } = machine.shared;
-  const [{ op }, { position }] = [node, machine];
-  const bytes = op.endsWith("b") ? 1 : op.endsWith("w") ? 2 : 4;
+  const { position } = machine;
+  const bytes = traits.stringBytes ?? 4;
   const uses = (register: Register): boolean => (effects.implicit & registerMask(register)) !== 0;
   const run = { ...(mode.mayGoDown ? ANY : NATURAL), step: bytes };
   const at = (pointer: Register): Cell =>

@@ -35,6 +35,11 @@ export function initialise(variable: Variable, cell: Cell) {
   });
 }
 
+function baseRegisterOf(owner: Owner | undefined): Register | undefined {
+  if (owner?.kind === "place") return baseRegisterOf(owner.owner);
+  return owner?.kind === "overlay" && owner.base.kind === "register" ? owner.base : undefined;
+}
+
 export abstract class Machine {
   readonly output: Cell;
   protected readonly word: Type;
@@ -141,7 +146,11 @@ export abstract class Machine {
     if (index === 0) return whole;
     const countsBytes =
       typeof index === "object" && !type.members && !index.steps.length && index.first.kind === "register";
+    // The register that the address starts from is read after the index, so a call in the index must leave it alone.
+    const base = baseRegisterOf(owner);
+    const changesBefore = base && this.changes[base.number];
     const units = typeof index === "number" ? index : Number(this.expression(index, this.word));
+    demand(!base || this.changes[base.number] === changesBefore);
     const offset = countsBytes ? units : units * type.size;
     demand(offset <= (variable.count - 1) * type.size);
     return moved(whole, offset);
