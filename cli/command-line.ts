@@ -14,12 +14,6 @@ export const EARLY_OPTIONS: readonly (Pick<OptionSpec, "help" | "group"> & { lon
   { long: "config", argument: "file", group: "driver", help: "read this file in place of cmmc.config.json" },
   { long: "no-config", group: "driver", help: "read no cmmc.config.json" },
   { long: "watch", group: "driver", help: "build again whenever an input changes" },
-  {
-    long: "write-launcher",
-    argument: "folder",
-    group: "driver",
-    help: "put a c--.exe for Windows in this folder, and compile nothing",
-  },
   { long: "json", group: "messages", help: "print each program's messages and sizes as one line of JSON" },
   { long: "color", argument: COLOURS.join("|"), group: "messages", help: "when to colour messages" },
 ];
@@ -38,7 +32,6 @@ export class CommandLine {
   readonly programArguments: readonly string[];
   config: string | false | undefined;
   watch = false;
-  launcherFolder: string | undefined;
   json: boolean;
   colour: (typeof COLOURS)[number] = "auto";
   private readonly typed: readonly Word[];
@@ -90,7 +83,6 @@ export class CommandLine {
     else if (option === "config") this.config = text;
     else if (option === "no-config") this.config = false;
     else if (option === "watch") this.watch = true;
-    else if (option === "write-launcher") this.launcherFolder = text;
     else if (option === "json") this.json = true;
     else {
       const known = COLOURS.find((each) => each === (text || "always"));

@@ -25,6 +25,7 @@ export interface DriverSettings {
 }
 
 const PLANNING_OPTIONS = [
+  { long: "write-launcher", argument: "folder", help: "put a c--.exe for Windows in this folder, and compile nothing" },
   { long: "program", argument: "source", help: "a source with options of its own: those up to the next --program" },
   { long: "folder", argument: "folder", help: "compile as if the command were typed in this folder" },
   {

@@ -58,8 +58,7 @@ export async function main(args: readonly string[], world: World): Promise<numbe
       if (![...seen.values()].some(Boolean)) line.watch = false;
       return { plugins: [], files: new Map(), jobs: [] };
     });
-    if (line.launcherFolder !== undefined)
-      return failed || launcherCommand(line.launcherFolder, { world, line, disk, reporter });
+    if (plan.launcherFolder) return launcherCommand(plan.launcherFolder, { world, line, disk, reporter });
     if (plan.compared?.length) return compareBuilds(args, plan.compared, { world, line, disk, reporter });
     const { exitCode, isOver } = await follow({ world, line, disk, reporter }, plan, seen);
     if (isOver) return failed || exitCode;

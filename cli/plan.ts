@@ -30,6 +30,8 @@ export interface Plan extends Pick<PluginList, "plugins" | "files"> {
   readonly jobs: readonly Job[];
   /** The value of each --compare. */
   readonly compared?: readonly string[];
+  /** The value of --write-launcher. */
+  readonly launcherFolder?: string | undefined;
 }
 
 /** Where options are given, from the weakest to the strongest. */
@@ -77,6 +79,7 @@ export function inOrder(ranks: readonly (readonly OptionUse[])[], options: Optio
 
 class Planner {
   readonly compared: string[] = [];
+  launcherFolder: string | undefined;
   private readonly shared: Ranked[] = [];
   private readonly named: Named[] = [];
 
@@ -99,7 +102,8 @@ class Planner {
       if (isOptionUse(argument)) {
         checkShape(options.find(argument.option)!, argument);
         if (isUseOf("program", options)(argument)) this.named.push((program = { source: argument.value, own: [] }));
-        else if (this.isCompare(argument)) this.compared.push(argument.value!);
+        else if (this.isOurs("compare", argument)) this.compared.push(argument.value!);
+        else if (this.isOurs("write-launcher", argument)) this.launcherFolder = argument.value;
         else add([argument]);
       } else if (argument.text.startsWith("+")) {
         add(optionsOf(openText(host, argument.text.slice(1), argument.position), options), "configuration file");
@@ -113,6 +117,8 @@ class Planner {
 
   /** Comes after every passage, since a later one may name the folder. */
   expandSources(): void {
+    if (this.launcherFolder && this.named[0])
+      failOption(`--write-launcher compiles nothing, so it cannot take '${this.named[0].source}'`);
     const expanded = this.named.flatMap((named) => {
       const folder = this.folderOf(named);
       const isFile = (name: string): boolean => statOf(path.resolve(folder, name))?.isFile() ?? false;
@@ -160,9 +166,9 @@ class Planner {
   }
 
   /** A plugin may have that name for an option of its own. */
-  private isCompare({ option }: OptionUse): boolean {
+  private isOurs(long: string, { option }: OptionUse): boolean {
     const spec = this.options.find(option)!;
-    return spec.long === "compare" && this.options.ownerOf(spec) === this.options.ownerOf(this.options.find("folder")!);
+    return spec.long === long && this.options.ownerOf(spec) === this.options.ownerOf(this.options.find("folder")!);
   }
 
   /** A source that the config lists is built as it says there. */
@@ -217,5 +223,5 @@ export async function makePlan(
   for (const passage of line.passages) planner.readPassage(passage);
   planner.expandSources();
   if (config) await planner.readConfig(config, list);
-  return { plugins, files, jobs: planner.jobs(), compared: planner.compared };
+  return { plugins, files, jobs: planner.jobs(), compared: planner.compared, launcherFolder: planner.launcherFolder };
 }

@@ -2,7 +2,6 @@
 import fs from "node:fs";
 import path from "node:path";
 import { ExitCode, fail } from "../../core/index.js";
-import { failOption } from "../../core/options/values.js";
 import { join } from "../../core/source/paths.js";
 import type { Session } from "../batch.js";
 import { statOf, withSlashes } from "../file-host.js";
@@ -39,10 +38,8 @@ function writeLauncher(folder: string, world: World): string {
 }
 
 /** Gives the exit code. */
-export function launcherCommand(folder: string, { world, line, reporter }: Session): number {
+export function launcherCommand(folder: string, { world, reporter }: Session): number {
   try {
-    const other = line.passages.flatMap(({ words }) => words)[0];
-    if (other) failOption(`--write-launcher compiles nothing, so it cannot take '${other.text}'`, other.position);
     reporter.print(`${writeLauncher(folder, world)}: starts the compiler in ${COMPILER_FOLDER}\n`);
     return ExitCode.success;
   } catch (error) {

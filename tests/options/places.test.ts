@@ -13,7 +13,7 @@ const CASES = [
   ["/EXE", "#startuptomain TRUE", "/STM has no effect"],
   ["/EXE", "#usestartup TRUE", "/UST has no effect"],
   ["/CPA", "#usestartup TRUE", "/UST has no effect"],
-  ["/MEOS", option("DBG"), "/DBG has no effect"],
+  ["/WASM", option("DBG"), "/DBG has no effect"],
   ["", '#pragma resource start\nSTRINGTABLE { 1 "a" }\n#pragma resource end', "has no resources"],
   ["/W32", option("WS=none.exe"), "cannot find"],
   ["/W32", option("IND=none.dll"), "cannot find"],
