@@ -92,7 +92,8 @@ class Search {
   private serves(earlier: Use, use: Use): boolean {
     const reach = earlier.writes ? REACH.afterStore : use.writes ? 0 : REACH.afterRead;
     const isSame = earlier.operand.value === use.operand.value && earlier.operand.size === use.operand.size;
-    return isSame && isParallel(earlier, use) && Math.abs(use.at - earlier.at) <= reach;
+    // In `x & x` neither read comes before the other.
+    return earlier.at !== use.at && isSame && isParallel(earlier, use) && Math.abs(use.at - earlier.at) <= reach;
   }
 
   private mayOverlap(a: Use, b: Use): boolean {
