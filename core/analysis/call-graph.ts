@@ -7,6 +7,7 @@ import type { PassContext, ProgramAnalysis } from "../passes/analyses.js";
 import { codeUsedAsData } from "./code-as-data.js";
 import { type CodeRanges, codeRangesOf, isCompiled } from "./code-ranges.js";
 import { type Findings, findings } from "./findings.js";
+import { loaderHeaderOf } from "./loader-header.js";
 import { looseCodeOf } from "./loose-code.js";
 import { mayBeEntered, mayRunOn } from "./running-on.js";
 import { segmentLoadedBy } from "./segments.js";
@@ -82,13 +83,14 @@ export class CallGraph {
     // Roots are entered from outside, and not by the program.
     for (const routine of this.routines.values()) routine.addressTaken = false;
     this.ranges = codeRangesOf(context);
+    const header = loaderHeaderOf(program, context.compilation.settings);
     let runsOn = false;
     for (const chunk of program.chunks) {
       const routine = this.routines.get(chunk.symbol);
       if (routine) routine.isRunInto = runsOn;
       if (routine && (runsOn || this.ranges.measured.has(chunk))) routine.escapes = routine.addressTaken = true;
       if (routine && this.ranges.overrun.has(chunk) && !isCompiled(chunk)) routine.opaque = true;
-      if (routine || (chunk.kind === "raw" && (runsOn || mayBeEntered(chunk, program))))
+      if (routine || (chunk.kind === "raw" && (runsOn || mayBeEntered(chunk, program, header))))
         runsOn = mayRunOn(chunk, context);
       for (const node of chunk.nodes) {
         if (node.kind === "instruction") this.scan(node, routine);

@@ -5,8 +5,7 @@ import type { LinkSymbol, LinkValue } from "../ir/symbols.js";
 import type { InstructionSet } from "../isa/instruction-set.js";
 import type { PassContext } from "../passes/analyses.js";
 import { findings } from "./findings.js";
-import { loaderAddresses } from "./loader-header.js";
-import { systemOf } from "./system.js";
+import { loaderHeaderOf } from "./loader-header.js";
 
 export interface CodeRanges {
   /** Between two addresses that belong together: the program may copy it, and enter the copy anywhere. */
@@ -157,9 +156,7 @@ function withinCount(chunks: readonly Chunk[], places: ReadonlyMap<LinkSymbol, n
 }
 
 function findCodeRanges({ program, compilation: { instructions, settings } }: PassContext): CodeRanges {
-  const hasOwnHeader = systemOf(settings, program) === "kolibri" && settings.format.system !== "kolibri";
-  const forLoader = hasOwnHeader ? loaderAddresses(program.chunks) : undefined;
-  const use = new AddressUse(program.chunks, instructions, forLoader);
+  const use = new AddressUse(program.chunks, instructions, loaderHeaderOf(program, settings)?.addresses);
   const subtracted = new Set(use.differences.flat());
   // Nothing relies on where a dynamic chunk lies, unless it says so by subtracting.
   const chunks = program.chunks.filter(({ section }) => section !== "post");

@@ -4,12 +4,13 @@ import type { Chunk, Program } from "../ir/program.js";
 import type { PassContext } from "../passes/analyses.js";
 import { controlFlow } from "./control-flow.js";
 import { describeInterrupt } from "./interrupts.js";
+import type { LoaderHeader } from "./loader-header.js";
 
 /** Bytes outside any function, such as a signature, are not run unless something leads to them. */
-export function mayBeEntered({ symbol, nodes }: Chunk, { roots }: Program): boolean {
-  return (
-    symbol.kind === "label" || roots.has(symbol) || nodes.some(({ kind }) => kind === "instruction" || kind === "label")
-  );
+export function mayBeEntered({ symbol, nodes }: Chunk, { roots }: Program, header?: LoaderHeader): boolean {
+  if (roots.has(symbol) || nodes.some(({ kind }) => kind === "instruction" || kind === "label")) return true;
+  // A KolibriOS program starts where its header says, so a label that nothing else names only marks a place.
+  return symbol.kind === "label" && (!header || header.named.has(symbol));
 }
 
 /** The start-up code ends by asking the system to end the program. A program's own `int` may reach its own handler. */

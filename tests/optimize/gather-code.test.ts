@@ -67,6 +67,52 @@ test("/OC spends no byte of the file on it, and DOS programs are left alone", ()
   assert.equal(compileSnippet(MIXED).bytes, compileSnippet(MIXED, { options: "--disable-pass=gather-code" }).bytes);
 });
 
+const kolibri = (text) =>
+  compileSnippet(
+    `#code32 TRUE\n#startaddress 0
+    byte name[8] = "MENUET01"n; dword version = 1, start = #main, end = #stop, rest[4] = 0; ${text}`,
+    { options: "/OC /J0 /R- /X --disable-pass=inline-calls" },
+  );
+const orderOf = ({ image }, pattern) =>
+  image.chunks.map(({ chunk }) => chunk.symbol.name).filter((name) => pattern.test(name));
+const text = (letter) => `"${letter.repeat(70)}"`;
+
+test("under /OC strings part the code from the variables on both sides of it", () => {
+  const built = kolibri(
+    `dword a = 1; void main() { a = ${text("a")}; a = ${text("b")}; EAX = #b; } dword b = 2; stop:`,
+  );
+  assert.equal(
+    orderOf(built, /^(a|b|main|string)/)
+      .join(" ")
+      .replace(/\.\d+/g, ""),
+    "a string main string b",
+  );
+  assert.equal(sharedLines(built), []);
+});
+
+test("a string never passes the label that follows its function", () => {
+  const built = kolibri(
+    `dword a = 1; void main() { a = ${text("a")}; a = ${text("b")}; late(); } stop: dword b = 2; void late() { b++; }`,
+  );
+  assert.is(orderOf(built, /^(string|stop)/).indexOf("stop"), 2);
+});
+
+test("code goes after the dynamic variables, where only the post area follows", () => {
+  const built = kolibri(":dword late = 1; dword post; stop: void main() { late++; post++; }");
+  assert.equal(orderOf(built, /^(late|main)$/), ["late", "main"]);
+});
+
+test("the end of a KolibriOS image is not taken to run into a function, unless the program names it", () => {
+  const orderWith = (statement) =>
+    orderOf(kolibri(`stop: void f() { EBX++; } dword a = 1; void main() { f(); a = EBX; ${statement} }`), /^(f|a)$/);
+  assert.equal(["", "EAX = #stop;", "EAX = end;", "EAX = DSDWORD[16];"].map(orderWith).map(String), [
+    "a,f",
+    "f,a",
+    "f,a",
+    "f,a",
+  ]);
+});
+
 program(
   "a table is walked from its first variable, and a label still marks what follows it",
   `dword one() { return 1; }

@@ -13,6 +13,7 @@ import {
   mayRunOn,
   selfContained,
 } from "../../../core/passes/index.js";
+import { bytesOf, looseStrings, withBuffers } from "./string-buffers.js";
 
 const CACHE_LINE = 64;
 /** Labels can part the code into any number of stretches. */
@@ -20,8 +21,16 @@ const MOST_PADDED_PAGES = 4;
 
 const isLiteral = ({ kind }: Chunk): boolean => kind === "string" || kind === "constant";
 
-/** The functions that nothing reaches by their place. Those that run on into one another move together or not at all. */
-function movableCode(context: PassContext): Set<Chunk> {
+interface Freedom {
+  /** The functions that nothing reaches by their place. */
+  readonly movable: ReadonlySet<Chunk>;
+  /** The functions that anything may follow. */
+  readonly closed: ReadonlySet<Chunk>;
+  readonly fixed: ReadonlySet<Chunk>;
+}
+
+/** Functions that run on into one another move together or not at all. */
+function freedomOf(context: PassContext): Freedom {
   const [graph, fixed] = [context.get(callGraph), selfContained(context)];
   const mayMove = (chunk: Chunk): boolean => {
     if (chunk.kind !== "procedure" || fixed.has(chunk)) return false;
@@ -39,7 +48,7 @@ function movableCode(context: PassContext): Set<Chunk> {
     if (!graph.of(head).isRunInto && !runsOn(run.at(-1)!) && run.every(mayMove))
       for (const each of run) movable.add(each);
   }
-  return movable;
+  return { movable, closed: new Set(chunks.filter((chunk) => mayMove(chunk) && !runsOn(chunk))), fixed };
 }
 
 /** Each ends with a label, which may mark the end of something, so that nothing passes one. */
@@ -56,7 +65,7 @@ function stretchesOf(chunks: readonly Chunk[]): Chunk[][] {
  * The code goes where its first or its last function was, so no neighbours are parted. The functions' strings are
  * seldom written, so they go between it and the variables.
  */
-function gathered(stretch: readonly Chunk[], movable: ReadonlySet<Chunk>, goesFirst: boolean): Chunk[] {
+function gathered(stretch: readonly Chunk[], { movable, fixed }: Freedom, goesFirst: boolean): Chunk[] {
   const [code, literals, rest]: [Chunk[], Chunk[], Chunk[]] = [[], [], []];
   let [followsCode, place] = [false, 0];
   for (const chunk of stretch) {
@@ -64,14 +73,15 @@ function gathered(stretch: readonly Chunk[], movable: ReadonlySet<Chunk>, goesFi
     if (movable.has(chunk) && (!goesFirst || code.length === 0)) place = rest.length;
     (movable.has(chunk) ? code : isLiteral(chunk) && followsCode ? literals : rest).push(chunk);
   }
+  // Nothing relies on where a dynamic variable lies, and at the end of the file code has variables on one side only.
+  const mayBePassed = (chunk: Chunk): boolean =>
+    !isInFile(chunk) || isLiteral(chunk) || (chunk.kind === "variable" && chunk.dynamic && !fixed.has(chunk));
+  if (!goesFirst && rest.slice(place).every(mayBePassed)) place = rest.length;
   return [rest.slice(0, place), goesFirst ? [code, literals] : [literals, code], rest.slice(place)].flat(2);
 }
 
-const bytesOf = ({ nodes }: Chunk): number =>
-  nodes.reduce((sum, node) => sum + (node.kind === "data" ? node.bytes.length : 0), 0);
-
 /** The chunks that must start a line or a page of so many bytes, if none is to hold both gathered code and a variable. */
-function meetingPoints(chunks: readonly Chunk[], movable: ReadonlySet<Chunk>, bytes: number): Chunk[] {
+function meetingPoints(chunks: readonly Chunk[], { movable, closed }: Freedom, bytes: number): Chunk[] {
   const points: Chunk[] = [];
   let last: Chunk | undefined;
   /** Since `last`: the bytes of literals, and the first of anything else, such as the label of what comes next. */
@@ -82,7 +92,7 @@ function meetingPoints(chunks: readonly Chunk[], movable: ReadonlySet<Chunk>, by
     if (chunk.kind !== "procedure" && chunk.kind !== "variable") continue;
     const meets = last && last.kind !== chunk.kind && distance < bytes;
     if (meets && movable.has(chunk)) points.push(chunk);
-    else if (meets && movable.has(last!)) points.push(start!);
+    else if (meets && closed.has(last!)) points.push(start!);
     [last, distance, start] = [chunk, 0, undefined];
   }
   return points;
@@ -101,8 +111,32 @@ function mayBeWritten({ program, compilation }: PassContext): Set<LinkSymbol> {
   return new Set(program.chunks.flatMap(({ nodes }) => nodes.flatMap(writtenBy)));
 }
 
+/** Whether a variable that may be written lies among those on the other side of a meeting point. */
+function besideWritten(context: PassContext, { movable }: Freedom): (point: Chunk) => boolean {
+  const { chunks } = context.program;
+  const written = mayBeWritten(context);
+  const ordered = [...chunks.filter(isInFile), ...chunks.filter((chunk) => !isInFile(chunk))];
+  return (point) => {
+    const step = movable.has(point) ? -1 : 1;
+    let at = ordered.indexOf(point) + Math.min(step, 0);
+    for (; ordered[at] && ordered[at]!.kind !== "procedure"; at += step)
+      if (!isLiteral(ordered[at]!) && labelsOf(ordered[at]!).some((symbol) => written.has(symbol))) return true;
+    return false;
+  };
+}
+
+/** Shares the functions' strings out among the meeting points in the file, the last first, since fewest may go there. */
+function buffered(context: PassContext, freedom: Freedom): Chunk[] {
+  const { chunks } = context.program;
+  const strings = looseStrings(context);
+  if (strings.size === 0) return chunks;
+  const others = chunks.filter((chunk) => !strings.has(chunk));
+  const points = meetingPoints(others, freedom, CACHE_LINE).filter(isInFile).filter(besideWritten(context, freedom));
+  return withBuffers(chunks, strings, points.toReversed(), CACHE_LINE);
+}
+
 /** A page of padding is spent only on variables that may be written, in a program that may run for long. */
-function pageStarts(context: PassContext, movable: ReadonlySet<Chunk>, page: number): Chunk[] {
+function pageStarts(context: PassContext, freedom: Freedom, page: number): Chunk[] {
   const { chunks } = context.program;
   const graph = context.get(callGraph);
   const repeats = (chunk: Chunk): boolean =>
@@ -110,16 +144,7 @@ function pageStarts(context: PassContext, movable: ReadonlySet<Chunk>, page: num
     !chunk.symbol.position?.file.builtIn &&
     (graph.of(chunk).recursive || context.get(controlFlow, chunk).targets.some((to, at) => to >= 0 && to <= at));
   if (!chunks.some(repeats)) return [];
-  const written = mayBeWritten(context);
-  const ordered = [...chunks.filter(isInFile), ...chunks.filter((chunk) => !isInFile(chunk))];
-  const isBesideWritten = (point: Chunk): boolean => {
-    const step = movable.has(point) ? -1 : 1;
-    let at = ordered.indexOf(point) + Math.min(step, 0);
-    for (; ordered[at] && ordered[at]!.kind !== "procedure"; at += step)
-      if (!isLiteral(ordered[at]!) && labelsOf(ordered[at]!).some((symbol) => written.has(symbol))) return true;
-    return false;
-  };
-  const points = meetingPoints(chunks, movable, page).filter(isBesideWritten);
+  const points = meetingPoints(chunks, freedom, page).filter(besideWritten(context, freedom));
   return [...points.filter(isInFile).slice(0, MOST_PADDED_PAGES), ...points.filter((chunk) => !isInFile(chunk))];
 }
 
@@ -129,14 +154,15 @@ export const gatherCode: ProgramPass = {
     "on a flat system, keep functions and variables in separate cache lines, and under /OS in separate pages",
   onProgram(program, context): boolean {
     if (!isFlatSystem(program, context)) return false;
-    const [movable, before] = [movableCode(context), program.chunks];
+    const [freedom, before] = [freedomOf(context), program.chunks];
     let endsInCode = false;
     program.chunks = stretchesOf(before).flatMap((stretch) => {
-      const chunks = gathered(stretch, movable, endsInCode);
+      const chunks = gathered(stretch, freedom, endsInCode);
       const last = chunks.findLast((chunk) => isInFile(chunk) && chunk.nodes.length > 0);
-      endsInCode = last ? movable.has(last) : endsInCode;
+      endsInCode = last ? freedom.movable.has(last) : endsInCode;
       return chunks;
     });
+    program.chunks = buffered(context, freedom);
     // IR text keeps the goal only in its functions.
     const isForSpeed =
       context.compilation.settings.goal === "speed" &&
@@ -147,13 +173,13 @@ export const gatherCode: ProgramPass = {
       return open.length > 0;
     };
     // Padding in the post area takes no room in the file.
-    const lines = meetingPoints(program.chunks, movable, CACHE_LINE);
+    const lines = meetingPoints(program.chunks, freedom, CACHE_LINE);
     let isPadded = pad(
       lines.filter((chunk) => isForSpeed || !isInFile(chunk)),
       CACHE_LINE,
     );
     const page = isForSpeed ? sharedPageBytes(context.compilation) : undefined;
-    if (page && pad(pageStarts(context, movable, page), page)) isPadded = true;
+    if (page && pad(pageStarts(context, freedom, page), page)) isPadded = true;
     return isPadded || program.chunks.some((chunk, at) => chunk !== before[at]);
   },
 };
