@@ -57,8 +57,15 @@ loop("nor does one that needs EDI", `EDI = n; ${ALL} bytes[i] = n; $add sum, edi
 loop("what was stored is not read back", `${ALL} { b[i] += a[i]; if (b[i] > 9) sum++; }`, 90285, {
   lacks: /cmp dword \[e/,
 });
-loop("one instruction may read a place twice", `halves = 0; many = #k; ${ALL} b[i] = 1; sum = n & n;`, 303);
 loop("unless another store may have reached it", `${ALL} { b[i] = 1; b[n] = 2; sum += b[i]; }`, 903);
 loop("or a part of it", `p = #b; ${ALL} { DSDWORD[p] = 1; DSBYTE[p + 1] = 1; sum += DSDWORD[p]; p += 4; }`, 231300);
+
+loop("one instruction may read a place twice", `halves = 0; many = #k; ${ALL} b[i] = 1; sum = n & n;`, 303);
+loop(
+  "an element that a test guards is not read before it, though the one beside it may be",
+  `dword r; ${ALL} { p = i << 20; r = 1; if (p < 300) r = a[i] + b[p]; sum += r; }`,
+  598,
+  { lacks: /cmov/ },
+);
 
 test.run();

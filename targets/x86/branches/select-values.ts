@@ -119,8 +119,8 @@ class Selection {
           node.op === "mov" &&
           isComputation(withOperands(node, node.operands.with(0, registerOf(0, 4))), instructions));
       const isPure = isComputation(node, instructions) || isTest(node) || instructions.traits(node.op).condition;
-      const source = readsMemory ? node.operands.find((operand) => operand.kind === "memory") : undefined;
-      return isPure && (!source || this.mayAlwaysRead(source, at, test));
+      const sources = readsMemory ? node.operands.filter((operand) => operand.kind === "memory") : [];
+      return isPure && sources.every((source) => this.mayAlwaysRead(source, at, test));
     });
   }
 
