@@ -23,6 +23,17 @@ native("a sum is rounded on each turn, unless --fast waives that", () => {
   assert.is(countOf(codeOf(sumOfOnes(), "--fast"), /^fstp? dword/), 1);
 });
 
+native("a float is stored before its bits are the second of two operands in memory", () => {
+  const text = `dword bits = 2;
+    void fastcall mix(float ESI) { bits ^= ESI; }
+    void main() {
+      double low = -3.0; float half = 1.5; byte i;
+      for (i = 0; i < 2; i++) EDI = 1;
+      mix(half + low); bits ^= 0x8000; dump(#bits, 4);
+    }`;
+  assert.is(assertAlike(text, ["/3", "/7", "--fast /7"]), "bfc08002");
+});
+
 native("a volatile sum is rounded under --fast too", () => {
   assert.is(assertAlike(sumOfOnes("volatile"), ["--fast /7"]), "4b800000");
 });

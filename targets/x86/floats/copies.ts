@@ -4,7 +4,7 @@ import { Access } from "../../../core/index.js";
 import { type Body, type CallGraph, Counts, forEachCall, isNumber, isOp } from "../../../core/passes/index.js";
 import { isVirtual, isVolatile, mentions, sameAddress, wordOf } from "../../../core/passes/index.js";
 import { overlap, type Variables } from "./variables.js";
-import { isFloatSlot, memoryOf, wordAt } from "./x87.js";
+import { isFloatSlot, wordAt } from "./x87.js";
 
 export interface Copy {
   /** The node at which the copy can be made as a whole. */
@@ -132,11 +132,11 @@ export class CopyFinder {
       const { flow, implicitMemory, access, mayWrite } = effects[at]!;
       if (flow !== "next" || implicitMemory || node.written || (!to && at > firstStore && node.op !== "mov"))
         return false;
-      const place = node.op === "lea" ? undefined : memoryOf(node);
+      const places = node.op === "lea" ? [] : node.operands.filter((operand) => operand.kind === "memory");
       for (const own of at > firstStore ? [source, to] : [source]) {
         if (!own) continue;
         const isReading = own === source && this.variables.isHidden(own) && !effects[at]!.writesMemory;
-        if (place && !isReading && this.mayMeet(own, place)) return false;
+        if (!isReading && places.some((place) => this.mayMeet(own, place))) return false;
         const setsAddress = (operand: Operand, index: number): boolean =>
           isVirtual(operand) && !!(access[index]! & Access.mayWrite) && mentions(own, operand.number);
         const hasRealRegister = [own.base, own.index].some((register) => register && !isVirtual(register));

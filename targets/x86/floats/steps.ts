@@ -81,13 +81,16 @@ export class Lifter {
     return own ?? [...touches, { kind: "barrier", depth }];
   }
 
+  /** Among virtual registers, both sources of integer arithmetic may be in memory. */
   private touches(node: Instruction, at: number): Step[] {
-    const place = memoryOf(node);
-    const touched = place ? this.variables.touchedBy(place) : [];
+    const places = node.operands.filter((operand) => operand.kind === "memory");
+    const touched = [...new Set(places.flatMap((place) => this.variables.touchedBy(place)))];
     if (touched.length === 0) return [];
     const writes = touched.filter(({ mentions }) => mentions.some((each) => each.at === at && each.writes));
     const isReplaced = (variable: Variable): boolean =>
-      writes.includes(variable) && !this.body.flow.effects[at]!.readsMemory && variable === this.variables.at(place!);
+      writes.includes(variable) &&
+      !this.body.flow.effects[at]!.readsMemory &&
+      variable === this.variables.at(places[0]!);
     return [{ kind: "touch", reads: touched.filter((variable) => !isReplaced(variable)), writes }];
   }
 
