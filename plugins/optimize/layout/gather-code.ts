@@ -76,7 +76,7 @@ function gathered(stretch: readonly Chunk[], { movable, fixed }: Freedom, goesFi
   // Nothing relies on where a dynamic variable lies, and at the end of the file code has variables on one side only.
   const mayBePassed = (chunk: Chunk): boolean =>
     !isInFile(chunk) || isLiteral(chunk) || (chunk.kind === "variable" && chunk.dynamic && !fixed.has(chunk));
-  if (!goesFirst && rest.slice(place).every(mayBePassed)) place = rest.length;
+  if (!goesFirst && rest.slice(place).every(mayBePassed)) place = Math.max(place, rest.findLastIndex(isInFile) + 1);
   return [rest.slice(0, place), goesFirst ? [code, literals] : [literals, code], rest.slice(place)].flat(2);
 }
 
