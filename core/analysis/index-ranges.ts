@@ -18,12 +18,17 @@ function staysInside({ flow, procedure, table }: RegisterUse, ranges: HeldNumber
 /** Whether every index at these nodes stays inside its slot. Nothing else may change the `plain` slots but by name. */
 export function indexesStayInside(use: RegisterUse, nodes: readonly number[], plain: ReadonlySet<Slot>): boolean {
   const proved = use.context.get(findings).indexedInside;
-  const placeAt = (at: number): Memory =>
-    (use.flow.nodes[at] as Instruction).operands.find((operand): operand is Memory => !!(operand as Memory).slot)!;
-  const open = new Set(nodes.filter((at) => !proved.has(placeAt(at).slot!)));
+  // Among virtual registers, both sources of an instruction may be in the frame.
+  const placesAt = (at: number): Memory[] =>
+    (use.flow.nodes[at] as Instruction).operands.filter(
+      (each): each is Memory => each.kind === "memory" && !!each.slot && !!(each.base ?? each.index),
+    );
+  const open = new Set(nodes.filter((at) => placesAt(at).some(({ slot }) => !proved.has(slot!))));
   if (open.size === 0) return true;
   const ranges = new HeldNumbers(use, (at) => open.has(at), plain);
-  if (![...open].every((at) => ranges.isNeverRun(at) || staysInside(use, ranges, at, placeAt(at)))) return false;
-  for (const at of open) proved.add(placeAt(at).slot!);
+  const isSafe = (at: number): boolean =>
+    ranges.isNeverRun(at) || placesAt(at).every((place) => staysInside(use, ranges, at, place));
+  if (![...open].every(isSafe)) return false;
+  for (const { slot } of [...open].flatMap(placesAt)) proved.add(slot!);
   return true;
 }
