@@ -1,5 +1,8 @@
 // The neighbours of a local array leave memory only if every index is proved to stay inside it.
 import { test } from "uvu";
+import * as assert from "uvu/assert";
+import { liveness } from "../../core/passes/index.js";
+import { compileSnippet } from "../support/index.js";
 import { shapeTests } from "./shapes.js";
 
 const shape = shapeTests(test);
@@ -49,5 +52,18 @@ const OUTSIDE = {
 
 for (const [name, [body, prints]] of Object.entries(OUTSIDE))
   shape(`an index leaves its array where ${name}`, program(body), { prints, has: KEEPS_NEIGHBOUR });
+
+test("an index stays unproved when it becomes the second of two operands in the frame", () => {
+  const seen = [];
+  const onProcedure = (procedure, context) => {
+    const inFrame = ({ operands = [] }) => operands.filter(({ slot }) => slot).length;
+    if (procedure.nodes.some((node) => inFrame(node) === 2)) seen.push(context.get(liveness, procedure).slots.escapes);
+  };
+  const pass = { name: "look", phase: "values", after: ["fold-operands"], onProcedure };
+  const plugin = { name: "look", apply: ({ hooks }) => hooks.lowered.tap("look", (passes) => passes.add(pass)) };
+  const text = `dword k, out; void f(dword n) { dword a[2], at; a[0] = 1; at = k; out = n + a[at]; } void main() { f(k); f(2); }`;
+  compileSnippet(text, { options: "/ELF --disable-pass=inline-calls", plugins: [plugin] });
+  assert.equal(seen, [true]);
+});
 
 test.run();
